@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.20)
+project(weakspot VERSION 0.1.0 DESCRIPTION "A stress harness for memory models" LANGUAGES C CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+option(BUILD_TESTING "Build the tests and benchmarks" ON)
+option(WEAKSPOT_WERROR "Treat compiler warnings as errors" OFF)
+
+# Designated initializers leave members to their defaults on purpose.
+add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers $<$<BOOL:${WEAKSPOT_WERROR}>:-Werror>)
+
+include(scripts/cmake/dependencies.cmake)
+include(scripts/cmake/parts.cmake)
+
+add_subdirectory(harness/text)
+add_subdirectory(harness/litmus)
+add_subdirectory(harness/model)

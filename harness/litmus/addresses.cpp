@@ -1,0 +1,163 @@
+#include "harness/litmus/addresses.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "harness/text/overloaded.h"
+
+namespace weakspot::litmus {
+namespace {
+
+/// The locations that a value may point into, a bit for each.
+using Targets = uint64_t;
+static_assert(max_locations <= 64 && max_threads <= 32);
+
+Targets target_of(Value address) {
+  const auto location = location_at(address);
+  return location ? Targets{1} << *location : 0;
+}
+
+struct Use {
+  Targets contents = 0;
+  uint32_t threads = 0;
+  std::map<int, int> line_of_size;  ///< an access of each size
+};
+
+/// Errs towards too many targets: memory is one pool per location, and a register only forgets its old targets where
+/// an assignment is sure to run.
+class Tracer {
+ public:
+  Tracer(Test& test, std::vector<Use>& uses, size_t thread) : thread_(test.threads[thread]), uses_(uses), id_(thread), repeats_(has_loop(thread_)) {
+    for (const Register& reg : thread_.registers) registers_.push_back(reg.starts_as_address ? target_of(reg.initial) : 0);
+  }
+
+  /// Returns whether a location gained contents.
+  bool trace() {
+    std::vector<Targets> before;
+    do {
+      before = registers_;
+      is_sure_ = !repeats_;
+      visit(thread_.body);
+    } while (repeats_ && before != registers_);
+    for (size_t i = 0; i < registers_.size(); ++i) thread_.registers[i].may_hold_address |= registers_[i] != 0;
+    return grew_;
+  }
+
+ private:
+  Targets visit(const Expr& expr) {
+    const bool was_sure = is_sure_;
+    std::vector<Targets> in;
+    for (const Expr& operand : expr.operands) {
+      in.push_back(visit(operand));
+      is_sure_ &= !expr.as<Choice>();
+    }
+    if (expr.as<Choice>()) is_sure_ = was_sure && !may_have_left_;
+    if (is_access(expr)) return access(expr, in);
+    return match(
+        expr.action,  //
+        [&](AddressOf address) { return Targets{1} << address.location; },
+        [&](Get get) { return registers_[get.reg]; },
+        [&](Set set) { return registers_[set.reg] = in[0] | (is_sure_ ? 0 : registers_[set.reg]); },
+        [&](Compute compute) { return is_comparison(compute.op) || cancels(expr) ? 0 : in[0] | in[1]; },
+        [&](Choice) { return in[1] | in[2]; }, [&](Jump) { return leave(); }, [&](Leave) { return leave(); },
+        [&](const auto&) { return in.empty() ? 0 : in.back(); });
+  }
+
+  /// `r ^ r`, which makes a false dependency.
+  static bool cancels(const Expr& expr) {
+    const auto reg = [](const Expr* operand) {
+      while (operand->as<Convert>()) operand = operand->operands.data();
+      return operand->as<Get>() ? operand->as<Get>()->reg : -1;
+    };
+    const Operator op = expr.as<Compute>()->op;
+    const int left = reg(&expr.operands.front());
+    return (op == Operator::bit_xor || op == Operator::subtract) && left >= 0 && left == reg(&expr.operands.back());
+  }
+
+  Targets leave() {
+    may_have_left_ = true;
+    is_sure_ = false;
+    return 0;
+  }
+
+  Targets access(const Expr& expr, const std::vector<Targets>& in) {
+    const Targets loaded = touch(expr, in[0], expr.as<Load>() ? 0 : in.back());
+    if (const auto* exchange = expr.as<CompareExchange>()) {
+      if (exchange->expected_is_local) {
+        registers_[assigned_register(expr)] |= loaded;
+      } else {
+        touch(expr, in[1], loaded);
+      }
+      return 0;
+    }
+    return expr.as<StoreExclusive>() ? 0 : loaded;
+  }
+
+  Targets touch(const Expr& expr, Targets address, Targets stored) {
+    Targets loaded = 0;
+    for (; address != 0; address &= address - 1) {
+      Use& use = uses_[std::countr_zero(address)];
+      grew_ |= (stored & ~use.contents) != 0;
+      loaded |= use.contents |= stored;
+      use.threads |= 1U << id_;
+      use.line_of_size.emplace(accessed_type(expr).size(), expr.line);
+    }
+    return loaded;
+  }
+
+  Thread& thread_;
+  std::vector<Use>& uses_;
+  size_t id_;
+  bool repeats_;
+  std::vector<Targets> registers_;
+  bool is_sure_ = true;
+  bool may_have_left_ = false;
+  bool grew_ = false;
+};
+
+void settle_size(const Test& test, Location& location, const Use& use, bool is_declared) {
+  if (use.line_of_size.empty()) return;
+  const auto [size, line] = *use.line_of_size.begin();
+  const auto refuse = [&, size = size, line = line](const std::string& other) {
+    fail("{}:{}: mixed-size accesses are not supported: {} is accessed here with {} bytes, and {}", test.origin, line,
+         location.name, size, other);
+  };
+  if (const auto [largest, its_line] = *use.line_of_size.rbegin(); largest != size) {
+    refuse(fmt::format("on line {} with {}", its_line, largest));
+  }
+  if (size == location.type.size()) return;
+  // The bytes that nothing touches are zero, so a narrow access sees an unsigned number.
+  const Type narrow = unsigned_type(size);
+  const bool rest_is_zero = location.initial[0] == convert(location.initial[0], narrow);
+  if (is_declared && (size > location.type.size() || location.is_array || !rest_is_zero)) {
+    refuse(fmt::format("is declared with {}", location.type.size()));
+  }
+  location.type = size > location.type.size() ? signed_type(size) : narrow;
+}
+
+}  // namespace
+
+void trace_addresses(Draft& draft) {
+  Test& test = draft.test;
+  std::vector<Use> uses(test.locations.size());
+  for (size_t i = 0; i < uses.size(); ++i) {
+    if (!test.locations[i].may_hold_address) continue;
+    for (const Value value : test.locations[i].initial) uses[i].contents |= target_of(value);
+  }
+  for (bool grew = true; grew;) {
+    grew = false;
+    for (size_t thread = 0; thread < test.threads.size(); ++thread) grew |= Tracer(test, uses, thread).trace();
+  }
+  for (size_t i = 0; i < uses.size(); ++i) {
+    Location& location = test.locations[i];
+    settle_size(test, location, uses[i], draft.typed_locations.contains(static_cast<int>(i)));
+    location.is_private = std::popcount(uses[i].threads) <= 1;
+    location.may_hold_address = uses[i].contents != 0;
+    if (location.may_hold_address && location.type.size() < 4) {
+      fail("{}: {} may hold an address, which does not fit in {} bytes", test.origin, location.name, location.type.size());
+    }
+    for (Value& value : location.initial) value = convert(value, location.type);
+  }
+}
+
+}  // namespace weakspot::litmus

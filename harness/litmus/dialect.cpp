@@ -1,0 +1,26 @@
+#include "harness/litmus/dialect.h"
+
+#include "harness/text/strings.h"
+
+namespace weakspot::litmus {
+namespace {
+
+constexpr std::array dialects{&c_dialect, &x86_dialect, &x86_64_dialect};
+
+}  // namespace
+
+const Dialect* find_dialect(std::string_view name) {
+  for (const Dialect* dialect : dialects) {
+    if (lower(dialect->name) == lower(name)) return dialect;
+  }
+  return nullptr;
+}
+
+std::vector<std::string> dialect_names() {
+  std::vector<std::string> names;
+  names.reserve(dialects.size());
+  for (const Dialect* dialect : dialects) names.emplace_back(dialect->name);
+  return names;
+}
+
+}  // namespace weakspot::litmus

@@ -1,0 +1,41 @@
+#include "harness/litmus/expr.h"
+
+namespace weakspot::litmus {
+
+Expr constant(Value value, Type type) { return make(Constant{convert(value, type)}, type); }
+
+Expr converted(Expr value, Type type) {
+  if (!type.is_pointer()) type.is_volatile = false;
+  if (value.type == type) return value;
+  if (const auto* known = value.as<Constant>()) return constant(known->value, type);
+  return make(Convert{}, type, std::move(value));
+}
+
+Expr compute(Operator op, Expr left, Expr right) {
+  const Type type = is_comparison(op) ? int_type : left.type;
+  return make(Compute{op}, type, std::move(left), std::move(right));
+}
+
+bool is_access(const Expr& expr) {
+  return expr.as<Load>() || expr.as<Store>() || expr.as<StoreExclusive>() || expr.as<Update>() ||
+         expr.as<CompareSwap>() || expr.as<CompareExchange>();
+}
+
+Type accessed_type(const Expr& expr) { return expr.as<Load>() ? expr.type : expr.operands.back().type; }
+
+Tags tags_of(const Expr& expr) {
+  return std::visit(
+      [](const auto& action) {
+        if constexpr (requires { action.tags; }) return action.tags;
+        return Tags();
+      },
+      expr.action);
+}
+
+int assigned_register(const Expr& expr) {
+  if (const auto* set = expr.as<Set>()) return set->reg;
+  const auto* exchange = expr.as<CompareExchange>();
+  return exchange && exchange->expected_is_local ? expr.operands[1].as<Get>()->reg : -1;
+}
+
+}  // namespace weakspot::litmus

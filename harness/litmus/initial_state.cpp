@@ -1,0 +1,77 @@
+// Reads the part in braces: types and initial values of locations and registers.
+#include "harness/litmus/c_type.h"
+#include "harness/litmus/draft.h"
+
+namespace weakspot::litmus {
+namespace {
+
+void read_register_entry(Draft& draft, const std::optional<Declared>& declared) {
+  const Observable name = draft.read_register();
+  const Literal given = draft.in.accept("=") ? draft.read_literal() : Literal{};
+  Register& reg = draft.test.threads[name.thread].registers[name.index];
+  if (declared) {
+    reg.type = declared->type;
+    draft.typed_registers.emplace(name.thread, name.index);
+  }
+  if (given.value == 0) return;
+  reg.initial = declared && !given.is_address ? convert(given.value, reg.type) : given.value;
+  reg.starts_as_address = reg.may_hold_address = given.is_address;
+}
+
+void read_value(Draft& draft, int index, size_t element) {
+  const size_t start = draft.in.offset();
+  const Literal given = draft.read_literal();
+  Location& location = draft.test.locations[index];
+  if (element >= location.initial.size()) draft.in.fail_at(start, "there are more values than {} has room for", location.name);
+  location.initial[element] = given.value;
+  location.may_hold_address |= given.is_address;
+}
+
+void read_location_entry(Draft& draft, const std::optional<Declared>& declared) {
+  Scanner& in = draft.in;
+  const bool bracketed = in.accept("[") ;
+  const size_t start = in.offset();
+  const std::string name = in.name("a location, a register such as 0:r1, or '}'");
+  if (!declared && !bracketed && (!in.peek_name().empty() || in.sees("*") || draft.sees_register())) {
+    in.fail_at(start, "the type '{}' is not supported; use an integer type of 8 to 64 bits or a pointer", name);
+  }
+  const int index = draft.location(name);
+  if (bracketed) in.expect("]");
+  if (declared) {
+    draft.test.locations[index].type = declared->type;
+    draft.test.locations[index].is_flag = declared->is_flag;
+    draft.typed_locations.insert(index);
+    if (in.accept("[")) draft.read_length(index);
+  }
+  size_t element = !declared && in.accept("[") ? draft.read_element(index) : 0;
+  if (!in.accept("=")) return;
+  if (!in.accept("{")) return read_value(draft, index, element);
+  while (!in.accept("}")) {
+    read_value(draft, index, element++);
+    if (!in.sees("}")) in.expect(",");
+  }
+}
+
+}  // namespace
+
+void read_initial_state(Draft& draft) {
+  Scanner& in = draft.in;
+  in.expect("{");
+  while (!in.accept("}")) {
+    if (in.accept(";")) continue;
+    const auto declared = read_type(in);
+    if (declared && declared->type.is_void()) in.expected("'*' after void");
+    if (draft.sees_register()) {
+      read_register_entry(draft, declared);
+    } else if (in.accept("%")) {
+      const std::string name = "%" + in.name("a symbolic register");
+      draft.symbolic_registers[name] = in.accept("=") ? draft.read_literal() : Literal{};
+    } else {
+      read_location_entry(draft, declared);
+    }
+    if (!in.sees("}")) in.expect(";");
+  }
+  in.accept(";");
+}
+
+}  // namespace weakspot::litmus

@@ -1,0 +1,82 @@
+#include "harness/litmus/parse.h"
+
+#include "harness/litmus/addresses.h"
+#include "harness/litmus/draft.h"
+#include "harness/text/strings.h"
+
+namespace weakspot::litmus {
+namespace {
+
+std::string read_name(Scanner& in) {
+  if (in.at_end() || in.starts_line() || in.sees("{") || in.sees("\"")) in.expected("the test's name after its dialect");
+  std::string name(in.until(" \t\n\"{"));
+  if (name.ends_with(".litmus")) name.resize(name.size() - 7);
+  return name;
+}
+
+const Dialect& read_dialect(Scanner& in) {
+  const size_t start = in.offset();
+  const std::string name = in.name("a dialect and a name, such as 'C SB' or 'X86_64 SB'");
+  if (const Dialect* dialect = find_dialect(name)) return *dialect;
+  in.fail_at(start, "the dialect '{}' is not supported; the dialects are {}", name, join(dialect_names(), ", "));
+}
+
+/// Between the name and the initial state come a description and lines of Key=value.
+void read_notes(Scanner& in, Test& test) {
+  while (!in.sees("{")) {
+    const size_t start = in.offset();
+    if (in.at_end()) in.expected("an initial state in braces, such as {}");
+    if (in.sees("\"")) {
+      const std::string text = in.quoted();
+      if (test.description.empty()) test.description = join(split(trim(text), '\n'), " ");
+    } else if (const std::string key(in.peek_name()); !key.empty() && in.accept(key) && in.sees("=")) {
+      const std::string value(trim(in.until("\n").substr(1)));
+      // A variant changes what the instructions mean, so ignoring one would misread the test.
+      if (lower(key) == "variant" && !value.empty() && value != "mixed") {
+        in.fail_at(start, "the variant '{}' is not supported", value);
+      }
+    } else {
+      in.rewind(start);
+      in.until("\n\"{");
+    }
+  }
+}
+
+}  // namespace
+
+Test parse(const Source& source) {
+  Scanner in(source);
+  Draft draft(in, read_dialect(in));
+  Test& test = draft.test;
+  test.origin = source.name;
+  test.name = read_name(in);
+  read_notes(in, test);
+
+  const size_t start = in.offset();
+  read_initial_state(draft);
+  draft.dialect.read_threads(draft);
+  trace_addresses(draft);
+  read_condition(draft);
+
+  const std::string tokens = in.tokens_since(start);
+  const bool ignores_case = test.architecture != Architecture::c;
+  test.hash = digest(test.dialect + " " + test.name + " " + (ignores_case ? lower(tokens) : tokens));
+
+  // Old tests end in directions for other tools, between << and >>.
+  if (!in.at_end() && !in.sees("<<")) in.expected("the end of the test");
+  return std::move(test);
+}
+
+Heading read_heading(const Source& source) {
+  Heading heading;
+  try {
+    Scanner in(source);
+    heading.dialect = in.name();
+    heading.name = read_name(in);
+  } catch (const Error&) {
+    // `parse` reports it.
+  }
+  return heading;
+}
+
+}  // namespace weakspot::litmus

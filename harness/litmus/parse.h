@@ -1,0 +1,20 @@
+// Reads herd's .litmus format.
+#pragma once
+
+#include "harness/litmus/test.h"
+#include "harness/text/source.h"
+
+namespace weakspot::litmus {
+
+/// Throws an Error with the position of the first fault.
+Test parse(const Source& source);
+
+struct Heading {
+  std::string dialect;
+  std::string name;
+};
+
+/// What the first line says, or as much of it as there is: a test that cannot be read still needs a name.
+Heading read_heading(const Source& source);
+
+}  // namespace weakspot::litmus

@@ -1,0 +1,103 @@
+#include "harness/litmus/state.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/text/strings.h"
+
+namespace weakspot::litmus {
+namespace {
+
+using Kind = Proposition::Kind;
+
+std::string spell_equality(const Test& test, size_t index, Value value) {
+  const Observable observable = test.observed[index];
+  return spell(test, observable) + "=" +
+         spell_value(test, value, type_of(test, observable), may_hold_address(test, observable));
+}
+
+std::string spell(const Test& test, const Proposition& proposition) {
+  std::vector<std::string> parts;
+  for (const Proposition& part : proposition.parts) {
+    const bool is_tighter = part.parts.size() < 2 || (proposition.kind == Kind::any && part.kind == Kind::all);
+    parts.push_back(is_tighter || proposition.kind == Kind::negation ? spell(test, part) : "(" + spell(test, part) + ")");
+  }
+  switch (proposition.kind) {
+    case Kind::all: return parts.empty() ? "true" : join(parts, " /\\ ");
+    case Kind::any: return parts.empty() ? "false" : join(parts, " \\/ ");
+    case Kind::negation: return "not (" + parts[0] + ")";
+    case Kind::implication: return join(parts, " => ");
+    case Kind::equals_value: return spell_equality(test, proposition.left, proposition.right);
+    case Kind::equals_observable:
+      return spell(test, test.observed[proposition.left]) + "=" +
+             spell(test, test.observed[static_cast<size_t>(proposition.right)]);
+  }
+  return {};
+}
+
+}  // namespace
+
+bool holds(const Proposition& proposition, const State& state) {
+  const auto part_holds = [&](const Proposition& part) { return holds(part, state); };
+  switch (proposition.kind) {
+    case Kind::all: return std::ranges::all_of(proposition.parts, part_holds);
+    case Kind::any: return std::ranges::any_of(proposition.parts, part_holds);
+    case Kind::negation: return !part_holds(proposition.parts[0]);
+    case Kind::implication: return !part_holds(proposition.parts[0]) || part_holds(proposition.parts[1]);
+    case Kind::equals_value: return state[proposition.left] == proposition.right;
+    case Kind::equals_observable: return state[proposition.left] == state[static_cast<size_t>(proposition.right)];
+  }
+  return false;
+}
+
+bool is_target(const Test& test, const State& state) {
+  return holds(test.proposition, state) != (test.quantifier == Quantifier::forall);
+}
+
+std::optional<State> reported(const Test& test, State full) {
+  if (!holds(test.filter, full)) return std::nullopt;
+  full.resize(test.shown);
+  return full;
+}
+
+Type type_of(const Test& test, Observable observable) {
+  return observable.thread == Observable::memory ? test.locations[observable.index].type
+                                                 : test.threads[observable.thread].registers[observable.index].type;
+}
+
+bool may_hold_address(const Test& test, Observable observable) {
+  return observable.thread == Observable::memory
+             ? test.locations[observable.index].may_hold_address
+             : test.threads[observable.thread].registers[observable.index].may_hold_address;
+}
+
+std::string spell(const Test& test, Observable observable) {
+  if (observable.thread != Observable::memory) {
+    return fmt::format("{}:{}", observable.thread, test.threads[observable.thread].registers[observable.index].name);
+  }
+  const Location& location = test.locations[observable.index];
+  return location.is_array ? fmt::format("{}[{}]", location.name, observable.element) : "[" + location.name + "]";
+}
+
+std::string spell_value(const Test& test, Value value, Type type, bool may_be_address) {
+  if (const auto index = location_at(value); may_be_address && index && *index < test.locations.size()) {
+    const std::string& location = test.locations[*index].name;
+    const Value offset = value % address_spacing;
+    return offset == 0 ? location : fmt::format("{}+{}", location, offset);
+  }
+  return type.is_signed ? std::to_string(value) : std::to_string(static_cast<uint64_t>(value));
+}
+
+std::string spell(const Test& test, const State& state) {
+  std::vector<std::string> parts;
+  for (size_t i = 0; i < state.size(); ++i) parts.push_back(spell_equality(test, i, state[i]) + ";");
+  return join(parts, " ");
+}
+
+std::string spell_condition(const Test& test) {
+  constexpr std::array<std::string_view, 3> quantifiers{"exists", "~exists", "forall"};
+  return fmt::format("{} ({})", quantifiers[static_cast<size_t>(test.quantifier)], spell(test, test.proposition));
+}
+
+}  // namespace weakspot::litmus

@@ -1,0 +1,65 @@
+// The values that tests compute with, their types, and the arithmetic on them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+namespace weakspot::litmus {
+
+/// Kept sign- or zero-extended as its type asks, so that equal values have equal bits.
+using Value = int64_t;
+
+struct Type {
+  uint8_t bytes = 4;  ///< of the integer, or of the one at the end of the pointers; 0 is void
+  bool is_signed = true;
+  bool is_bool = false;
+  bool is_volatile = false;
+  uint8_t stars = 0;
+
+  [[nodiscard]] bool is_pointer() const { return stars > 0; }
+  [[nodiscard]] bool is_void() const { return bytes == 0 && stars == 0; }
+  [[nodiscard]] int size() const { return is_pointer() ? 8 : bytes; }
+  [[nodiscard]] Type pointer() const { return {bytes, is_signed, is_bool, is_volatile, static_cast<uint8_t>(stars + 1)}; }
+  [[nodiscard]] Type pointee() const { return {bytes, is_signed, is_bool, is_volatile, static_cast<uint8_t>(stars - 1)}; }
+  bool operator==(const Type&) const = default;
+};
+
+constexpr Type signed_type(int bytes) { return {.bytes = static_cast<uint8_t>(bytes)}; }
+constexpr Type unsigned_type(int bytes) { return {.bytes = static_cast<uint8_t>(bytes), .is_signed = false}; }
+constexpr Type void_type = signed_type(0);
+constexpr Type int_type = signed_type(4);
+constexpr Type bool_type{.bytes = 1, .is_signed = false, .is_bool = true};
+
+/// As C converts: wraps to the size, or tests against zero for bool.
+Value convert(Value value, Type type);
+/// For a value that a person wrote: -1 and 255 are the same byte, but 256 is none, so it stays and equals nothing.
+Value convert_if_it_fits(Value value, Type type);
+
+// An address is a number too. The runner maps real addresses to these, and they fit in an int, as its real ones do.
+constexpr Value first_address = 0x7A000000;
+constexpr Value address_spacing = 0x10000;
+constexpr Value address_of(int location) { return first_address + location * address_spacing; }
+constexpr size_t max_locations = 64;
+
+/// The index of the location that `address` points into, if it is an address at all.
+constexpr std::optional<size_t> location_at(Value address) {
+  if (address < first_address || address >= address_of(max_locations)) return std::nullopt;
+  return (address - first_address) / address_spacing;
+}
+
+enum class Operator : uint8_t {
+  add, subtract, multiply, divide, remainder,
+  bit_and, bit_or, bit_xor, shift_left, shift_right,
+  equal, not_equal, less, less_equal, greater, greater_equal,
+  minimum, maximum,
+  replace,  ///< yields its right operand: the operator of an exchange
+};
+
+bool is_comparison(Operator op);
+
+/// Computes in `type`, the type of the left operand. Signed overflow wraps. A division by zero, the one quotient that
+/// overflows, and a shift past the width have no result.
+std::optional<Value> apply(Operator op, Value left, Value right, Type type);
+
+}  // namespace weakspot::litmus

@@ -1,0 +1,251 @@
+// Walks a thread's body with the values that it reads left open.
+#include "harness/model/path.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "harness/model/liveness.h"
+#include "harness/model/path_builder.h"
+#include "harness/text/overloaded.h"
+
+namespace weakspot::model {
+namespace {
+
+using namespace litmus;  // NOLINT(google-build-using-namespace): every action is named below
+
+using Heads = std::map<const Expr*, Registers>;
+
+class Walk {
+ public:
+  Walk(const Test& test, int thread, Unrolling unrolling, const Heads& heads, Forks& forks)
+      : thread_(test.threads[thread]), is_c_(test.architecture == Architecture::c), unrolling_(unrolling), heads_(heads),
+        forks_(forks), out_(test, forks), terms_(out_.path.terms) {}
+
+  Path walk() {
+    terms_.constant(0);  // term 0, the value of a statement
+    for (const Register& reg : thread_.registers) registers_.push_back({terms_.constant(reg.initial), {}});
+    try {
+      run_steps(thread_.body.operands);
+    } catch (const PathEnded&) {
+      // The path says how.
+    }
+    for (const Symbolic& reg : registers_) out_.path.registers.push_back(reg.term);
+    return std::move(out_.path);
+  }
+
+ private:
+  /// How things stood when a loop began its latest turn.
+  struct Turn {
+    std::vector<Symbolic> registers;
+    PathBuilder::PrivateValues private_values;
+    EventSet reservation;
+    size_t first_event = 0;
+    size_t forks = 0;
+    EventSet before_loop;
+    int counted = 0;  ///< turns so far, against the bound
+  };
+
+  void run_steps(const std::vector<Expr>& steps) {
+    std::map<size_t, Turn> turns;  // by the step of their label
+    bool goes_round = false;
+    for (size_t at = 0; at < steps.size() && !leaving_;) {
+      if (steps[at].as<Label>() && !goes_round && heads_.contains(&steps[at])) turns[at] = enter_loop();
+      next_label_ = at + 1 < steps.size() ? steps[at + 1].as<Label>() : nullptr;
+      run(steps[at]);
+      const size_t from = at++;
+      goes_round = false;
+      if (const auto label = std::exchange(jumping_to_, std::nullopt)) {
+        at = std::ranges::find_if(steps, [&](const Expr& step) { return step.as<Label>() && step.as<Label>()->id == label; }) - steps.begin();
+        goes_round = at <= from && turns.contains(at);
+        if (goes_round) go_round(turns[at], steps[at], steps[from].line);
+      }
+    }
+  }
+
+  Symbolic run(const Expr& expr) {
+    if (expr.as<Sequence>()) return run_sequence(expr);
+    if (expr.as<Choice>()) return run_choice(expr);
+    if (const auto* loop = expr.as<Loop>()) return run_loop(expr, *loop), Symbolic();
+
+    // Operands are not ordered with each other, but all come before the action.
+    std::array<Symbolic, 3> in;
+    const EventSet before = out_.earlier;
+    EventSet after = before;
+    for (size_t i = 0; i < expr.operands.size(); ++i) {
+      out_.earlier = before;
+      in[i] = run(expr.operands[i]);
+      after |= out_.earlier;
+    }
+    out_.earlier = after;
+    return act(expr, in);
+  }
+
+  Symbolic act(const Expr& expr, const std::array<Symbolic, 3>& in) {
+    const Symbolic& first = in[0];
+    return match(
+        expr.action,  //
+        [&](Constant constant) { return known(constant.value); },
+        [&](AddressOf address) { return known(address_of(address.location)); },
+        [&](Get get) { return registers_[get.reg]; },  //
+        [&](Set set) { return registers_[set.reg] = first; },
+        [&](Convert) { return Symbolic{terms_.convert(first.term, expr.type), first.on}; },
+        [&](Compute compute) { return calculate(expr, compute.op, first, in[1]); },
+        [&](KillDependency) { return Symbolic{first.term, {}}; },
+        [&](Leave leave) { return leaving_ = leave, Symbolic(); },  //
+        [&](Jump jump) { return branch(jump, first), Symbolic(); },
+        [&](Load load) { return out_.load(expr, first, load.tags, load.reserves); },
+        [&](Store store) { return out_.store(expr, first, in[1], store.tags), in[1]; },
+        [&](StoreExclusive store) { return known(out_.store_exclusive(expr, first, in[1], store.tags) ? 1 : 0); },
+        [&](Update update) { return out_.update(expr, first, in[1], update); },
+        [&](CompareSwap swap) { return compare_swap(expr, swap, in); },
+        [&](CompareExchange exchange) { return compare_exchange(expr, exchange, in); },
+        [&](Fence fence) { return fence.is_signal ? void() : out_.fence(expr, fence.tags), Symbolic(); },
+        [](const auto&) { return Symbolic(); });
+  }
+
+  Symbolic known(Value value) { return {terms_.constant(value), {}}; }
+
+  Symbolic calculate(const Expr& expr, Operator op, const Symbolic& left, const Symbolic& right) {
+    const Type type = expr.operands[0].type;
+    // A false dependency stays one, but its value is known, and an address with it. C keeps its cycles of values.
+    if (!is_c_ && (op == Operator::bit_xor || op == Operator::subtract) && terms_.same(left.term, right.term)) {
+      return {terms_.constant(0), left.on | right.on};
+    }
+    if (!out_.decide(terms_.has_result(op, left.term, right.term, type))) {
+      out_.end(Ending::faulted, expr.line, "divide by zero or shift too far");
+    }
+    return {terms_.compute(op, left.term, right.term, type), left.on | right.on};
+  }
+
+  Symbolic compare_swap(const Expr& expr, CompareSwap swap, const std::array<Symbolic, 3>& in) {
+    const auto [old, stored] = out_.compare_and_store(expr, in[0], in[1], in[2], {swap.tags, swap.tags, false, false});
+    if (!stored) return old;
+    // After a success the old value is also the expected one, and a machine may take it from either.
+    return forks_.choose(2) == 0 ? old : Symbolic{old.term, in[1].on | Dependencies{.picked = old.on.computed}};
+  }
+
+  Symbolic compare_exchange(const Expr& expr, const CompareExchange& exchange, const std::array<Symbolic, 3>& in) {
+    const Symbolic expected = exchange.expected_is_local ? in[1] : out_.load(expr, in[1], {Tag::plain});
+    const auto [old, stored] = out_.compare_and_store(expr, in[0], expected, in[2], exchange);
+    if (!stored && exchange.expected_is_local) {
+      registers_[assigned_register(expr)] = {terms_.convert(old.term, expr.operands[1].type), old.on};
+    } else if (!stored) {
+      out_.store(expr, in[1], old, {Tag::plain});
+    }
+    return {terms_.constant(stored ? 1 : 0), old.on | expected.on};
+  }
+
+  Symbolic run_sequence(const Expr& expr) {
+    Symbolic last;
+    for (const Expr& step : expr.operands) {
+      if (!leaving_) last = run(step);
+    }
+    return last;
+  }
+
+  /// The condition controls the events of the two arms, and picks the values that either assigns. A compiler may move
+  /// what follows ahead of it, unless an arm can leave.
+  Symbolic run_choice(const Expr& expr) {
+    const Symbolic condition = run(expr.operands[0]);
+    const Dependencies outer = out_.control;
+    const Dependencies picked{.picked = condition.on.all()};
+    out_.control = outer | condition.on;
+    Symbolic result = run(expr.operands[out_.decide(condition.term) ? 1 : 2]);
+    bool can_leave = false;
+    for (size_t arm = 1; arm < 3; ++arm) {
+      for_each_node(expr.operands[arm], [&](const Expr& part) {
+        if (const int reg = assigned_register(part); reg >= 0) registers_[reg].on = registers_[reg].on | picked;
+        can_leave |= part.as<Leave>() || part.as<Loop>();
+      });
+    }
+    if (!can_leave) out_.control = outer;
+    return {result.term, result.on | picked};
+  }
+
+  void branch(Jump jump, const Symbolic& condition) {
+    out_.control = out_.control | condition.on;
+    const bool goes_nowhere = next_label_ && next_label_->id == jump.label;
+    if (!goes_nowhere && out_.decide(condition.term)) jumping_to_ = jump.label;
+  }
+
+  void run_loop(const Expr& expr, Loop loop) {
+    const auto passes_test = [&] {
+      const Symbolic condition = run(expr.operands[0]);
+      out_.control = out_.control | condition.on;
+      return out_.decide(condition.term);
+    };
+    for (Turn turn = enter_loop(); !loop.tests_first || passes_test(); go_round(turn, expr, expr.line)) {
+      run(expr.operands[1]);
+      if (leaving_ == Leave::thread) return;
+      if (std::exchange(leaving_, std::nullopt) == Leave::loop) return;
+      run(expr.operands[2]);
+      if (!loop.tests_first && !passes_test()) return;
+    }
+  }
+
+  [[nodiscard]] Turn enter_loop() const { return begin_turn(EventSet::below(out_.path.events.size()), 0); }
+
+  [[nodiscard]] Turn begin_turn(EventSet before_loop, int counted) const {
+    return {registers_, out_.private_values, out_.reservation, out_.path.events.size(), forks_.taken(), before_loop, counted};
+  }
+
+  /// An idle turn leaves the thread and memory as it found them. An execution with one ends in the same state without
+  /// it, so no path needs to go past one: that makes spin loops and retry loops finite, and their judgement exact.
+  void go_round(Turn& turn, const Expr& head, int line) {
+    if (++turns_ > max_turns) fail<LimitExceeded>("the loop on line {} goes round more than {} times", line, max_turns);
+    const bool has_forked = forks_.taken() > turn.forks;
+    if (!out_.decide(had_effect(turn, heads_.at(&head)))) {
+      if (!unrolling_.keeps_idle_turn || forks_.choose(2) == 0) out_.end(Ending::waiting, line);
+      unrolling_.keeps_idle_turn = false;
+    } else if (has_forked && ++turn.counted > unrolling_.bound) {
+      out_.end(Ending::cut, line);
+    }
+    turn = begin_turn(turn.before_loop, turn.counted);
+  }
+
+  TermId had_effect(const Turn& turn, const Registers& live) {
+    if (live[reservation_bit] && turn.reservation != out_.reservation) return terms_.constant(1);
+    TermId effect = out_.changed_memory(turn.first_event, turn.private_values);
+    for (size_t i = 0; i < registers_.size() && terms_.known(effect) != 1; ++i) {
+      const Symbolic& was = turn.registers[i];
+      const Symbolic& is = registers_[i];
+      if (!live[i] || (was.term == is.term && was.on.all() == is.on.all())) continue;
+      // Shedding a dependency is an effect too, even where the value stays.
+      const bool sheds = !((was.on.all() & turn.before_loop) - is.on.all() - out_.control.all()).empty();
+      const TermId differs = terms_.compute(Operator::not_equal, was.term, is.term, signed_type(8));
+      effect = sheds || terms_.known(differs) == 1 ? terms_.constant(1) : terms_.compute(Operator::bit_or, effect, differs, int_type);
+    }
+    return effect;
+  }
+
+  const Thread& thread_;
+  bool is_c_;
+  Unrolling unrolling_;
+  const Heads& heads_;
+  Forks& forks_;
+  PathBuilder out_;
+  Terms& terms_;
+
+  std::vector<Symbolic> registers_;
+  std::optional<Leave> leaving_;
+  std::optional<int> jumping_to_;
+  const Label* next_label_ = nullptr;
+  int turns_ = 0;
+};
+
+}  // namespace
+
+std::vector<Path> paths_of(const Test& test, int thread, Unrolling unrolling) {
+  const Heads heads = has_loop(test.threads[thread]) ? live_at_heads(test, thread) : Heads();
+  std::vector<Path> paths;
+  size_t terms = 0;
+  Forks forks;
+  do {
+    if (paths.size() == max_paths || terms > max_paths * 200) fail<LimitExceeded>("P{} has too many paths (the limit is {})", thread, max_paths);
+    paths.push_back(Walk(test, thread, unrolling, heads, forks).walk());
+    terms += paths.back().terms.size() + 10 * paths.back().events.size();
+  } while (forks.next());
+  return paths;
+}
+
+}  // namespace weakspot::model

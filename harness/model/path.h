@@ -1,0 +1,78 @@
+// One way through a thread: its events, and what the values that it reads must satisfy for it to go that way.
+#pragma once
+
+#include <vector>
+
+#include "harness/litmus/test.h"
+#include "harness/model/relation.h"
+#include "harness/model/term.h"
+#include "harness/text/error.h"
+
+namespace weakspot::model {
+
+/// The reads that a value was computed from, and those that only decided which value it is.
+struct Dependencies {
+  EventSet computed;
+  EventSet picked;
+
+  Dependencies operator|(const Dependencies& other) const { return {computed | other.computed, picked | other.picked}; }
+  [[nodiscard]] EventSet all() const { return computed | picked; }
+};
+
+/// A fence neither reads nor writes. Sets of events are numbered within the path.
+struct Event {
+  bool reads = false;
+  bool writes = false;
+  litmus::Tags tags;
+  int line = 0;
+  litmus::Observable cell;  ///< the element of a location
+  TermId written = 0;
+
+  EventSet earlier;  ///< in program order
+  Dependencies address, data, control;
+  EventSet paired_read;  ///< of an update that is two events
+  bool is_one_instruction = false;
+};
+
+struct Assumption {
+  TermId condition;
+  bool holds;
+};
+
+enum class Ending : uint8_t {
+  finished,
+  waiting,  ///< in a loop, after a turn that changed nothing
+  cut,      ///< at the loop bound
+  faulted,  ///< at a step that has no meaning
+};
+
+struct Path {
+  Terms terms;
+  std::vector<Event> events;
+  std::vector<Assumption> assumptions;
+  std::vector<TermId> registers;  ///< at the end
+
+  Ending ending = Ending::finished;
+  int last_line = 0;  ///< of the loop or the fault
+  std::string_view fault;
+};
+
+struct Unrolling {
+  /// How often a loop may go round on a value that it read and with some effect.
+  int bound = 1;
+  /// A turn without effect cannot change the final state, but it can race. So a path may have one if races matter.
+  bool keeps_idle_turn = false;
+};
+
+/// The test is too large to enumerate. The message says which limit it met.
+class LimitExceeded : public Error {
+ public:
+  using Error::Error;
+};
+
+constexpr size_t max_paths = 20'000;
+constexpr int max_turns = 100'000;
+
+std::vector<Path> paths_of(const litmus::Test& test, int thread, Unrolling unrolling);
+
+}  // namespace weakspot::model

@@ -1,0 +1,77 @@
+// A path under construction: the forks that it has taken, and its accesses to memory.
+#pragma once
+
+#include <map>
+
+#include "harness/model/path.h"
+
+namespace weakspot::model {
+
+struct Symbolic {
+  TermId term = 0;
+  Dependencies on;
+};
+
+/// Thrown to leave a path before the end of its thread.
+struct PathEnded {};
+
+/// The choices of one path. A thread is walked again from its start for each, so no state is ever copied.
+class Forks {
+ public:
+  /// Which of `count` ways this path takes here.
+  size_t choose(size_t count);
+  /// Moves on to the next path, if there is one.
+  bool next();
+  [[nodiscard]] size_t taken() const { return at_; }
+
+ private:
+  std::vector<std::pair<size_t, size_t>> ways_;  ///< the way taken, and how many there are
+  size_t at_ = 0;
+};
+
+class PathBuilder {
+ public:
+  PathBuilder(const litmus::Test& test, Forks& forks) : test_(test), forks_(forks) {}
+
+  /// Forks unless the condition is a constant.
+  bool decide(TermId condition);
+  [[noreturn]] void end(Ending ending, int line, std::string_view fault = {});
+  TermId equal(TermId a, TermId b) { return path.terms.compute(litmus::Operator::equal, a, b, litmus::signed_type(8)); }
+
+  // `at` is the expression that makes the access; `in` are its operands.
+  Symbolic load(const litmus::Expr& at, const Symbolic& address, litmus::Tags tags, bool reserves = false);
+  void store(const litmus::Expr& at, const Symbolic& address, const Symbolic& value, litmus::Tags tags);
+  bool store_exclusive(const litmus::Expr& at, const Symbolic& address, const Symbolic& value, litmus::Tags tags);
+  Symbolic update(const litmus::Expr& at, const Symbolic& address, const Symbolic& operand, litmus::Update action);
+  void fence(const litmus::Expr& at, litmus::Tags tags);
+
+  struct Comparison {
+    Symbolic old;
+    bool stored;
+  };
+  Comparison compare_and_store(const litmus::Expr& at, const Symbolic& address, const Symbolic& expected,
+                               const Symbolic& desired, const litmus::CompareExchange& action);
+
+  /// What this path last stored in each private cell that it has stored in, by address.
+  using PrivateValues = std::map<litmus::Value, TermId>;
+  /// Whether the events from `first` on have left memory other than they found it.
+  TermId changed_memory(size_t first, const PrivateValues& before);
+
+  Path path;
+  EventSet earlier;      ///< the events that the next one will follow
+  Dependencies control;  ///< of the next event
+  EventSet reservation;
+  PrivateValues private_values;
+
+ private:
+  litmus::Observable resolve(const litmus::Expr& at, TermId address);
+  size_t add(Event event);
+  void add_write(size_t read, const Symbolic& value, litmus::Tags tags);
+  void note_write(size_t event, const Symbolic& value);
+  [[nodiscard]] litmus::Value address_of(litmus::Observable cell) const;
+
+  const litmus::Test& test_;
+  Forks& forks_;
+};
+
+}  // namespace weakspot::model

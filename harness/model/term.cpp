@@ -1,0 +1,73 @@
+#include "harness/model/term.h"
+
+namespace weakspot::model {
+
+using litmus::Operator;
+using litmus::Type;
+using litmus::Value;
+using Kind = Term::Kind;
+
+Value evaluate(const Term& term, Value left, Value right) {
+  if (term.kind == Kind::convert) return litmus::convert(left, term.type);
+  const auto result = litmus::apply(term.op, left, right, term.type);
+  return term.kind == Kind::has_result ? Value{result.has_value()} : result.value_or(0);
+}
+
+TermId Terms::add(const Term& term) {
+  terms_.push_back(term);
+  return static_cast<TermId>(terms_.size() - 1);
+}
+
+TermId Terms::fold(const Term& term) {
+  const auto left = known(term.left);
+  const auto right = known(term.right);
+  return left && right ? constant(evaluate(term, *left, *right)) : add(term);
+}
+
+TermId Terms::read(size_t event, Type type) { return add({.kind = Kind::read, .type = type, .left = static_cast<TermId>(event)}); }
+
+TermId Terms::convert(TermId value, Type type) {
+  if (type.size() == 8 || type.is_void()) return value;
+  return fold({.kind = Kind::convert, .type = type, .left = value, .right = value});
+}
+
+TermId Terms::compute(Operator op, TermId left, TermId right, Type type) {
+  return op == Operator::replace ? right : fold({Kind::compute, op, type, left, right});
+}
+
+TermId Terms::has_result(Operator op, TermId left, TermId right, Type type) {
+  const bool divides = op == Operator::divide || op == Operator::remainder;
+  if (!divides && op != Operator::shift_left && op != Operator::shift_right) return constant(1);
+  const bool left_matters = divides && known(right).value_or(-1) == -1;
+  return fold({Kind::has_result, op, type, left_matters ? left : right, right});
+}
+
+std::optional<Value> Terms::known(TermId id) const {
+  return terms_[id].kind == Kind::constant ? std::optional(terms_[id].value) : std::nullopt;
+}
+
+bool Terms::same(TermId a, TermId b) const {
+  const Term& one = terms_[a];
+  const Term& other = terms_[b];
+  if (a == b || one.kind != other.kind) return a == b;
+  if (one.kind == Kind::constant) return one.value == other.value;
+  return one.kind == Kind::convert && one.type == other.type && same(one.left, other.left);
+}
+
+uint64_t Terms::locations_in(TermId id) const {
+  uint64_t locations = 0;
+  std::vector<bool> is_part(id + 1);
+  is_part[id] = true;
+  for (TermId at = id + 1; at-- > 0;) {  // a term follows its operands
+    const Term& term = terms_[at];
+    if (!is_part[at] || term.kind == Kind::read) continue;
+    if (term.kind != Kind::constant) {
+      is_part[term.left] = is_part[term.right] = true;
+    } else if (const auto location = litmus::location_at(term.value)) {
+      locations |= uint64_t{1} << *location;
+    }
+  }
+  return locations;
+}
+
+}  // namespace weakspot::model

@@ -1,0 +1,58 @@
+// Values that are not known until each read has its source: expressions over what a path's reads return.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "harness/litmus/value.h"
+
+namespace weakspot::model {
+
+using TermId = uint32_t;
+
+struct Term {
+  enum class Kind : uint8_t {
+    constant,
+    read,        ///< what event `left` returns
+    convert,     ///< `left` as `type`
+    compute,     ///< `left op right` in `type`, or 0 where that has no result
+    has_result,  ///< whether it has one
+  };
+
+  Kind kind = Kind::constant;
+  litmus::Operator op = litmus::Operator::add;
+  litmus::Type type;
+  TermId left = 0;
+  TermId right = 0;
+  litmus::Value value = 0;
+};
+
+/// The value of a term that has operands, given theirs.
+litmus::Value evaluate(const Term& term, litmus::Value left, litmus::Value right);
+
+/// Folds what is constant as it goes.
+class Terms {
+ public:
+  TermId constant(litmus::Value value) { return add({.value = value}); }
+  TermId read(size_t event, litmus::Type type);
+  TermId convert(TermId value, litmus::Type type);
+  TermId compute(litmus::Operator op, TermId left, TermId right, litmus::Type type);
+  TermId has_result(litmus::Operator op, TermId left, TermId right, litmus::Type type);
+
+  [[nodiscard]] std::optional<litmus::Value> known(TermId id) const;
+  [[nodiscard]] bool same(TermId a, TermId b) const;
+  /// The locations whose addresses stand as constants in a term, a bit for each.
+  [[nodiscard]] uint64_t locations_in(TermId id) const;
+
+  const Term& operator[](TermId id) const { return terms_[id]; }
+  [[nodiscard]] size_t size() const { return terms_.size(); }
+
+ private:
+  TermId add(const Term& term);
+  TermId fold(const Term& term);
+
+  std::vector<Term> terms_;
+};
+
+}  // namespace weakspot::model

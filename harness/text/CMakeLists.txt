@@ -1,0 +1,1 @@
+weakspot_part(text SOURCES error.cpp scanner.cpp source.cpp strings.cpp USES fmt::fmt)

@@ -1,0 +1,185 @@
+#include "harness/text/scanner.h"
+
+#include <algorithm>
+#include <charconv>
+
+namespace weakspot {
+namespace {
+
+constexpr size_t npos = std::string_view::npos;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
+
+}  // namespace
+
+Scanner::Scanner(const Source& source, Syntax syntax) : source_(&source), text_(source.text), syntax_(syntax) {
+  skip_space();
+}
+
+void Scanner::set_syntax(Syntax syntax) {
+  syntax_ = syntax;
+  rewind(consumed_);
+}
+
+void Scanner::rewind(size_t offset) {
+  offset_ = consumed_ = offset;
+  while (!comments_.empty() && comments_.back().first >= offset) comments_.pop_back();
+  skip_space();
+}
+
+std::string Scanner::tokens_since(size_t start) const {
+  std::string tokens;
+  for (const auto& [from, to] : comments_) {
+    if (from < start || from >= consumed_) continue;
+    tokens += text_.substr(start, from - start);
+    start = to;
+  }
+  tokens += text_since(start);
+  std::erase_if(tokens, is_space);
+  return tokens;
+}
+
+int Scanner::line() const {
+  const auto [from, to] = std::minmax(counted_to_, offset_);
+  const auto between = static_cast<int>(std::ranges::count(text_.substr(from, to - from), '\n'));
+  counted_line_ += offset_ < counted_to_ ? -between : between;
+  counted_to_ = offset_;
+  return counted_line_;
+}
+
+bool Scanner::starts_line() const { return text_.substr(consumed_, offset_ - consumed_).find('\n') != npos; }
+
+bool Scanner::in_name(char c) const { return is_letter(c) || is_digit(c) || syntax_.name_marks.find(c) != npos; }
+
+bool Scanner::sees(std::string_view token) const {
+  const std::string_view ahead = rest();
+  return ahead.starts_with(token) &&
+         !(in_name(token.back()) && is_letter(token[0]) && ahead.size() > token.size() && in_name(ahead[token.size()]));
+}
+
+bool Scanner::sees_number() const {
+  const std::string_view digits = rest().substr(sees("-") || sees("+") ? 1 : 0);
+  return !digits.empty() && is_digit(digits[0]);
+}
+
+std::string_view Scanner::peek_name() const {
+  if (at_end() || !is_letter(text_[offset_])) return {};
+  size_t end = offset_;
+  while (end < text_.size() && in_name(text_[end])) ++end;
+  return text_.substr(offset_, end - offset_);
+}
+
+bool Scanner::accept(std::string_view token) {
+  if (!sees(token)) return false;
+  advance(token.size());
+  return true;
+}
+
+void Scanner::expect(std::string_view token) {
+  if (!accept(token)) expected(fmt::format("'{}'", token));
+}
+
+std::string Scanner::name(std::string_view wanted) {
+  std::string found(peek_name());
+  if (found.empty()) expected(wanted);
+  advance(found.size());
+  return found;
+}
+
+int64_t Scanner::number() {
+  if (!sees_number()) expected("a number");
+  const bool negative = sees("-");
+  std::string_view digits = rest().substr(negative || sees("+") ? 1 : 0);
+  const bool hex = digits.starts_with("0x") || digits.starts_with("0X");
+  if (hex) digits.remove_prefix(2);
+  uint64_t value = 0;
+  const auto [end, fault] = std::from_chars(digits.data(), digits.data() + digits.size(), value, hex ? 16 : 10);
+  if (fault != std::errc()) fail_at(offset_, "expected a number that fits in 64 bits");
+  advance(static_cast<size_t>(end - rest().data()));
+  return static_cast<int64_t>(negative ? 0 - value : value);
+}
+
+std::string Scanner::quoted() {
+  if (!sees("\"")) expected("a string in double quotes");
+  const size_t end = rest().find('"', 1);
+  if (end == npos) fail_at(offset_, "this string has no closing \"");
+  std::string inner(rest().substr(1, end - 1));
+  advance(end + 1);
+  return inner;
+}
+
+std::string_view Scanner::until(std::string_view stops) {
+  const std::string_view taken = rest().substr(0, rest().find_first_of(stops));
+  advance(taken.size());
+  return taken;
+}
+
+void Scanner::advance(size_t bytes) {
+  consumed_ = offset_ += bytes;
+  skip_space();
+}
+
+void Scanner::skip_space() {
+  while (!at_end()) {
+    const size_t start = offset_;
+    const char c = text_[offset_];
+    if (is_space(c)) {
+      ++offset_;
+      continue;
+    }
+    if (c == '(' && syntax_.ml_comments && rest().starts_with("(*")) {
+      skip_ml_comment();
+    } else if ((c == '/' && rest().starts_with("//")) || (c == '#' && syntax_.hash_comments)) {
+      offset_ = std::min(text_.find('\n', offset_), text_.size());
+    } else if (c == '/' && rest().starts_with("/*")) {
+      const size_t end = text_.find("*/", offset_ + 2);
+      if (end == npos) fail_at(offset_, "this comment has no closing */");
+      offset_ = end + 2;
+    } else {
+      return;
+    }
+    comments_.emplace_back(start, offset_);
+  }
+}
+
+void Scanner::skip_comment() {
+  const size_t start = offset_;
+  skip_ml_comment();
+  comments_.emplace_back(start, offset_);
+  skip_space();
+}
+
+void Scanner::skip_ml_comment() {
+  const size_t start = offset_;
+  int depth = 0;
+  do {
+    if (at_end()) fail_at(start, "this comment has no closing *)");
+    const int step = rest().starts_with("(*") ? 1 : rest().starts_with("*)") ? -1 : 0;
+    depth += step;
+    offset_ += step == 0 ? 1 : 2;
+  } while (depth > 0);
+}
+
+void Scanner::expected(std::string_view wanted) const {
+  if (at_end()) fail_at(offset_, "expected {}, found the end of the file", wanted);
+  size_t end = offset_ + 1;
+  while (end < text_.size() && end < offset_ + 40 &&
+         (!starts_character(text_[end]) || (in_name(text_[offset_]) && in_name(text_[end])))) {
+    ++end;
+  }
+  const auto first = static_cast<unsigned char>(text_[offset_]);
+  if (first < ' ') fail_at(offset_, "expected {}, found the control character {:#04x}", wanted, first);
+  fail_at(offset_, "expected {}, found '{}'", wanted, text_.substr(offset_, end - offset_));
+}
+
+Scanner::Nesting::Nesting(Scanner& scanner) : scanner_(scanner), outer_(scanner.depth_) { deepen(); }
+
+void Scanner::Nesting::deepen() {
+  if (++scanner_.depth_ > max_nesting) {
+    scanner_.fail_at(scanner_.offset_, "this is nested deeper than the limit of {} levels", max_nesting);
+  }
+}
+
+}  // namespace weakspot

@@ -1,0 +1,37 @@
+// Files that people write, read as clean UTF-8 whichever editor saved them.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace weakspot {
+
+struct Source {
+  std::string name;  ///< what an error calls it
+  std::string text;
+};
+
+/// "file:line:column"
+std::string position(const Source& source, size_t offset);
+
+/// Whether `byte` is the first of a character in UTF-8.
+constexpr bool starts_character(char byte) { return static_cast<unsigned char>(byte) >> 6U != 2; }
+
+/// A file built into the program; see `weakspot_embed` in scripts/cmake.
+struct EmbeddedFile {
+  std::string_view path;
+  std::string_view text;
+};
+
+/// Takes UTF-8 or UTF-16 with or without a byte-order mark, or else Latin-1. Lines come out ending in \n, and
+/// typographic spaces as plain ones.
+std::string decode(std::string_view bytes);
+
+constexpr size_t max_source_bytes = size_t{4} << 20U;
+
+std::string read_bytes(const std::string& path, size_t limit);
+Source read_source(const std::string& path, size_t limit = max_source_bytes);
+void write_file(const std::string& path, std::string_view bytes);
+
+}  // namespace weakspot

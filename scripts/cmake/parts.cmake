@@ -1,0 +1,45 @@
+# Each part of weakspot is a static library, so using a part that it does not name fails to link.
+
+# weakspot_part(NAME SOURCES file... USES target...)
+function(weakspot_part name)
+  cmake_parse_arguments(PART "" "" "SOURCES;USES" ${ARGN})
+  add_library(${name} STATIC ${PART_SOURCES})
+  target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_link_libraries(${name} PUBLIC ${PART_USES})
+endfunction()
+
+# weakspot_embed(TARGET FUNCTION FOLDER PATTERN) builds the matching files into TARGET, behind
+# `std::span<const EmbeddedFile> weakspot::FUNCTION()`.
+function(weakspot_embed target function folder pattern)
+  get_filename_component(folder ${folder} ABSOLUTE)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${folder}/${pattern})
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${function}.cpp)
+  set(script ${PROJECT_SOURCE_DIR}/scripts/cmake/embed.cmake)
+  # The list is a dependency too, so that a file that goes away is noticed.
+  file(CONFIGURE OUTPUT ${output}.list CONTENT "@files@" @ONLY)
+  add_custom_command(OUTPUT ${output} DEPENDS ${files} ${script} ${output}.list VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DFUNCTION=${function} -DFOLDER=${folder} -DOUTPUT=${output} -P ${script})
+  target_sources(${target} PRIVATE ${output})
+endfunction()
+
+# weakspot_tests(PART [target...]) makes one test program of the files in tests/.
+function(weakspot_tests part)
+  if(BUILD_TESTING)
+    file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp)
+    add_executable(${part}_tests ${sources})
+    target_link_libraries(${part}_tests PRIVATE ${part} testing ${ARGN})
+    add_test(NAME ${part} COMMAND ${part}_tests)
+    # Hardware tests need the CPUs to themselves.
+    set_tests_properties(${part} PROPERTIES RUN_SERIAL ON TIMEOUT 900)
+  endif()
+endfunction()
+
+# weakspot_benchmark(PART [target...]) makes build/PART_benchmark of the files in benchmark/.
+function(weakspot_benchmark part)
+  if(BUILD_TESTING AND NOT CMAKE_CROSSCOMPILING)
+    file(GLOB sources CONFIGURE_DEPENDS benchmark/*.cpp)
+    add_executable(${part}_benchmark ${sources})
+    target_link_libraries(${part}_benchmark PRIVATE ${part} benchmark::benchmark ${ARGN})
+    set_target_properties(${part}_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  endif()
+endfunction()
