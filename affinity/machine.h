@@ -1,0 +1,60 @@
+// The machine as hwloc sees it: the CPUs that this process may use, and binding to them.
+#pragma once
+
+#include <pthread.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "affinity/cpu_list.h"
+
+struct hwloc_topology;
+
+namespace weakspot::affinity {
+
+/// A CPU and what it is part of. Two CPUs share a part if they have the same number for it, and it is not `none`.
+struct Cpu {
+  static constexpr int none = -1;
+
+  unsigned number = 0;  ///< the operating system's
+  int core = none;
+  int l2 = none;
+  int l3 = none;
+  int package = none;
+  int node = none;  ///< NUMA
+  int kind = none;  ///< of core, on a hybrid machine
+};
+
+/// Every failure is a std::runtime_error that says what could not be done.
+class Machine {
+ public:
+  /// This one, within the process's cpuset and affinity.
+  static Machine detect();
+  // Others, for planning only.
+  static Machine synthetic(const std::string& description);
+  static Machine from_xml(const std::string& path);
+
+  /// Throws std::invalid_argument if one of `cpus` is not available.
+  void restrict_to(const CpuList& cpus);
+
+  /// In the order of the topology.
+  [[nodiscard]] const std::vector<Cpu>& cpus() const { return cpus_; }
+  [[nodiscard]] CpuList numbers() const;
+  [[nodiscard]] std::string cpu_model() const;
+
+  void pin(pthread_t thread, unsigned cpu) const;
+  /// A cpuset that shrinks moves threads without telling them.
+  [[nodiscard]] bool is_pinned(pthread_t thread, unsigned cpu) const;
+  /// Binds untouched memory to the NUMA node of `cpu`. Returns false if the system does not permit that.
+  bool bind_memory(void* start, size_t bytes, unsigned cpu) const;
+
+ private:
+  Machine();
+  void load();
+
+  std::shared_ptr<hwloc_topology> topology_;
+  std::vector<Cpu> cpus_;
+};
+
+}  // namespace weakspot::affinity

@@ -1,0 +1,137 @@
+#include "affinity/placement.h"
+
+#include <algorithm>
+#include <random>
+#include <set>
+
+namespace weakspot::affinity {
+namespace {
+
+using Cpus = std::vector<Cpu>;
+
+/// The closest part that two CPUs share.
+Kind distance(const Cpu& a, const Cpu& b) {
+  const auto share = [&](int Cpu::*part) { return a.*part == b.*part && a.*part != Cpu::none; };
+  return share(&Cpu::core) ? Kind::smt : share(&Cpu::l2) ? Kind::l2 : share(&Cpu::l3) ? Kind::l3 : share(&Cpu::package) ? Kind::package : Kind::packages;
+}
+
+/// Which two CPUs make a placement of a kind. A loose one also takes cores that are closer than it asks.
+struct Pairing {
+  Kind kind;
+  bool is_loose = false;
+
+  bool operator()(const Cpu& a, const Cpu& b) const {
+    if (a.number == b.number) return false;
+    if (kind == Kind::numa) return a.node != b.node;
+    if (kind == Kind::mixed) return a.kind != b.kind;
+    if (kind == Kind::pairs) return a.core != b.core;
+    const Kind found = distance(a, b);
+    return found == kind || (is_loose && found != Kind::smt && found < kind && (kind == Kind::package || (kind == Kind::l3 && a.l3 != Cpu::none)));
+  }
+};
+
+template <typename Predicate>
+bool has_pair(std::span<const Cpu> cpus, const Predicate& fits) {
+  return std::ranges::any_of(cpus, [&](const Cpu& a) { return std::ranges::any_of(cpus, [&](const Cpu& b) { return fits(a, b); }); });
+}
+
+bool is_on_core_of(const Cpu& cpu, const Cpus& others) { return std::ranges::count(others, cpu.core, &Cpu::core) > 0; }
+
+Cpus one_per_core(const Cpus& cpus) {
+  Cpus cores;
+  for (const Cpu& cpu : cpus) {
+    if (!is_on_core_of(cpu, cores)) cores.push_back(cpu);
+  }
+  return cores;
+}
+
+/// Grows `chosen` to `width` from `free`, each time by the CPU that pairs with most of those before it. Returns the
+/// placement, and takes its cores out of `free`.
+Placement complete(Cpus chosen, Cpus& free, size_t width, Pairing pairing) {
+  while (chosen.size() < width) {
+    const auto merit = [&](const Cpu& cpu) {
+      const bool is_new = std::ranges::count(chosen, cpu.number, &Cpu::number) == 0;
+      const bool has_own_core = pairing.kind == Kind::smt || !is_on_core_of(cpu, chosen);
+      return std::tuple(is_new, has_own_core, std::ranges::count_if(chosen, [&](const Cpu& other) { return pairing(cpu, other); }));
+    };
+    const auto best = std::ranges::max_element(free, {}, merit);
+    if (best == free.end() || !std::get<0>(merit(*best))) break;
+    chosen.push_back(*best);
+  }
+  std::erase_if(free, [&](const Cpu& cpu) { return is_on_core_of(cpu, chosen); });
+  Placement placement{pairing.kind, {}};
+  for (const Cpu& cpu : chosen) placement.cpus.push_back(cpu.number);
+  return placement;
+}
+
+Wave wave_of(const Cpus& cpus, Kind kind, size_t width) {
+  const Pairing pairing{kind, !has_pair(cpus, Pairing{kind})};
+  Wave wave;
+  Cpus free = cpus;
+  for (const Cpu& first : cpus) {
+    if (!is_on_core_of(first, free)) continue;
+    const auto second = std::ranges::find_if(free, [&](const Cpu& cpu) { return pairing(first, cpu); });
+    if (width > 1 && second == free.end()) continue;
+    Placement placement = complete(width > 1 ? Cpus{first, *second} : Cpus{first}, free, width, pairing);
+    if (placement.cpus.size() == width) wave.push_back(std::move(placement));
+  }
+  return wave;
+}
+
+/// A round-robin tournament: one core stays while the others circle. A test of more threads borrows the extra CPUs from
+/// the round's other pairs, which then wait for a later wave.
+std::vector<Wave> every_pair(const Cpus& cpus, size_t width) {
+  const Cpus cores = one_per_core(cpus);
+  const size_t circle = cores.size() + cores.size() % 2 - 1;
+  std::vector<Wave> waves;
+  for (size_t round = 0; round < circle; ++round) {
+    std::vector<Cpus> pairs;
+    if (circle < cores.size()) pairs.push_back({cores[round], cores[circle]});
+    for (size_t i = 1; i <= circle / 2; ++i) pairs.push_back({cores[(round + i) % circle], cores[(round + circle - i) % circle]});
+    const size_t at_once = std::max<size_t>(1, cores.size() / width);
+    for (size_t first = 0; first < pairs.size(); first += at_once) {
+      const auto playing = std::span(pairs).subspan(first, std::min(at_once, pairs.size() - first));
+      std::set<int> taken;
+      for (const Cpus& pair : playing) taken.insert({pair[0].core, pair[1].core});
+      Cpus free = width > 2 ? cpus : Cpus();
+      if (width <= cores.size()) std::erase_if(free, [&](const Cpu& cpu) { return taken.contains(cpu.core); });
+      Wave& wave = waves.emplace_back();
+      for (const Cpus& pair : playing) wave.push_back(complete(pair, free, width, {Kind::pairs}));
+    }
+  }
+  return waves;
+}
+
+}  // namespace
+
+std::vector<Kind> distinct_kinds(std::span<const Cpu> cpus) {
+  std::vector<Kind> kinds;
+  for (const Kind kind : {Kind::smt, Kind::l2, Kind::l3, Kind::package, Kind::packages, Kind::mixed}) {
+    if (has_pair(cpus, Pairing{kind})) kinds.push_back(kind);
+  }
+  // With one node to a package, this would repeat `packages`.
+  if (has_pair(cpus, [](const Cpu& a, const Cpu& b) { return a.node != b.node && a.package == b.package; })) kinds.push_back(Kind::numa);
+  if (kinds.empty()) kinds.push_back(Kind::single);
+  return kinds;
+}
+
+bool offers(std::span<const Cpu> cpus, Kind kind) { return kind == Kind::single || has_pair(cpus, Pairing{kind, true}); }
+
+std::vector<Wave> plan(std::span<const Cpu> cpus, std::span<const Kind> kinds, size_t threads, uint64_t seed) {
+  Cpus shuffled(cpus.begin(), cpus.end());
+  std::shuffle(shuffled.begin(), shuffled.end(), std::mt19937_64(seed));
+  const size_t width = std::min(threads, cpus.size());
+  if (width == 1) return {wave_of(shuffled, Kind::single, 1)};
+  std::vector<Wave> waves;
+  for (const Kind kind : kinds) {
+    if (kind != Kind::pairs) {
+      waves.push_back(wave_of(shuffled, kind, kind == Kind::single ? 1 : width));
+    } else if (offers(cpus, kind)) {
+      std::ranges::move(every_pair(shuffled, width), std::back_inserter(waves));
+    }
+  }
+  std::erase_if(waves, [](const Wave& wave) { return wave.empty(); });
+  return waves;
+}
+
+}  // namespace weakspot::affinity

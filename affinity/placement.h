@@ -1,0 +1,54 @@
+// The planner: which CPUs a test's threads run on, and which copies of it run side by side.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "affinity/machine.h"
+
+namespace weakspot::affinity {
+
+enum class Kind : uint8_t { smt, l2, l3, package, packages, numa, mixed, pairs, single };
+
+struct KindName {
+  Kind kind;
+  std::string_view name;
+  std::string_view meaning;
+};
+
+inline constexpr auto kind_names = std::to_array<KindName>({
+    {Kind::smt, "smt", "SMT siblings of one core"},
+    {Kind::l2, "l2", "cores that share an L2 cache"},
+    {Kind::l3, "l3", "cores that share an L3 cache"},
+    {Kind::package, "package", "cores of one package"},
+    {Kind::packages, "packages", "cores of different packages"},
+    {Kind::numa, "numa", "cores of different NUMA nodes"},
+    {Kind::mixed, "mixed", "cores of different kinds"},
+    {Kind::pairs, "pairs", "every pair of cores in turn"},
+    {Kind::single, "single", "all threads folded onto one CPU"},
+});
+
+constexpr std::string_view name(Kind kind) { return kind_names[static_cast<size_t>(kind)].name; }
+
+/// The CPUs of one copy of a test. If there are fewer than it has threads, it is folded.
+struct Placement {
+  Kind kind = Kind::single;
+  CpuList cpus;
+  bool operator==(const Placement&) const = default;
+};
+
+/// Placements with no core in common, which run at the same time.
+using Wave = std::vector<Placement>;
+
+/// What a run rotates through by default: each distance at which some two CPUs lie, once.
+std::vector<Kind> distinct_kinds(std::span<const Cpu> cpus);
+/// Also true of a level that is not distinct: cores that share an L3 are in one package too.
+bool offers(std::span<const Cpu> cpus, Kind kind);
+
+/// A wave for each kind, or for `pairs` as many as it takes. The first two CPUs of a placement are of its kind, and the
+/// rest are as far as the machine allows. The seed varies who is placed with whom.
+std::vector<Wave> plan(std::span<const Cpu> cpus, std::span<const Kind> kinds, size_t threads, uint64_t seed);
+
+}  // namespace weakspot::affinity
