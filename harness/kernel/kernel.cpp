@@ -1,0 +1,50 @@
+#include "harness/kernel/kernel.h"
+
+#include <dlfcn.h>
+#include <sys/mman.h>
+
+#include <map>
+
+#include "harness/text/error.h"
+#include "harness/text/source.h"
+
+namespace weakspot::kernel {
+namespace {
+
+void* open_library(const std::shared_ptr<const std::string>& bytes) {
+  static std::map<std::shared_ptr<const std::string>, void*> opened;
+  if (void* known = opened[bytes]) return known;
+  // The descriptor stays open: the loader knows a library by its path, and would mistake the next one for it.
+  const int file = memfd_create("weakspot-kernel", MFD_CLOEXEC);
+  if (file < 0) fail("cannot load the compiled test: {}", system_reason());
+  const std::string path = fmt::format("/proc/self/fd/{}", file);
+  write_file(path, *bytes);
+  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (!library) fail("cannot load the compiled test; does the compiler build for this machine? ({})", dlerror());
+  return opened[bytes] = library;
+}
+
+}  // namespace
+
+std::vector<int> result_registers(const litmus::Test& test, size_t thread) {
+  std::vector<int> registers;
+  for (const litmus::Observable observable : test.observed) {
+    if (observable.thread == static_cast<int>(thread)) registers.push_back(observable.index);
+  }
+  return registers;
+}
+
+std::string body_symbol(const std::string& symbol, size_t thread) { return fmt::format("{}_p{}", symbol, thread); }
+
+std::vector<Body> load(const Kernel& kernel, size_t threads) {
+  void* library = open_library(kernel.library);
+  std::vector<Body> bodies;
+  for (size_t thread = 0; thread < threads; ++thread) {
+    void* body = dlsym(library, body_symbol(kernel.symbol, thread).c_str());
+    if (!body) fail("the compiler's output has no code for P{}", thread);
+    bodies.push_back(reinterpret_cast<Body>(body));
+  }
+  return bodies;
+}
+
+}  // namespace weakspot::kernel

@@ -1,0 +1,40 @@
+#include "harness/kernel/language.h"
+
+#include <map>
+#include <span>
+
+#include "harness/kernel/kernel.h"
+#include "harness/text/source.h"
+
+namespace weakspot {
+std::span<const EmbeddedFile> kernel_templates();
+}  // namespace weakspot
+
+namespace weakspot::kernel {
+
+const Language& language_of(const litmus::Test& test) {
+  return test.architecture == litmus::Architecture::c ? c_language : assembly_language;
+}
+
+std::string prelude_of(const Language& language) { return language.prelude.empty() ? "" : render(language.prelude, {}); }
+
+std::string write_kernel(const litmus::Test& test, const std::string& symbol) {
+  std::string source;
+  for (size_t thread = 0; thread < test.threads.size(); ++thread) {
+    source += language_of(test).write_body(test, thread, body_symbol(symbol, thread));
+  }
+  return source;
+}
+
+std::string render(std::string_view name, const Fields& fields) {
+  static auto templates = [] {
+    std::map<std::string_view, kainjow::mustache::mustache> parsed;
+    for (const auto& [path, text] : kernel_templates()) {
+      parsed.emplace(path, std::string(text)).first->second.set_custom_escape([](const std::string& code) { return code; });
+    }
+    return parsed;
+  }();
+  return templates.at(name).render(fields);
+}
+
+}  // namespace weakspot::kernel

@@ -1,0 +1,119 @@
+#include "harness/kernel/process.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <cstring>
+#include <map>
+
+#include "harness/text/error.h"
+
+namespace weakspot::kernel {
+namespace {
+
+constexpr size_t max_output = 64 << 10;
+
+int execute(const std::vector<std::string>& command, int pipe) {
+  std::vector<char*> arguments;
+  arguments.reserve(command.size() + 1);
+  for (const std::string& word : command) arguments.push_back(const_cast<char*>(word.c_str()));
+  arguments.push_back(nullptr);
+  dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+  dup2(pipe, STDOUT_FILENO);
+  dup2(pipe, STDERR_FILENO);
+  std::signal(SIGPIPE, SIG_DFL);
+  execvp(arguments[0], arguments.data());
+  dprintf(pipe, "%s", system_reason().c_str());
+  return 127;
+}
+
+struct Running {
+  explicit Running(const std::vector<std::string>& command) : child([&](int pipe) { return execute(command, pipe); }) {}
+
+  Child child;
+  Clock::duration waited{};
+};
+
+}  // namespace
+
+Child::Child(const std::function<int(int)>& work) {
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) fail("cannot start a process: {}", system_reason());
+  const pid_t parent = getpid();
+  id_ = fork();
+  if (id_ == 0) {
+    setpgid(0, 0);
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    close(ends[0]);
+    // _exit, because the buffers and the destructors are the parent's.
+    _exit(getppid() == parent ? [&]() noexcept { return work(ends[1]); }() : 1);
+  }
+  const std::string reason = id_ < 0 ? system_reason() : "";
+  close(ends[1]);
+  pipe_ = ends[0];
+  if (id_ < 0) close(pipe_), fail("cannot start a process: {}", reason);
+  setpgid(id_, id_);  // here too, in case it is killed before it has run
+  fcntl(pipe_, F_SETFL, O_NONBLOCK);
+}
+
+Child::~Child() {
+  if (id_ > 0) kill(-id_, SIGKILL), wait();
+  close(pipe_);
+}
+
+bool Child::read(std::string& bytes) const {
+  std::array<char, 65536> block;  // NOLINT(cppcoreguidelines-pro-type-member-init): read fills it
+  const ssize_t got = ::read(pipe_, block.data(), block.size());
+  if (got > 0) bytes.append(block.data(), static_cast<size_t>(got));
+  return got > 0 || (got < 0 && (errno == EAGAIN || errno == EINTR));
+}
+
+std::string Child::wait() {
+  int status = 0;
+  while (waitpid(id_, &status, 0) < 0 && errno == EINTR) continue;
+  id_ = 0;
+  if (WIFSIGNALED(status)) return fmt::format("was killed by signal {} ({})", WTERMSIG(status), strsignal(WTERMSIG(status)));
+  return WEXITSTATUS(status) == 0 ? "" : fmt::format("exited with status {}", WEXITSTATUS(status));
+}
+
+bool await(const std::vector<int>& pipes, std::chrono::milliseconds time) {
+  std::vector<pollfd> watched;
+  watched.reserve(pipes.size());
+  for (const int pipe : pipes) watched.push_back({pipe, POLLIN, 0});
+  return poll(watched.data(), watched.size(), static_cast<int>(time.count())) > 0;
+}
+
+std::vector<ProgramResult> run_programs(const std::vector<std::vector<std::string>>& commands, size_t at_once, Clock::duration patience,
+                                        const std::function<bool()>& should_stop) {
+  constexpr std::chrono::milliseconds tick{20};
+  std::vector<ProgramResult> results(commands.size(), {.failure = "was stopped", .was_stopped = true});
+  std::map<size_t, Running> running;
+  for (size_t next = 0; (next < commands.size() || !running.empty()) && !should_stop();) {
+    for (; next < commands.size() && running.size() < at_once; ++next) running.emplace(next, commands[next]);
+    std::vector<int> pipes;
+    pipes.reserve(running.size());
+    for (const auto& [index, program] : running) pipes.push_back(program.child.pipe());
+    const auto start = Clock::now();
+    await(pipes, tick);
+    // Time during which this process was suspended is not held against the program.
+    const Clock::duration waited = std::min<Clock::duration>(Clock::now() - start, 2 * tick);
+    for (auto at = running.begin(); at != running.end();) {
+      ProgramResult& result = results[at->first];
+      Running& program = at->second;
+      const bool is_open = program.child.read(result.output);
+      result.output.resize(std::min(result.output.size(), max_output));
+      const bool is_late = (program.waited += waited) > patience;
+      if (!is_open) result = {result.output, program.child.wait()};
+      if (is_open && is_late) result.failure = fmt::format("did not finish in {:g} s", std::chrono::duration<double>(patience).count());
+      at = !is_open || is_late ? running.erase(at) : std::next(at);
+    }
+  }
+  return results;
+}
+
+}  // namespace weakspot::kernel

@@ -1,0 +1,49 @@
+// Child processes: running a program with a deadline, and telling how one ended.
+#pragma once
+
+#include <sys/types.h>
+
+#include <chrono>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace weakspot::kernel {
+
+using Clock = std::chrono::steady_clock;
+
+/// A forked child with a pipe from it. It is killed with this object, and with this process.
+class Child {
+ public:
+  /// Runs `work` in the child, with the pipe's writing end, and exits with its result. The child leads a process group
+  /// of its own, so a Ctrl-C reaches the parent alone.
+  explicit Child(const std::function<int(int pipe)>& work);
+  Child(const Child&) = delete;
+  Child& operator=(const Child&) = delete;
+  ~Child();
+
+  [[nodiscard]] int pipe() const { return pipe_; }
+  /// Appends what has arrived, without waiting. Returns false once the pipe is closed.
+  bool read(std::string& bytes) const;
+  /// Waits for the end. Returns how it failed, as in "was killed by SIGSEGV", or nothing if it did not.
+  std::string wait();
+
+ private:
+  pid_t id_ = 0;
+  int pipe_ = -1;
+};
+
+/// Sleeps until one of the pipes has something, for at most `time`. Returns whether one has.
+bool await(const std::vector<int>& pipes, std::chrono::milliseconds time);
+
+struct ProgramResult {
+  std::string output;   ///< both streams
+  std::string failure;  ///< empty on success
+  bool was_stopped = false;
+};
+
+/// Runs the programs, `at_once` at a time. One is killed after `patience`, and all are once `should_stop` says so.
+std::vector<ProgramResult> run_programs(const std::vector<std::vector<std::string>>& commands, size_t at_once, Clock::duration patience,
+                                        const std::function<bool()>& should_stop);
+
+}  // namespace weakspot::kernel

@@ -1,0 +1,38 @@
+// The one way in which lanes synchronize. handshakes/ holds its uses as litmus tests.
+#pragma once
+
+#include <atomic>
+#include <vector>
+
+#include "harness/runner/cpu.h"
+
+namespace weakspot::runner {
+
+/// Each lane counts its arrivals on a line of its own, so no update is contended.
+class Barrier {
+ public:
+  explicit Barrier(size_t lanes) : arrivals_(lanes) {}
+
+  /// Whatever any lane did before this call happens before whatever any lane does after it.
+  void meet(size_t lane) {
+    // Relaxed: only this lane writes its count.
+    const uint64_t mine = arrivals_[lane].count.load(std::memory_order_relaxed) + 1;
+    // Release: orders this lane's earlier accesses, the bodies' included, before its arrival.
+    arrivals_[lane].count.store(mine, std::memory_order_release);
+    for (const Arrivals& other : arrivals_) {
+      // Acquire: orders the other's arrival before this lane's later accesses. The hint would blur a short wait.
+      for (unsigned spins = 0; other.count.load(std::memory_order_acquire) < mine; ++spins) {
+        if (spins > 1000) cpu::relax();
+      }
+    }
+  }
+
+ private:
+  struct alignas(cpu::apart) Arrivals {
+    std::atomic<uint64_t> count = 0;
+  };
+
+  std::vector<Arrivals> arrivals_;
+};
+
+}  // namespace weakspot::runner

@@ -1,0 +1,42 @@
+// The pinned threads that run one copy of a test.
+#pragma once
+
+#include <thread>
+
+#include "affinity/machine.h"
+#include "harness/runner/lane.h"
+
+namespace weakspot::runner {
+
+/// The thread that makes it becomes lane 0, and is pinned with the rest.
+class Crew {
+ public:
+  /// Throws if a thread cannot be pinned.
+  Crew(const litmus::Test& test, const affinity::Machine& machine, affinity::CpuList cpus, uint64_t seed);
+  Crew(const Crew&) = delete;
+  Crew& operator=(const Crew&) = delete;
+  ~Crew();
+
+  /// Runs a batch of at most `limit` runs, and adds their states to `states`. Returns how many runs were given up.
+  uint64_t run(std::span<const kernel::Body> bodies, const Setting& setting, uint64_t limit, Tally& states);
+
+  /// Throws if a thread has been moved.
+  void check_pins();
+
+  [[nodiscard]] const Shape& shape() const { return stage_.shape; }
+  /// Otherwise the memory is wherever the first CPU's first touch put it.
+  [[nodiscard]] bool is_memory_bound() const { return is_memory_bound_; }
+
+ private:
+  pthread_t thread_of(size_t lane);
+
+  Stage stage_;
+  const affinity::Machine& machine_;
+  affinity::CpuList cpus_;
+  Arena arena_;
+  bool is_memory_bound_ = false;
+  std::deque<Lane> lanes_;
+  std::vector<std::thread> threads_;  ///< of lanes 1 and up
+};
+
+}  // namespace weakspot::runner

@@ -1,0 +1,72 @@
+// One CPU's part in a batch. This is the hot loop: it has no allocation, no lock and no system call.
+#pragma once
+
+#include <deque>
+
+#include "harness/runner/fiber.h"
+#include "harness/runner/stage.h"
+#include "harness/runner/tally.h"
+
+namespace weakspot::runner {
+
+class alignas(cpu::apart) Lane : private kernel::BackEdge {
+ public:
+  Lane(Stage& stage, size_t index, uint64_t seed);
+
+  /// All lanes call this together, once lane 0 has written the batch. Returns false if that says to stop.
+  bool run_batch();
+
+  /// This lane's share of the states.
+  Tally tally;
+  uint64_t given_up = 0;
+
+ private:
+  /// A test thread as this batch runs it here.
+  struct Seat {
+    size_t thread;
+    kernel::Body body;
+    uint64_t* results;
+    size_t width;
+    uint32_t delay;  ///< in spins
+    Stall stall;
+    uint32_t stalls;
+    bool is_done;
+  };
+
+  void take_seats();
+  void reset_locations();
+  void position_lines();
+  void run_rounds();
+  void run_in_turn(size_t first, size_t end);
+  void run_interleaved(size_t first, size_t end);
+  void wait_and_stall(const Seat& seat);
+  void run_body(const Seat& seat, size_t run);
+  bool at_back_edge();
+  void count_states();
+  void gather(size_t column, size_t first, size_t count);
+
+  Stage& stage_;
+  const Batch& batch_;
+  size_t index_;
+  Random random_;
+  std::vector<Seat> seats_;
+  uint32_t jitter_ = 0;  ///< in spins
+
+  struct alignas(cpu::apart) Line {
+    uint64_t word;
+  };
+  std::vector<Line> stall_lines_;
+  size_t next_stall_line_ = 0;
+
+  // For tests with loops:
+  std::deque<Fiber> fibers_;  ///< by seat
+  bool interleaves_ = false;
+  size_t seat_ = 0;
+  size_t run_ = 0;
+  uint64_t turns_ = 0;
+  uint64_t give_up_at_ = 0;  ///< in ticks
+
+  std::vector<litmus::Value> states_;  ///< of a few runs, while they are counted
+};
+
+}  // namespace weakspot::runner

@@ -1,0 +1,41 @@
+// The contract between a worker and its parent.
+//
+// A worker writes a Report to its pipe at least every `report_interval`, with what it has counted since the last one.
+// Its last report says so. The parent takes any other end as a crash, and a long silence as a hang, and in both cases
+// keeps the counts that it has. It asks for an early end through a flag in shared memory.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/runner/setting.h"
+
+namespace weakspot::runner {
+
+constexpr std::chrono::milliseconds report_interval{25};
+
+struct Sighting {
+  size_t subject = 0;  ///< 0 is the test, and the others are its controls
+  litmus::State state;  ///< before the filter
+  uint64_t count = 0;
+  bool operator==(const Sighting&) const = default;
+};
+
+struct Report {
+  std::vector<Sighting> sightings;
+  uint64_t given_up = 0;
+  bool is_memory_bound = true;
+  std::optional<Setting> best;
+  bool is_last = false;
+  std::string failure;
+  bool operator==(const Report&) const = default;
+};
+
+/// Both ends are one program, so the bytes are in its own layout.
+std::string encode(const Report& report);
+/// Takes a report off the front of `bytes`, if a whole one is there.
+std::optional<Report> decode(std::string& bytes);
+
+}  // namespace weakspot::runner

@@ -1,0 +1,166 @@
+// The parent's side: starts the workers, adds up their reports, and notices when one crashes or hangs.
+#include "harness/runner/run.h"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <list>
+
+#include "harness/kernel/process.h"
+#include "harness/litmus/state.h"
+#include "harness/runner/report.h"
+#include "harness/runner/worker.h"
+#include "harness/text/error.h"
+
+namespace weakspot::runner {
+namespace {
+
+/// Starting workers takes a millisecond or two, so a shorter wave would be mostly that.
+constexpr std::chrono::milliseconds shortest_wave{10};
+/// How long workers get to send their last counts, once they have been asked to stop.
+constexpr std::chrono::milliseconds grace{200};
+
+/// A flag that forked children see too.
+class SharedFlag {
+ public:
+  SharedFlag() {
+    void* page = mmap(nullptr, sizeof *flag_, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (page == MAP_FAILED) fail("cannot start a worker: {}", system_reason());
+    flag_ = new (page) std::atomic<bool>(false);
+  }
+  SharedFlag(const SharedFlag&) = delete;
+  SharedFlag& operator=(const SharedFlag&) = delete;
+  ~SharedFlag() { munmap(flag_, sizeof *flag_); }
+
+  std::atomic<bool>& operator*() const { return *flag_; }
+
+ private:
+  std::atomic<bool>* flag_;
+};
+
+struct Copy {
+  Copy(const Assignment& assignment, size_t its_placement) : child([&](int pipe) { return work(assignment, pipe); }), placement(its_placement) {}
+
+  kernel::Child child;
+  size_t placement;  ///< in Counts::placements
+  std::string unread;
+  Clock::duration silence{};
+  bool has_finished = false;
+};
+
+class WaveRun {
+ public:
+  WaveRun(const Job& job, Counts& counts, const Supervision& supervision) : job_(job), counts_(counts), supervision_(supervision) {}
+
+  void start(const affinity::Machine& machine, const affinity::Wave& wave, Clock::time_point deadline, uint64_t runs, Random& seeds) {
+    for (size_t i = 0; i < wave.size(); ++i) {
+      const uint64_t share = runs / wave.size() + (i < runs % wave.size() ? 1 : 0);
+      if (share == 0) break;
+      auto& placements = counts_.placements;
+      const auto index = static_cast<size_t>(std::ranges::find(placements, wave[i], &PlacementCounts::placement) - placements.begin());
+      if (index == placements.size()) placements.push_back({wave[i]});
+      // A setting names lanes, so it only carries over to a placement as wide as the one that it was found on.
+      const bool carries_over = std::ranges::all_of(placements, [&](const auto& it) { return it.placement.cpus.size() == wave[i].cpus.size(); });
+      copies_.emplace_back(Assignment{job_, machine, wave[i].cpus, seeds.next(), carries_over ? counts_.best : std::nullopt, deadline, share, *stop_}, index);
+    }
+  }
+
+  /// Returns false if the run is to end here.
+  bool supervise() {
+    std::optional<Clock::time_point> stopped;
+    while (!copies_.empty() && !(stopped && Clock::now() > *stopped + grace)) {
+      std::vector<int> pipes;
+      for (const Copy& copy : copies_) pipes.push_back(copy.child.pipe());
+      const auto start = Clock::now();
+      kernel::await(pipes, report_interval);
+      // Time during which this process was suspended is not held against a worker.
+      const auto waited = std::min<Clock::duration>(Clock::now() - start, 2 * report_interval);
+      copies_.remove_if([&](Copy& copy) { return !listen(copy, waited); });
+      if (!stopped && (!counts_.failure.empty() || supervision_.should_stop())) {
+        stopped = Clock::now();
+        (*stop_).store(true, std::memory_order_relaxed);  // relaxed: it publishes nothing
+      }
+    }
+    return !stopped;
+  }
+
+ private:
+  /// Returns whether there is more to come.
+  bool listen(Copy& copy, Clock::duration waited) {
+    const bool is_open = copy.child.read(copy.unread);
+    copy.silence += waited;
+    while (const auto report = decode(copy.unread)) {
+      add(*report, counts_.placements[copy.placement]);
+      copy.has_finished = report->is_last;
+      copy.silence = {};
+    }
+    if (!is_open) {
+      const std::string ending = copy.child.wait();
+      if (!ending.empty() || !copy.has_finished) note_failure("the worker " + (ending.empty() ? "exited in the middle of the test" : ending));
+    } else if (copy.silence > supervision_.patience) {
+      note_failure(fmt::format("the worker hung: it was silent for {:g} s", std::chrono::duration<double>(supervision_.patience).count()));
+      return false;
+    }
+    return is_open;
+  }
+
+  void add(const Report& report, PlacementCounts& here) {
+    for (const auto& [subject, full, count] : report.sightings) {
+      if (subject >= job_.kernels.size() || full.size() != job_.test.observed.size()) fail("the worker's report is garbled");
+      const auto state = reported(job_.test, full);
+      if (subject > 0) {
+        counts_.controls[subject - 1].runs += count;
+        counts_.controls[subject - 1].targets += state && is_target(job_.test, *state) ? count : 0;
+      } else {
+        (state ? counts_.states[*state] : counts_.filtered) += count;
+        (state ? here.states[*state] : here.filtered) += count;
+      }
+    }
+    counts_.given_up += report.given_up;
+    here.is_memory_bound &= report.is_memory_bound;
+    if (report.best) counts_.best = report.best;
+    note_failure(report.failure);
+  }
+
+  void note_failure(const std::string& failure) {
+    if (counts_.failure.empty()) counts_.failure = failure;
+  }
+
+  const Job& job_;
+  Counts& counts_;
+  const Supervision& supervision_;
+  SharedFlag stop_;
+  std::list<Copy> copies_;
+};
+
+}  // namespace
+
+uint64_t Counts::runs() const {
+  uint64_t total = filtered;
+  for (const auto& [state, count] : states) total += count;
+  return total;
+}
+
+void run(const Job& job, const affinity::Machine& machine, std::span<const affinity::Wave> waves, Quota quota, Counts& counts,
+         const Supervision& supervision) {
+  const Clock::time_point start = Clock::now();
+  counts.controls.resize(job.kernels.size() - 1);
+  Random seeds(job.seed);
+  // With too little time for every wave, the seed decides which run.
+  const size_t count = std::min(waves.size(), std::max<size_t>(1, quota.time / shortest_wave));
+  const size_t first = count < waves.size() ? seeds.below(waves.size()) : 0;
+  try {
+    for (size_t i = 0; i < count; ++i) {
+      if (i > 0 && Clock::now() > start + quota.time) break;
+      WaveRun wave(job, counts, supervision);
+      const uint64_t runs = quota.runs / count + (i < quota.runs % count ? 1 : 0);
+      wave.start(machine, waves[(first + i) % waves.size()], start + quota.time / count * (i + 1), runs, seeds);
+      if (!wave.supervise()) break;
+    }
+  } catch (const Error& error) {
+    counts.failure = error.what();
+  }
+  counts.time += Clock::now() - start;
+}
+
+}  // namespace weakspot::runner

@@ -1,0 +1,67 @@
+// Runs a compiled test in worker processes, and counts its states.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <map>
+
+#include "affinity/placement.h"
+#include "harness/kernel/kernel.h"
+#include "harness/runner/setting.h"
+
+namespace weakspot::runner {
+
+using Clock = std::chrono::steady_clock;
+
+struct Job {
+  const litmus::Test& test;
+  /// The test's, and then those of its controls, which observe the same things.
+  std::vector<kernel::Kernel> kernels;
+  uint64_t seed = 0;
+};
+
+/// The run ends at whichever comes first.
+struct Quota {
+  Clock::duration time = std::chrono::hours(24 * 365 * 100);
+  uint64_t runs = UINT64_MAX;
+};
+
+struct Supervision {
+  /// Asked after each report, and at least every few tens of milliseconds.
+  std::function<bool()> should_stop = [] { return false; };
+  /// A worker that is silent for this long has hung.
+  Clock::duration patience = std::chrono::seconds(5);
+};
+
+using StateCounts = std::map<litmus::State, uint64_t>;
+
+struct PlacementCounts {
+  affinity::Placement placement;
+  StateCounts states;
+  uint64_t filtered = 0;
+  bool is_memory_bound = true;
+};
+
+struct ControlCounts {
+  uint64_t runs = 0;
+  uint64_t targets = 0;
+};
+
+struct Counts {
+  StateCounts states;  ///< as reported, so after the filter
+  uint64_t filtered = 0;
+  uint64_t given_up = 0;  ///< these are no runs
+  std::vector<PlacementCounts> placements;
+  std::vector<ControlCounts> controls;
+  Clock::duration time{};
+  std::optional<Setting> best;
+  std::string failure;  ///< what ended the run early; the counts until then stand
+
+  [[nodiscard]] uint64_t runs() const;
+};
+
+/// Shares the quota between the waves, with a worker for each placement, and adds to `counts` as reports come in.
+void run(const Job& job, const affinity::Machine& machine, std::span<const affinity::Wave> waves, Quota quota, Counts& counts,
+         const Supervision& supervision = {});
+
+}  // namespace weakspot::runner

@@ -1,0 +1,32 @@
+#include "harness/runner/search.h"
+
+#include <algorithm>
+#include <span>
+
+namespace weakspot::runner {
+
+Setting Search::propose(Random& random) {
+  // In percent. Exploring starts as nearly everything, and settles at the share that it takes to follow drift.
+  const auto exploring = static_cast<uint32_t>(20 + 80 * 300 / (300 + proposals_++));
+  if (count_ == 0) return random_setting(shape_, random);
+  if (!random.percent(exploring)) return leaders_[random.percent(92) ? 0 : random.below(count_)].setting;
+  if (random.percent(exploring / 2 + 10)) return random_setting(shape_, random);
+  return neighbour(leaders_[random.percent(50) ? 0 : random.below(count_)].setting, shape_, random);
+}
+
+void Search::learn(const Setting& setting, double score) {
+  const std::span known(leaders_.data(), count_);
+  if (const auto leader = std::ranges::find(known, setting, &Leader::setting); leader != known.end()) {
+    leader->score += (score - leader->score) / 5;
+  } else if (count_ < leaders_.size() ? score > 0 : score > leaders_.back().score) {
+    count_ = std::min(count_ + 1, leaders_.size());
+    leaders_[count_ - 1] = {setting, score};
+  } else {
+    return;
+  }
+  std::ranges::sort(std::span(leaders_.data(), count_), std::greater(), &Leader::score);
+}
+
+std::optional<Setting> Search::best() const { return count_ == 0 ? std::nullopt : std::optional(leaders_[0].setting); }
+
+}  // namespace weakspot::runner

@@ -1,0 +1,47 @@
+#include "harness/runner/tuner.h"
+
+#include <algorithm>
+
+namespace weakspot::runner {
+
+Tuner::Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::optional<Setting>& first)
+    : random_(seed), rare_states_(shape), targets_(1 + controls, Search(shape)), owed_(first.value_or(Setting())), times_owed_(first ? 1 : 0) {}
+
+Trial Tuner::next() {
+  if (times_owed_ > 0) {
+    --times_owed_;
+    return {0, owed_};
+  }
+  if (targets_[0].best()) return {0, (random_.percent(90) ? targets_[0] : rare_states_).propose(random_)};
+  if (!random_.percent(share_of_controls())) return {0, rare_states_.propose(random_)};
+  ++control_trials_;
+  const size_t control = pick_control();
+  return {control, targets_[control].propose(random_)};
+}
+
+/// In percent. Controls that this machine does not show are soon left with little.
+uint32_t Tuner::share_of_controls() const {
+  if (targets_.size() == 1) return 0;
+  const bool one_shows = std::any_of(targets_.begin() + 1, targets_.end(), [](const Search& it) { return it.best().has_value(); });
+  return one_shows || control_trials_ < 200 * targets_.size() ? 60 : 10;
+}
+
+/// The better of two picks favours those that show, and starves none.
+size_t Tuner::pick_control() {
+  const size_t first = 1 + random_.below(targets_.size() - 1);
+  return targets_[first].best() ? first : 1 + random_.below(targets_.size() - 1);
+}
+
+void Tuner::learn(const Trial& trial, const Yield& yield) {
+  targets_[trial.subject].learn(trial.setting, static_cast<double>(yield.targets) / yield.seconds);
+  if (trial.subject == 0) {
+    rare_states_.learn(trial.setting, yield.rarity / yield.seconds);
+  } else if (yield.targets > 0) {
+    owed_ = trial.setting;
+    times_owed_ = 2;
+  }
+}
+
+std::optional<Setting> Tuner::best() const { return targets_[0].best() ? targets_[0].best() : rare_states_.best(); }
+
+}  // namespace weakspot::runner

@@ -1,0 +1,141 @@
+#include "harness/runner/worker.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <utility>
+
+#include "harness/litmus/state.h"
+#include "harness/runner/crew.h"
+#include "harness/runner/report.h"
+#include "harness/runner/tuner.h"
+#include "harness/text/error.h"
+
+namespace weakspot::runner {
+namespace {
+
+/// With a quota of runs alone, a loop that never ends would otherwise be tried forever.
+constexpr std::chrono::seconds longest_without_a_run{3};
+
+bool send(int pipe, const Report& report) {
+  const std::string bytes = encode(report);
+  for (std::string_view left = bytes; !left.empty();) {
+    const ssize_t written = write(pipe, left.data(), left.size());
+    if (written < 0 && errno != EINTR) return false;
+    left.remove_prefix(std::max<ssize_t>(written, 0));
+  }
+  return true;
+}
+
+/// All the states of one subject so far, and what they are worth to the search.
+class Ledger {
+ public:
+  explicit Ledger(const litmus::Test& test) : test_(test), unreported_(test.observed.size(), max_distinct_states + max_batch) {}
+
+  /// Moves a batch's states in.
+  Yield take(Tally& batch) {
+    Yield yield;
+    batch.drain([&](Tally::Row state, uint64_t count) {
+      const size_t index = unreported_.add(state.data(), count);
+      if (index == entries_.size()) {
+        const auto shown = reported(test_, {state.begin(), state.end()});
+        entries_.push_back({0, shown && is_target(test_, *shown)});
+      }
+      Entry& entry = entries_[index];
+      entry.total += count;
+      runs_ += count;
+      yield.targets += entry.is_target ? count : 0;
+      yield.rarity += static_cast<double>(count) / static_cast<double>(entry.total);
+    });
+    yield.rarity *= static_cast<double>(runs_);  // so that scores do not sink as the totals grow
+    return yield;
+  }
+
+  void report(size_t subject, std::vector<Sighting>& sightings) {
+    unreported_.drain([&](Tally::Row state, uint64_t count) { sightings.push_back({subject, {state.begin(), state.end()}, count}); });
+  }
+
+  [[nodiscard]] uint64_t runs() const { return runs_; }
+
+ private:
+  struct Entry {
+    uint64_t total;
+    bool is_target;
+  };
+
+  const litmus::Test& test_;
+  Tally unreported_;
+  std::vector<Entry> entries_;
+  uint64_t runs_ = 0;
+};
+
+class Worker {
+ public:
+  explicit Worker(const Assignment& assignment)
+      : assignment_(assignment), test_(assignment.job.test), crew_(test_, assignment.machine, assignment.cpus, ~assignment.seed),
+        tuner_(crew_.shape(), assignment.job.kernels.size() - 1, assignment.seed, assignment.first),
+        batch_(test_.observed.size(), max_distinct_states + max_batch) {
+    for (const kernel::Kernel& kernel : assignment.job.kernels) {
+      bodies_.push_back(kernel::load(kernel, test_.threads.size()));
+      ledgers_.emplace_back(test_);
+    }
+  }
+
+  Report run_until_next_report() {
+    Report report{.is_memory_bound = crew_.is_memory_bound()};
+    const uint64_t runs_before = ledgers_[0].runs();
+    Clock::time_point now = Clock::now();
+    for (const Clock::time_point due = now + report_interval; now < due && !report.is_last;) {
+      const Trial trial = tuner_.next();
+      const uint64_t limit = trial.subject == 0 ? assignment_.runs - ledgers_[0].runs() : max_batch;
+      const uint64_t given_up = crew_.run(bodies_[trial.subject], trial.setting, limit, batch_);
+      report.given_up += trial.subject == 0 ? given_up : 0;
+      Yield yield = ledgers_[trial.subject].take(batch_);
+      const Clock::time_point start = std::exchange(now, Clock::now());
+      yield.seconds = std::max(1e-9, std::chrono::duration<double>(now - start).count());
+      tuner_.learn(trial, yield);
+
+      if (batch_.size() > max_distinct_states) report.failure = fmt::format("it shows more than {} different states", max_distinct_states);
+      // However short the time, the test gets a batch. Relaxed: the flag publishes nothing.
+      const bool is_over = (now >= assignment_.deadline && trial.subject == 0) || assignment_.stop.load(std::memory_order_relaxed);
+      report.is_last = is_over || ledgers_[0].runs() == assignment_.runs || !report.failure.empty();
+    }
+    crew_.check_pins();  // before the counts go out: they are claimed for these CPUs
+    fruitless_reports_ = ledgers_[0].runs() == runs_before ? fruitless_reports_ + 1 : 0;
+    report.is_last |= ledgers_[0].runs() == 0 && fruitless_reports_ * report_interval > longest_without_a_run;
+    for (size_t subject = 0; subject < ledgers_.size(); ++subject) ledgers_[subject].report(subject, report.sightings);
+    report.best = tuner_.best();
+    return report;
+  }
+
+ private:
+  const Assignment& assignment_;
+  const litmus::Test& test_;
+  Crew crew_;
+  Tuner tuner_;
+  Tally batch_;
+  std::vector<std::vector<kernel::Body>> bodies_;  ///< by subject
+  std::vector<Ledger> ledgers_;                    ///< by subject
+  int fruitless_reports_ = 0;
+};
+
+}  // namespace
+
+int work(const Assignment& assignment, int pipe) {
+  // A crash is a result here. It is for the parent to report, and not worth a core file.
+  for (const int signal : {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT}) std::signal(signal, SIG_DFL);
+  const rlimit no_core{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core);
+  try {
+    Worker worker(assignment);
+    for (;;) {
+      const Report report = worker.run_until_next_report();
+      if (!send(pipe, report) || report.is_last) return 0;
+    }
+  } catch (const std::exception& error) {
+    return send(pipe, {.is_last = true, .failure = error.what()}) ? 0 : 1;
+  }
+}
+
+}  // namespace weakspot::runner

@@ -1,0 +1,24 @@
+// The inside of a worker process: batch after batch, until its quota is used.
+#pragma once
+
+#include <atomic>
+
+#include "harness/runner/run.h"
+
+namespace weakspot::runner {
+
+struct Assignment {
+  const Job& job;
+  const affinity::Machine& machine;
+  affinity::CpuList cpus;
+  uint64_t seed = 0;
+  std::optional<Setting> first;
+  Clock::time_point deadline;
+  uint64_t runs = 0;
+  const std::atomic<bool>& stop;  ///< in memory shared with the parent
+};
+
+/// Keeps to the contract in report.h. Returns the exit status.
+int work(const Assignment& assignment, int pipe);
+
+}  // namespace weakspot::runner
