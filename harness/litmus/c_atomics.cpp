@@ -45,10 +45,10 @@ class Arguments {
   Expr expected(bool& is_local) {
     next();
     const size_t start = in_.offset();
-    const auto local = in_.accept("&") ? scope_.draft.find_register(scope_.thread, in_.peek_name()) : std::nullopt;
-    is_local = local && (in_.name(), in_.sees(","));
+    const int local = in_.accept("&") ? scope_.draft.find_register(scope_.thread, in_.peek_name()).value_or(-1) : -1;
+    is_local = local >= 0 && (in_.name(), in_.sees(","));
     if (!is_local) in_.rewind(start);
-    Expr expected = is_local ? make(Get{*local}, scope_.local(*local).type) : as_address(scope_, read_argument(scope_), start);
+    Expr expected = is_local ? make(Get{local}, scope_.local(local).type) : as_address(scope_, read_argument(scope_), start);
     if (const int size = (is_local ? expected.type : expected.type.pointee()).size(); size != type_.size()) {
       in_.fail_at(start, "the expected value has {} bytes, and the location {}", size, type_.size());
     }

@@ -11,12 +11,6 @@ namespace {
 
 using Kind = Proposition::Kind;
 
-std::string spell_equality(const Test& test, size_t index, Value value) {
-  const Observable observable = test.observed[index];
-  return spell(test, observable) + "=" +
-         spell_value(test, value, type_of(test, observable), may_hold_address(test, observable));
-}
-
 std::string spell(const Test& test, const Proposition& proposition) {
   std::vector<std::string> parts;
   for (const Proposition& part : proposition.parts) {
@@ -87,6 +81,12 @@ std::string spell_value(const Test& test, Value value, Type type, bool may_be_ad
     return offset == 0 ? location : fmt::format("{}+{}", location, offset);
   }
   return type.is_signed ? std::to_string(value) : std::to_string(static_cast<uint64_t>(value));
+}
+
+std::string spell_equality(const Test& test, size_t index, Value value) {
+  const Observable observable = test.observed[index];
+  return spell(test, observable) + "=" +
+         spell_value(test, value, type_of(test, observable), may_hold_address(test, observable));
 }
 
 std::string spell(const Test& test, const State& state) {

@@ -23,6 +23,8 @@ bool may_hold_address(const Test& test, Observable observable);
 std::string spell(const Test& test, Observable observable);
 /// An address comes out as its location's name, if `may_be_address`.
 std::string spell_value(const Test& test, Value value, Type type, bool may_be_address);
+/// `0:r1=2`, for the observable at `index` in a state.
+std::string spell_equality(const Test& test, size_t index, Value value);
 std::string spell(const Test& test, const State& state);
 std::string spell_condition(const Test& test);
 

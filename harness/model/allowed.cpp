@@ -22,34 +22,23 @@ bool can_race(const litmus::Test& test, const Model& model) {
   return has_plain_access && std::ranges::count(model.checks, Check::Role::definedness, &Check::role) > 0;
 }
 
-Verdict grade(const Model& model, const Execution& execution, std::set<std::string>& other_flags) {
-  Verdict verdict = Verdict::allowed;
-  for (const Check& check : model.checks) {
-    if (check.role != Check::Role::flag || !execution.relations.passes(check)) continue;
-    if (check.name == thin_air_flag || check.name == unspecified_flag) {
-      verdict = std::max(verdict, check.name == thin_air_flag ? Verdict::thin_air : Verdict::unspecified);
-    } else {
-      other_flags.insert(check.name);
-    }
+std::string why_undefined(const Model& model, const Execution& execution) {
+  const Check* check = failed_definedness(model, execution);
+  if (check == nullptr) return {};
+  const Candidate& candidate = execution.candidate;
+  const Relation pairs = execution.relations.value(check->node);
+  const EventSet of_threads = EventSet::below(candidate.size()) - EventSet::below(candidate.cells.size());
+  for (const size_t a : check->property == Check::Property::empty ? of_threads : EventSet()) {
+    if ((pairs[a] & of_threads).empty()) continue;
+    const size_t b = (pairs[a] & of_threads).first();
+    return fmt::format("{} between P{} on line {} and P{} on line {}", check->name, candidate.thread_of(a),
+                       candidate.event(a).line, candidate.thread_of(b), candidate.event(b).line);
   }
-  return verdict;
+  return check->name;
 }
 
-std::string why_undefined(const Model& model, const Execution& execution) {
-  for (const Check& check : model.checks) {
-    if (check.role != Check::Role::definedness || execution.relations.passes(check)) continue;
-    const Candidate& candidate = execution.candidate;
-    const Relation pairs = execution.relations.value(check.node);
-    const EventSet of_threads = EventSet::below(candidate.size()) - EventSet::below(candidate.cells.size());
-    for (const size_t a : check.property == Check::Property::empty ? of_threads : EventSet()) {
-      if ((pairs[a] & of_threads).empty()) continue;
-      const size_t b = (pairs[a] & of_threads).first();
-      return fmt::format("{} between P{} on line {} and P{} on line {}", check.name, candidate.thread_of(a),
-                         candidate.event(a).line, candidate.thread_of(b), candidate.event(b).line);
-    }
-    return check.name;
-  }
-  return {};
+Verdict verdict_of_flag(const Check& flag) {
+  return flag.name == thin_air_flag ? Verdict::thin_air : flag.name == unspecified_flag ? Verdict::unspecified : Verdict::allowed;
 }
 
 /// One search, with loops unrolled to a given bound.
@@ -75,7 +64,11 @@ class Collector {
  private:
   void add(const Execution& execution) {
     if (set.undefined.empty()) set.undefined = why_undefined(model_, execution);
-    const Verdict verdict = grade(model_, execution, set.flags);
+    for (const Check& check : model_.checks) {
+      const bool is_remark = check.role == Check::Role::flag && verdict_of_flag(check) == Verdict::allowed;
+      if (is_remark && execution.relations.passes(check)) set.flags.insert(check.name);
+    }
+    const Verdict verdict = grade(model_, execution).first;
     if (const Path* path = execution.unfinished()) {
       if (path->ending == Ending::faulted && verdict == Verdict::allowed) {
         fail("{}:{}: under {}, this line can {}", test_.origin, path->last_line, model_.name, path->fault);
@@ -116,8 +109,8 @@ std::string_view name(Verdict verdict) {
   return names[static_cast<size_t>(verdict)];
 }
 
-AllowedSet allowed(const litmus::Test& test, const Model& model) {
-  Effort effort;
+AllowedSet allowed(const litmus::Test& test, const Model& model, Deadline deadline) {
+  Effort effort{.deadline = deadline};
   AllowedSet set;
   // Unrolls further until no consistent execution reaches the bound.
   for (int bound = 1; bound <= max_loop_bound && effort.steps < steps_for_unrolling; bound += (bound + 3) / 4) {
@@ -130,7 +123,7 @@ AllowedSet allowed(const litmus::Test& test, const Model& model) {
     }
     set = std::move(collector.set);
     if (collector.is_cut) continue;
-    if (set.states.empty()) refuse_empty(test, model, collector.finishes);
+    if (set.states.empty() && (set.undefined.empty() || !collector.finishes)) refuse_empty(test, model, collector.finishes);
     break;
   }
   return set;
@@ -147,10 +140,9 @@ Verdict judge(const litmus::Test& test, const Model& model, const AllowedSet& se
   if (verdict < Verdict::unjudged || !set.has_value_cycles) return verdict;
   const Query query{.unrolling = {set.loop_bound}, .wanted = {state.begin(), state.end()}, .guesses = state};
   Effort effort;
-  std::set<std::string> flags;
   try {
     enumerate(test, model, query, effort, [&](const Execution& execution) {
-      verdict = std::min(verdict, grade(model, execution, flags));
+      verdict = std::min(verdict, grade(model, execution).first);
       return true;
     });
   } catch (const LimitExceeded&) {
@@ -166,6 +158,22 @@ Verdict judge_target(const litmus::Test& test, const AllowedSet& set) {
     if (is_target(test, state)) best = std::min(best, entry.verdict);
   }
   return best;
+}
+
+std::pair<Verdict, const Check*> grade(const Model& model, const Execution& execution) {
+  std::pair<Verdict, const Check*> worst{Verdict::allowed, nullptr};
+  for (const Check& check : model.checks) {
+    if (check.role != Check::Role::flag || verdict_of_flag(check) <= worst.first) continue;
+    if (execution.relations.passes(check)) worst = {verdict_of_flag(check), &check};
+  }
+  return worst;
+}
+
+const Check* failed_definedness(const Model& model, const Execution& execution) {
+  for (const Check& check : model.checks) {
+    if (check.role == Check::Role::definedness && !execution.relations.passes(check)) return &check;
+  }
+  return nullptr;
 }
 
 }  // namespace weakspot::model

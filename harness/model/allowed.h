@@ -1,6 +1,7 @@
 // The states that a model allows a test to end in.
 #pragma once
 
+#include <chrono>
 #include <map>
 #include <set>
 
@@ -33,12 +34,14 @@ struct AllowedSet {
   bool has_value_cycles = false;
 };
 
+using Deadline = std::chrono::steady_clock::time_point;
+
 constexpr size_t max_states = 200'000;
 constexpr int max_loop_bound = 16;
 
 /// A test past a limit gets an incomplete set. One with no state at all, or that can reach a step with no meaning, is an
 /// Error.
-AllowedSet allowed(const litmus::Test& test, const Model& model);
+AllowedSet allowed(const litmus::Test& test, const Model& model, Deadline deadline = Deadline::max());
 
 /// By the set alone.
 Verdict look_up(const AllowedSet& set, const litmus::State& state);
@@ -46,5 +49,12 @@ Verdict look_up(const AllowedSet& set, const litmus::State& state);
 Verdict judge(const litmus::Test& test, const Model& model, const AllowedSet& set, const litmus::State& state);
 /// The most permissive verdict among the test's target states.
 Verdict judge_target(const litmus::Test& test, const AllowedSet& set);
+
+struct Execution;
+
+/// The verdict of one consistent execution, and the flag that gives it that if it is not `allowed`.
+std::pair<Verdict, const Check*> grade(const Model& model, const Execution& execution);
+/// The check by which a consistent execution makes its test undefined, if there is one.
+const Check* failed_definedness(const Model& model, const Execution& execution);
 
 }  // namespace weakspot::model

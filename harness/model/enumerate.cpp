@@ -56,6 +56,8 @@ class Search {
  private:
   void step(uint64_t cost = 1) {
     if ((effort_.steps += cost) > max_steps) fail<LimitExceeded>("the search for its executions takes more than {} steps", max_steps);
+    // A small test finishes before the first look at the clock, however late it is.
+    if (++calls_ % 4096 == 0 && std::chrono::steady_clock::now() > effort_.deadline) fail<LimitExceeded>("the time for it ran out");
   }
 
   void choose_paths(const std::vector<std::vector<Path>>& paths, std::vector<const Path*>& chosen) {
@@ -211,6 +213,7 @@ class Search {
   const Check* unspecified_ = nullptr;
   std::set<Value> constants_;
   bool is_done_ = false;
+  uint64_t calls_ = 0;
 
   // Of the current combination of paths:
   Candidate* candidate_ = nullptr;

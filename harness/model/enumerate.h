@@ -1,6 +1,7 @@
 // The search for a test's consistent executions.
 #pragma once
 
+#include <chrono>
 #include <functional>
 
 #include "harness/litmus/state_reader.h"
@@ -40,10 +41,11 @@ struct Query {
 struct Effort {
   uint64_t steps = 0;
   bool met_value_cycle = false;
+  std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();
 };
 
 /// Calls `visit` for each consistent execution, until it returns false. Adds to `effort`, and throws LimitExceeded when
-/// that passes `max_steps`.
+/// that passes `max_steps` or its deadline.
 void enumerate(const litmus::Test& test, const Model& model, const Query& query, Effort& effort,
                const std::function<bool(const Execution&)>& visit);
 

@@ -27,6 +27,16 @@ template <typename Kind = Error, typename... Args>
   throw Kind(fmt::format(message, std::forward<Args>(args)...));
 }
 
+/// For reading what the command line names or holds: any Error in it is a UsageError.
+template <typename Read>
+auto as_usage(const Read& read) {
+  try {
+    return read();
+  } catch (const Error& error) {
+    throw UsageError(error.what());
+  }
+}
+
 /// "; did you mean 'x'?" for the known word nearest to `word`, or nothing if none is near.
 std::string suggestion(std::string_view word, const std::vector<std::string>& known);
 

@@ -1,0 +1,101 @@
+#include "harness/campaign/import.h"
+
+#include <filesystem>
+
+#include "harness/campaign/machine_record.h"
+#include "harness/catalogue/selection.h"
+#include "harness/litmus/state_reader.h"
+#include "harness/text/error.h"
+#include "harness/text/strings.h"
+#include "harness/verdict/judge.h"
+
+namespace weakspot::campaign {
+namespace {
+
+using reports::Status;
+using reports::TestRecord;
+using Tests = std::multimap<std::string, catalogue::Selected>;
+
+struct Match {
+  const litmus::Test* test;
+  runner::Counts counts;
+};
+
+/// The one test that has the entry's name and observes what it does. Throws with the reason if there is no such one.
+Match match(const litmus::LogEntry& entry, const Tests& tests) {
+  if (!entry.is_histogram || entry.states.empty()) fail("the entry has no histogram");
+  std::map<std::string, Match> matches;  // by hash
+  std::vector<std::string> origins;
+  std::string objection = "no test has its name";
+  for (auto [at, end] = tests.equal_range(entry.name); at != end; ++at) {
+    const std::optional<litmus::Test>& test = at->second.test;
+    if (!test) fail("a test of its name cannot be read: {}", at->second.failure);
+    try {
+      runner::Counts counts{.time = std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(std::min(entry.seconds, 1e9)))};
+      for (const auto& [text, count] : entry.states) {
+        if (count > 0) counts.states[read_state(*test, text)] += count;
+      }
+      if (matches.try_emplace(test->hash, Match{&*test, counts}).second) origins.push_back(test->origin);
+    } catch (const Error& error) {
+      objection = fmt::format("it does not fit {}: {}", test->origin, error.what());
+    }
+  }
+  if (matches.empty()) throw Error(objection);
+  if (matches.size() > 1) fail("it fits several tests: {}", join(origins, ", "));
+  return matches.begin()->second;
+}
+
+TestRecord unmatched(const litmus::LogEntry& entry, const std::string& reason) {
+  TestRecord record{.name = entry.name, .origin = entry.position, .status = Status::unjudged, .reason = entry.position + ": " + reason};
+  for (const auto& [text, count] : entry.states) {
+    if (count > 0) record.outcomes.push_back({text, count});
+    record.iterations += count;
+  }
+  record.seconds = entry.seconds;
+  return record;
+}
+
+TestRecord judged(const litmus::LogEntry& entry, const Tests& tests, verdict::Reference& reference) {
+  try {
+    const auto [test, counts] = match(entry, tests);
+    if (const std::string misfit = reference.misfit(*test); !misfit.empty()) throw Error(misfit);
+    TestRecord record = judge(*test, reference.rule(*test), counts);
+    if (!entry.is_whole && record.status == Status::ok) {
+      record.status = Status::unjudged;
+      record.reason = entry.position + ": the entry is cut short";
+    }
+    return record;
+  } catch (const Error& error) {
+    return unmatched(entry, error.what());
+  }
+}
+
+}  // namespace
+
+reports::SummaryRecord import_log(const std::string& path, const Options& options, const Observer& observer) {
+  verdict::Reference reference = verdict::Reference::of_model(options.model);
+  const std::vector<litmus::LogEntry> entries = litmus::read_log(read_source(path, litmus::max_log_bytes));
+  Tests tests;
+  for (catalogue::Selected& selected : catalogue::select(options.tests)) {
+    const std::string name = selected.heading.name;
+    tests.emplace(name, std::move(selected));
+  }
+
+  // A log does not say which machine it is from, and it is not this one.
+  reports::MachineRecord machine = bare_record(options.command);
+  machine.host = std::filesystem::path(path).filename();
+  observer.record(machine);
+  observer.under_way();
+  reports::SummaryRecord summary;
+  for (const litmus::LogEntry& entry : entries) {
+    if ((summary.was_interrupted = observer.is_interrupted())) break;
+    const TestRecord record = judged(entry, tests, reference);
+    summary.add(record);
+    summary.seconds += record.seconds;
+    observer.record(record);
+  }
+  observer.record(summary);
+  return summary;
+}
+
+}  // namespace weakspot::campaign

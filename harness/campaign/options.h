@@ -1,0 +1,49 @@
+// What a run is asked to do, and how it tells its caller what happens.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "reports/record.h"
+
+namespace weakspot::campaign {
+
+using Clock = std::chrono::steady_clock;
+
+struct Options {
+  std::vector<std::string> tests;  ///< none means the catalogue for this machine
+  // At most one of these three:
+  std::optional<Clock::duration> time;
+  std::optional<uint64_t> iterations;
+  std::optional<Clock::duration> budget;
+  // At most one of these two:
+  std::string model;
+  std::string allowed_log;
+
+  std::string cpus;
+  std::vector<std::string> placements;
+  size_t copies = SIZE_MAX;
+  std::vector<std::string> compilers;
+  std::vector<std::string> flags;
+  uint64_t seed = 0;
+  bool asserts_claims = false;
+  bool stops_on_violation = false;
+
+  std::vector<std::string> command{"weakspot"};  ///< as it was typed
+};
+
+struct Observer {
+  /// The machine first, and the summary last.
+  std::function<void(const reports::Record&)> record;
+  /// Before the first test runs. A run that fails to start never gets here.
+  std::function<void()> under_way = [] {};
+  /// `done` is from 0 to 1.
+  std::function<void(double done, const std::string& activity)> progress = [](double, const std::string&) {};
+  /// The run then ends soon, and records the counts so far.
+  std::function<bool()> is_interrupted = [] { return false; };
+};
+
+}  // namespace weakspot::campaign

@@ -1,0 +1,70 @@
+#include "harness/campaign/trial.h"
+
+#include <algorithm>
+
+#include "harness/kernel/host.h"
+#include "harness/text/error.h"
+#include "harness/verdict/judge.h"
+
+namespace weakspot::campaign {
+
+using reports::Status;
+
+void Trial::refuse(Status status, const std::string& reason) {
+  if (!refusal) refusal = verdict::describe(subject->test);
+  refusal->status = status;
+  refusal->reason = reason;
+}
+
+bool Trial::has_shown_every_allowed_state() const {
+  const model::AllowedSet& set = subject->ruling.set;
+  return set.incomplete.empty() && std::ranges::all_of(set.states, [&](const auto& entry) {
+           return entry.second.verdict != model::Verdict::allowed || counts.states.contains(entry.first);
+         });
+}
+
+Trial prepare(catalogue::Selected selected, verdict::Reference& reference, model::Deadline deadline) {
+  if (!selected.test) {
+    return {.refusal = reports::TestRecord{.name = selected.heading.name, .dialect = selected.heading.dialect, .origin = selected.origin,
+                                           .status = Status::error, .reason = selected.failure}};
+  }
+  const auto subject = std::make_shared<Subject>(Subject{std::move(*selected.test)});
+  const litmus::Test& test = subject->test;
+  Trial trial{subject};
+  for (const std::string& reason : {kernel::why_not_runnable(test), reference.misfit(test)}) {
+    if (reason.empty()) continue;
+    trial.refusal = verdict::describe(test);
+    trial.refusal->applies = !selected.is_built_in;
+    trial.refuse(Status::skipped, reason);
+    return trial;
+  }
+  try {
+    subject->ruling = reference.rule(test, deadline);
+    subject->controls = controls_of(test, subject->ruling, deadline);
+  } catch (const Error& error) {
+    trial.refuse(Status::error, error.what());
+  }
+  return trial;
+}
+
+bool ViolationWatch::has_seen_one() {
+  if (judged_.size() == trial_.counts.states.size()) return has_seen_one_;
+  const Subject& subject = *trial_.subject;
+  for (const auto& [state, count] : trial_.counts.states) {
+    if (judged_.insert(state).second) has_seen_one_ |= verdict_of(subject.test, subject.ruling, state) == model::Verdict::forbidden;
+  }
+  return has_seen_one_;
+}
+
+reports::TestRecord record_of(const Trial& trial, model::Deadline deadline) {
+  if (trial.refusal) return *trial.refusal;
+  const Subject& subject = *trial.subject;
+  reports::TestRecord record = judge(subject.test, subject.ruling, trial.counts, deadline);
+  // Controls that there was no time to compile are not the same as none.
+  if (!subject.controls || subject.controls->empty() != trial.counts.controls.empty()) return record;
+  auto& controls = record.controls.emplace();
+  for (const auto& [runs, targets] : trial.counts.controls) controls.push_back({trial.control_changes[controls.size()], runs, targets});
+  return record;
+}
+
+}  // namespace weakspot::campaign

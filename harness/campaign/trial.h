@@ -1,0 +1,51 @@
+// One test under one toolchain, on its way to a record.
+#pragma once
+
+#include <memory>
+
+#include "harness/catalogue/selection.h"
+#include "harness/runner/run.h"
+#include "harness/verdict/controls.h"
+#include "reports/record.h"
+
+namespace weakspot::campaign {
+
+/// What the trials of one test have in common.
+struct Subject {
+  litmus::Test test;
+  verdict::Ruling ruling;
+  std::optional<std::vector<litmus::Weakened>> controls;
+};
+
+struct Trial {
+  std::shared_ptr<const Subject> subject;
+  size_t toolchain = 0;
+  /// The test's, and then one for each of `control_changes`.
+  std::vector<kernel::Kernel> kernels;
+  std::vector<std::string> control_changes;
+  runner::Counts counts;
+  /// The record of a trial that cannot run. It may then have no subject.
+  std::optional<reports::TestRecord> refusal;
+
+  void refuse(reports::Status status, const std::string& reason);
+  [[nodiscard]] bool has_shown_every_allowed_state() const;
+};
+
+/// Asks the reference about a test and derives its controls, or refuses it.
+Trial prepare(catalogue::Selected selected, verdict::Reference& reference, model::Deadline deadline);
+
+/// Whether a trial has shown a forbidden state. It judges each state once, so it can be asked often.
+class ViolationWatch {
+ public:
+  explicit ViolationWatch(const Trial& trial) : trial_(trial) {}
+  bool has_seen_one();
+
+ private:
+  const Trial& trial_;
+  std::set<litmus::State> judged_;
+  bool has_seen_one_ = false;
+};
+
+reports::TestRecord record_of(const Trial& trial, model::Deadline deadline);
+
+}  // namespace weakspot::campaign

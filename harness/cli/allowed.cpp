@@ -1,0 +1,68 @@
+#include "harness/catalogue/selection.h"
+#include "harness/cli/command.h"
+#include "harness/cli/console.h"
+#include "harness/text/error.h"
+#include "harness/text/strings.h"
+#include "harness/verdict/answer.h"
+
+namespace weakspot::cli {
+namespace {
+
+/// Complains of each answer that is missing or incomplete, and then clears `is_whole`.
+std::vector<verdict::Ruling> rulings_on(const litmus::Test& test, bool is_built_in, std::vector<verdict::Reference>& references, bool& is_whole) {
+  std::vector<verdict::Ruling> rulings;
+  for (verdict::Reference& reference : references) {
+    try {
+      const std::string misfit = reference.misfit(test);
+      if (!misfit.empty() && is_built_in) continue;
+      if (!misfit.empty()) fail("{}: skipped: {}", test.origin, misfit);
+      const verdict::Ruling& ruling = rulings.emplace_back(reference.rule(test));
+      if (!ruling.set.incomplete.empty()) fail("{}: {}", test.origin, ruling.set.incomplete);
+    } catch (const Error& error) {
+      complain(error.what());
+      is_whole = false;
+    }
+  }
+  return rulings;
+}
+
+Exit print_answers(const std::vector<std::string>& tests, const std::string& models, const std::string& format) {
+  std::vector<verdict::Reference> references;
+  for (const std::string& name : models.empty() ? std::vector{models} : split(models, ',')) references.push_back(verdict::Reference::of_model(name));
+  if (format == "herd7" && references.size() > 1) fail<UsageError>("the herd7 format takes one model");
+  bool is_whole = true;
+  bool has_answered = false;
+  for (const catalogue::Selected& selected : catalogue::select(tests)) {
+    if (!selected.test) {
+      complain(selected.failure);
+      is_whole = false;
+      continue;
+    }
+    const litmus::Test& test = *selected.test;
+    const std::vector<verdict::Ruling> rulings = rulings_on(test, selected.is_built_in, references, is_whole);
+    has_answered |= !rulings.empty();
+    if (format == "text" && !rulings.empty()) print(answer_as_text(test, rulings, output_style()));
+    for (const verdict::Ruling& ruling : rulings) {
+      if (format != "text") print(format == "json" ? answer_as_json(test, ruling) : answer_as_herd7(test, ruling));
+    }
+  }
+  if (is_whole && !has_answered) fail("{} fits none of these tests", models);
+  return is_whole ? Exit::passed : Exit::incomplete;
+}
+
+}  // namespace
+
+Action allowed_command(CLI::App& app) {
+  struct Given {
+    std::vector<std::string> tests;
+    std::string models, format;
+  };
+  const auto given = std::make_shared<Given>();
+  add_tests(app, given->tests)->required();
+  CLI::Option* model = add_model(app, given->models)->join(',');
+  model->description(model->get_description() + ".\nSeveral, as in cpp11,cpp20, are set side by side");
+  add_format(app, given->format, {"text", "json", "herd7"});
+  return [given](const auto&) { return print_answers(given->tests, given->models, given->format); };
+}
+
+}  // namespace weakspot::cli

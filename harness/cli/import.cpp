@@ -1,0 +1,25 @@
+#include "harness/campaign/import.h"
+
+#include "harness/cli/command.h"
+#include "harness/cli/record_output.h"
+
+namespace weakspot::cli {
+
+Action import_command(CLI::App& app) {
+  struct Given : campaign::Options {
+    std::string log, format, out;
+  };
+  const auto given = std::make_shared<Given>();
+  app.add_option("LOG", given->log, "What litmus7's tests printed")->type_name("")->required()->check(CLI::ExistingPath.description(""));
+  add_tests(app, given->tests)->required();
+  add_model(app, given->model);
+  add_out(app, given->out);
+  add_format(app, given->format, {"text", "json"});
+
+  return [given](const std::vector<std::string>& command) {
+    given->command = command;
+    return with_record_output(given->format, given->out, [&](const campaign::Observer& observer) { return import_log(given->log, *given, observer); });
+  };
+}
+
+}  // namespace weakspot::cli

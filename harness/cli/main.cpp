@@ -1,0 +1,87 @@
+// Picks the subcommand, and turns whatever goes wrong into a message and an exit code.
+#include <csignal>
+
+#include "harness/campaign/machine_record.h"
+#include "harness/cli/command.h"
+#include "harness/cli/console.h"
+#include "harness/text/error.h"
+
+namespace weakspot::cli {
+namespace {
+
+struct Subcommand {
+  const char* name;
+  const char* purpose;
+  Action (*declare)(CLI::App&);
+};
+
+constexpr auto subcommands = std::to_array<Subcommand>({
+    {"run", "Run tests on this machine, and judge their outcomes", run_command},
+    {"allowed", "List the states that a model allows", allowed_command},
+    {"explain", "Show why a state is allowed or forbidden", explain_command},
+    {"import", "Judge the counts in a litmus7 log", import_command},
+    {"list", "List the built-in tests", list_command},
+    {"topology", "Draw this machine and the placements it offers", topology_command},
+});
+
+/// CLI11 would take a misspelt option's value for a test, and has no suggestions.
+void check_spelling(const CLI::App& app, const std::vector<std::string>& words) {
+  std::vector<std::string> known;
+  const CLI::App* chosen = nullptr;
+  for (const CLI::App* subcommand : app.get_subcommands({})) {
+    known.push_back(subcommand->get_name());
+    if (words[1] == known.back()) chosen = subcommand;
+  }
+  if (chosen == nullptr && words[1].starts_with('-')) return;
+  if (chosen == nullptr) fail<UsageError>("there is no command '{}'{}", words[1], suggestion(words[1], known));
+  known.clear();
+  for (const CLI::Option* option : chosen->get_options()) {
+    for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+  }
+  for (size_t i = 2; i < words.size() && words[i] != "--"; ++i) {
+    const std::string name = words[i].substr(0, words[i].find('='));
+    if (!name.starts_with("--") || words[i - 1] == "--cflags" || std::ranges::count(known, name) > 0) continue;
+    fail<UsageError>("{} has no option '{}'{}", words[1], name, suggestion(name, known));
+  }
+}
+
+Exit dispatch(const std::vector<std::string>& words) {
+  CLI::App app("weakspot runs litmus tests on real cores, and judges what it sees against a memory model.", "weakspot");
+  app.set_version_flag("--version", "weakspot " + campaign::version());
+  app.get_formatter()->column_width(26);
+  app.footer("Exit codes: 0 nothing forbidden was seen, 1 a violation, 2 a wrong command line, 3 incomplete.");
+  app.require_subcommand(1);
+  std::map<std::string, Action> actions;
+  for (const auto& [name, purpose, declare] : subcommands) actions[name] = declare(*app.add_subcommand(name, purpose));
+  if (words.size() < 2) {
+    std::fputs(app.help().c_str(), stderr);
+    return Exit::usage;
+  }
+  check_spelling(app, words);
+  try {
+    app.parse(std::vector(words.rbegin(), words.rend() - 1));
+  } catch (const CLI::Success& request) {
+    return app.exit(request), Exit::passed;
+  } catch (const CLI::ParseError& error) {
+    fail<UsageError>("{}", error.what());
+  }
+  const Exit exit = actions.at(app.get_subcommands()[0]->get_name())(words);
+  return check_output() || exit == Exit::violation ? exit : Exit::incomplete;
+}
+
+}  // namespace
+}  // namespace weakspot::cli
+
+int main(int count, char** words) {
+  using weakspot::reports::Exit;
+  // A closed pipe or a full quota is an error to report, not a reason to lose the results.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGCHLD, SIG_DFL);  // an inherited SIG_IGN would hide how workers end
+  try {
+    return static_cast<int>(weakspot::cli::dispatch({words, words + count}));
+  } catch (const std::exception& error) {
+    weakspot::cli::complain(error.what());
+    return static_cast<int>(dynamic_cast<const weakspot::UsageError*>(&error) != nullptr ? Exit::usage : Exit::incomplete);
+  }
+}

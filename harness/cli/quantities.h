@@ -1,0 +1,16 @@
+// Times and counts as people type them. Each throws a UsageError that names `option`.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string_view>
+
+namespace weakspot::cli {
+
+/// 50ms, 2s, 1.5m, 8h, 1d, 1h30m, or bare seconds.
+std::chrono::nanoseconds parse_duration(std::string_view option, std::string_view text);
+/// 1000, 10k, 2.5M, 1G or 1e6. At least 1.
+uint64_t parse_count(std::string_view option, std::string_view text);
+uint64_t parse_seed(std::string_view option, std::string_view text);
+
+}  // namespace weakspot::cli

@@ -1,0 +1,86 @@
+#include "harness/litmus/log.h"
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <optional>
+#include <sstream>
+
+#include "harness/text/error.h"
+#include "harness/text/strings.h"
+
+namespace weakspot::litmus {
+namespace {
+
+template <typename Number>
+std::optional<Number> leading_number(std::string_view& text) {
+  Number number{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc()) return std::nullopt;
+  text = trim(text.substr(static_cast<size_t>(end - text.data())));
+  return number;
+}
+
+class LogReader {
+ public:
+  explicit LogReader(const Source& source) : source_(source) {}
+
+  void read_line(std::string_view line) {
+    ++line_;
+    std::istringstream stream{std::string(line)};
+    std::array<std::string, 3> words;
+    stream >> words[0] >> words[1] >> words[2];
+    if (words[0] == "Test" && !words[1].empty()) {
+      entries.push_back({words[1], fmt::format("{}:{}", source_.name, line_)});
+      announced_.reset();
+      is_listing_ = false;
+    }
+    if (entries.empty()) return;
+    LogEntry& entry = entries.back();
+    const bool is_loop = words[0] == "Loop";
+    if (const std::string& verdict = words[is_loop ? 1 : 0]; is_listing_ && (verdict == "Ok" || verdict == "No" || verdict == "Undef")) {
+      entry.is_whole = entry.states.size() == announced_;
+      entry.is_undefined = verdict == "Undef";
+      entry.met_loop_bound = is_loop;
+      is_listing_ = false;
+    } else if (is_listing_) {
+      read_state(entry, line);
+    } else if ((words[0] == "States" || words[0] == "Histogram") && entry.states.empty()) {
+      entry.is_histogram = words[0] == "Histogram";
+      std::string_view count = std::string_view(words[1]).substr(words[1].starts_with('(') ? 1 : 0);
+      announced_ = leading_number<size_t>(count);
+      is_listing_ = true;
+    } else if (std::string_view time = words[2]; words[0] == "Time" && words[1] == entry.name) {
+      const double seconds = leading_number<double>(time).value_or(0);
+      entry.seconds = std::isnormal(seconds) && seconds > 0 ? seconds : 0;
+    }
+  }
+
+  std::vector<LogEntry> entries;
+
+ private:
+  void read_state(LogEntry& entry, std::string_view line) const {
+    if (!entry.is_histogram) {
+      // A test that observes nothing has one state, and it is an empty line.
+      if (!line.empty() || (announced_ == 1 && entry.states.empty())) entry.states.push_back({std::string(line)});
+    } else if (const auto count = leading_number<uint64_t>(line); count && (line.starts_with(":>") || line.starts_with("*>"))) {
+      entry.states.push_back({std::string(trim(line.substr(2))), *count});
+    }
+  }
+
+  const Source& source_;
+  size_t line_ = 0;
+  std::optional<size_t> announced_;
+  bool is_listing_ = false;
+};
+
+}  // namespace
+
+std::vector<LogEntry> read_log(const Source& source) {
+  LogReader reader(source);
+  for (const std::string& line : split(source.text, '\n')) reader.read_line(trim(line));
+  if (reader.entries.empty()) fail("{} is not a log of herd7 or litmus7: no line starts with 'Test'", source.name);
+  return std::move(reader.entries);
+}
+
+}  // namespace weakspot::litmus

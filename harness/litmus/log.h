@@ -1,0 +1,34 @@
+// Reads the logs of herd7, which list allowed states, and of litmus7, which count observed ones.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "harness/text/source.h"
+
+namespace weakspot::litmus {
+
+struct LoggedState {
+  std::string text;
+  uint64_t count = 0;  ///< in a histogram
+};
+
+struct LogEntry {
+  std::string name;
+  std::string position;  ///< file:line
+  bool is_histogram = false;
+  std::vector<LoggedState> states;
+  /// All the states that it announces are there, and so is the verdict after them.
+  bool is_whole = false;
+  bool is_undefined = false;
+  bool met_loop_bound = false;
+  double seconds = 0;
+};
+
+constexpr size_t max_log_bytes = size_t{512} << 20U;
+
+/// Whatever stands between the entries is ignored. A log with no entry is an Error.
+std::vector<LogEntry> read_log(const Source& source);
+
+}  // namespace weakspot::litmus

@@ -1,0 +1,77 @@
+#include "harness/verdict/explanation.h"
+
+#include "harness/litmus/state.h"
+#include "harness/text/strings.h"
+
+namespace weakspot::verdict {
+namespace {
+
+using litmus::Tag;
+using model::Verdict;
+
+std::string marks_of(litmus::Tags tags) {
+  if (tags.has(Tag::plain)) return " plain";
+  if (const std::string_view order = order_name(tags); !order.empty()) return fmt::format(" {}", order);
+  std::string marks;
+  for (const auto& [tag, name] : litmus::tag_names) {
+    const std::string_view word = tag == Tag::exclusive ? "atomic" : tag == Tag::load_acquire ? "acquire" : tag == Tag::load_acquire_pc ? "acquire-pc"
+                                  : tag == Tag::store_release ? "release" : name;
+    if (tags.has(tag)) marks += " " + lower(word);
+  }
+  return marks;
+}
+
+std::string label_of(const litmus::Test& test, const model::ShownEvent& event) {
+  if (!event.read && !event.written) return "F" + marks_of(event.tags);
+  const litmus::Location& location = test.locations[event.cell.index];
+  std::vector<std::string> values;
+  for (const auto& value : {event.read, event.written}) {
+    if (value) values.push_back(spell_value(test, convert(*value, location.type), location.type, location.may_hold_address));
+  }
+  return fmt::format("{} {}={}{}", values.size() == 2 ? "U" : event.read ? "R" : "W",
+                     location.is_array ? spell(test, event.cell) : location.name, join(values, "->"), marks_of(event.tags));
+}
+
+std::string subject_of(const litmus::Test& test, const litmus::PartialState& wanted, const model::Explanation& found) {
+  if (found.state) return spell(test, *found.state);
+  std::vector<std::string> parts;
+  for (size_t i = 0; i < wanted.size(); ++i) {
+    if (const auto value = wanted[i]) parts.push_back(spell_equality(test, i, *value) + ";");
+  }
+  return found.verdict == Verdict::undefined ? "every state" : parts.empty() ? "the target" : join(parts, " ");
+}
+
+std::string reason_of(const model::AllowedSet& set, const model::Explanation& found) {
+  switch (found.verdict) {
+    case Verdict::allowed: return "This execution ends in it, and breaks no rule.";
+    case Verdict::thin_air: return "Only executions with a cycle of dependencies and reads-from end in it.";
+    case Verdict::unspecified: return "Only executions in which the model leaves the values of loads open end in it.";
+    case Verdict::undefined: return fmt::format("The test is undefined: {}.", set.undefined);
+    case Verdict::unjudged: return fmt::format("No execution was found that ends in it, but {}.", set.incomplete);
+    case Verdict::forbidden: break;
+  }
+  if (found.check == nullptr) return "No execution ends in it, whichever writes its reads take their values from.";
+  return fmt::format("Every execution that ends in it breaks a rule. This one breaks {}: {}", found.check->name, found.check->text);
+}
+
+}  // namespace
+
+reports::Diagram explanation(const litmus::Test& test, const model::Model& model, const model::AllowedSet& set,
+                             const litmus::PartialState& wanted, model::Deadline deadline) {
+  model::Explanation found;
+  try {
+    found = explain(test, model, set, wanted, deadline);
+  } catch (const model::LimitExceeded& limit) {
+    return {.headline = test.name, .reason = fmt::format("No explanation was found: {}.", limit.what()), .is_conclusive = false};
+  }
+  reports::Diagram diagram{fmt::format("{}: {} is {} under {}", test.name, subject_of(test, wanted, found), name(found.verdict), model.name),
+                           found.check != nullptr ? found.check->name : "", reason_of(set, found)};
+  for (const model::ShownEvent& event : found.events) diagram.events.push_back({event.thread, event.line, label_of(test, event)});
+  for (const auto& [from, to, kind] : found.edges) diagram.edges.push_back({from, to, kind});
+  for (const auto& [from, to, kind] : found.witness) diagram.cycle.push_back({from, to, kind});
+  diagram.order = found.order;
+  diagram.is_conclusive = found.verdict != Verdict::unjudged;
+  return diagram;
+}
+
+}  // namespace weakspot::verdict

@@ -1,0 +1,13 @@
+// Puts the model's explanation into the words and the form of a record.
+#pragma once
+
+#include "harness/model/explain.h"
+#include "reports/diagram.h"
+
+namespace weakspot::verdict {
+
+/// As `model::explain`. If the search is too long, the diagram says so and has no events.
+reports::Diagram explanation(const litmus::Test& test, const model::Model& model, const model::AllowedSet& set,
+                             const litmus::PartialState& wanted, model::Deadline deadline = model::Deadline::max());
+
+}  // namespace weakspot::verdict

@@ -1,0 +1,98 @@
+#include "harness/verdict/judge.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "harness/litmus/state.h"
+#include "harness/verdict/explanation.h"
+
+namespace weakspot::verdict {
+namespace {
+
+using reports::Outcome;
+using reports::Status;
+using reports::TestRecord;
+using reports::Verdict;
+
+constexpr size_t most_unseen = 1000;
+constexpr size_t most_explained = 16;
+/// A state is rare if it has no more than this share of the runs.
+constexpr uint64_t rare_one_in = 10'000;
+
+constexpr Verdict recorded(model::Verdict verdict) { return static_cast<Verdict>(verdict); }
+static_assert(recorded(model::Verdict::thin_air) == Verdict::thin_air && recorded(model::Verdict::undefined) == Verdict::undefined &&
+              recorded(model::Verdict::forbidden) == Verdict::forbidden);
+
+void add_outcomes(TestRecord& record, const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts, model::Deadline deadline) {
+  size_t explained = 0;
+  for (const auto& [state, count] : counts.states) {
+    Outcome outcome{spell(test, state), count, recorded(verdict_of(test, ruling, state)), is_target(test, state)};
+    if (count <= record.iterations / rare_one_in && record.seconds > 0) outcome.repeat_seconds = time_to_repeat(count, record.seconds);
+    if (outcome.verdict == Verdict::forbidden && ruling.model != nullptr && explained++ < most_explained) {
+      outcome.explanation = explanation(test, *ruling.model, ruling.set, {state.begin(), state.end()}, deadline);
+    }
+    record.outcomes.push_back(std::move(outcome));
+  }
+  for (const auto& [state, entry] : ruling.set.states) {
+    if (look_up(ruling.set, state) != model::Verdict::allowed || counts.states.contains(state)) continue;
+    if (++record.unseen_count <= most_unseen) record.unseen.push_back({spell(test, state), 0, Verdict::allowed, is_target(test, state)});
+  }
+}
+
+void add_placements(TestRecord& record, const runner::Counts& counts) {
+  for (const runner::PlacementCounts& here : counts.placements) {
+    reports::Placement placement{std::string(name(here.placement.kind)), here.placement.cpus, {}, here.filtered, here.is_memory_bound};
+    for (const auto& [state, total] : counts.states) placement.counts.push_back(here.states.contains(state) ? here.states.at(state) : 0);
+    record.is_folded |= placement.cpus.size() < record.threads.size();
+    record.placements.push_back(std::move(placement));
+  }
+}
+
+/// A violation stands whatever else went wrong. Nothing else is `ok` unless it ran to its end and was judged.
+std::pair<Status, std::string> status_of(const TestRecord& record, const Ruling& ruling, const runner::Counts& counts) {
+  const auto has = [&](Verdict verdict) { return std::ranges::count(record.outcomes, verdict, &Outcome::verdict) > 0; };
+  if (has(Verdict::forbidden)) return {Status::violation, counts.failure};
+  if (!counts.failure.empty()) return {Status::error, counts.failure};
+  if (record.iterations == 0) {
+    return {Status::error, counts.given_up > 0 ? "no run finished: a loop did not end" : "it was stopped before any run had finished"};
+  }
+  if (record.outcomes.empty()) return {Status::unjudged, "no run passed the filter"};
+  if (!ruling.set.undefined.empty()) return {Status::undefined, "any state is possible: " + ruling.set.undefined};
+  if (!has(Verdict::unjudged)) return {Status::ok, ""};
+  return {Status::unjudged, ruling.set.incomplete.empty() ? "the search for a cycle of values took too long" : ruling.set.incomplete};
+}
+
+}  // namespace
+
+TestRecord describe(const litmus::Test& test) {
+  TestRecord record{test.name, test.dialect, test.hash, test.origin, test.description, {}, spell_condition(test)};
+  for (const litmus::Thread& thread : test.threads) record.threads.push_back(thread.text);
+  return record;
+}
+
+model::Verdict verdict_of(const litmus::Test& test, const Ruling& ruling, const litmus::State& state) {
+  return ruling.model != nullptr ? model::judge(test, *ruling.model, ruling.set, state) : look_up(ruling.set, state);
+}
+
+TestRecord judge(const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts, model::Deadline deadline) {
+  TestRecord record = describe(test);
+  record.model = ruling.source;
+  record.target = recorded(judge_target(test, ruling.set));
+  record.iterations = counts.runs();
+  record.filtered = counts.filtered;
+  record.given_up = counts.given_up;
+  record.seconds = std::chrono::duration<double>(counts.time).count();
+  add_outcomes(record, test, ruling, counts, deadline);
+  add_placements(record, counts);
+  std::tie(record.status, record.reason) = status_of(record, ruling, counts);
+  if (test.quantifier != litmus::Quantifier::exists && !record.outcomes.empty()) {
+    record.claim = record.targets_seen() > 0 ? reports::Claim::broken : reports::Claim::held;
+  }
+  return record;
+}
+
+/// The rate is itself only estimated. For a Poisson process with a scale-free prior, the chance of no sighting in a
+/// further time t is (seconds / (seconds + t)) ^ count.
+double time_to_repeat(uint64_t count, double seconds) { return seconds * std::expm1(std::log(20.0) / static_cast<double>(count)); }
+
+}  // namespace weakspot::verdict

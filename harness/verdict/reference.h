@@ -1,0 +1,39 @@
+// What tests are held against: a model, each dialect's own model, or the answers in a herd7 log.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "harness/litmus/log.h"
+#include "harness/model/allowed.h"
+
+namespace weakspot::verdict {
+
+struct Ruling {
+  std::string source;                   ///< the name of the model or the log
+  const model::Model* model = nullptr;  ///< none for a log; it lives as long as its Reference
+  model::AllowedSet set;
+};
+
+class Reference {
+ public:
+  /// A built-in model or a .cat file, or each dialect's own if `name` is empty. Throws UsageError.
+  static Reference of_model(const std::string& name);
+  static Reference of_log(const std::string& path);
+
+  /// Why it has nothing to say about `test`, or nothing if it has.
+  std::string misfit(const litmus::Test& test);
+  /// Throws Error if the test has no meaning under the model.
+  Ruling rule(const litmus::Test& test, model::Deadline deadline = model::Deadline::max());
+  /// Not for a log.
+  const model::Model& model_for(const litmus::Test& test);
+
+ private:
+  [[nodiscard]] model::AllowedSet look_up(const litmus::Test& test) const;
+
+  std::string name_;
+  std::map<std::string, model::Model> models_;
+  std::multimap<std::string, litmus::LogEntry> log_;
+};
+
+}  // namespace weakspot::verdict

@@ -1,0 +1,51 @@
+// An execution that explains a verdict, and the three ways to draw one.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "reports/style.h"
+
+namespace weakspot::reports {
+
+struct Diagram {
+  struct Event {
+    static constexpr int initial = -1;
+
+    int thread = initial;
+    int line = 0;
+    std::string label;  ///< such as "W x=1 release"
+    bool operator==(const Event&) const = default;
+  };
+  struct Edge {
+    size_t from = 0;
+    size_t to = 0;
+    std::string kind;
+    bool operator==(const Edge&) const = default;
+  };
+
+  std::string headline;  ///< the test, the state and its verdict
+  std::string rule;      ///< the name of the rule that is broken or the flag that is raised, if one is
+  std::string reason;    ///< in a sentence
+  std::vector<Event> events;
+  std::vector<Edge> edges;
+  std::vector<Edge> cycle;    ///< what the rule objects to
+  std::vector<size_t> order;  ///< S, of the seq_cst events
+  bool is_conclusive = true;  ///< false if the search was cut short
+  bool operator==(const Diagram&) const = default;
+};
+
+/// What a drawing calls an event: a, b, and so on.
+std::string letter_of(size_t event);
+/// "S: a < c < b", or nothing if there is no such order.
+std::string spell_order(const Diagram& diagram);
+/// The cycle, and then the edges that are not on it.
+std::vector<Diagram::Edge> drawn_edges(const Diagram& diagram);
+/// As #rrggbb. Edges are labelled too, so nothing rests on it.
+std::string_view colour_of(const Diagram::Edge& edge);
+
+std::string as_text(const Diagram& diagram, Style style, const std::string& indent = "");
+std::string as_dot(const Diagram& diagram);
+std::string as_svg(const Diagram& diagram);
+
+}  // namespace weakspot::reports

@@ -1,0 +1,18 @@
+// Records as JSON Lines.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "reports/record.h"
+
+namespace weakspot::reports {
+
+/// One line, with its newline.
+std::string as_json(const Record& record);
+
+/// Unknown fields are ignored, and a record of an unknown type comes back as nothing. Throws std::runtime_error for a
+/// line that is no record, or is of a newer schema.
+std::optional<Record> read_json(std::string_view line);
+
+}  // namespace weakspot::reports

@@ -1,0 +1,36 @@
+#include "reports/litmus7.h"
+
+#include <fmt/core.h>
+
+#include "reports/wording.h"
+
+namespace weakspot::reports {
+
+Witnesses::Witnesses(std::string_view condition, uint64_t targets, uint64_t others) {
+  const bool is_exists = condition.starts_with("exists");
+  const bool is_forall = condition.starts_with("forall");
+  kind = is_exists ? "Allowed" : is_forall ? "Required" : "Forbidden";
+  satisfying = is_forall ? others : targets;
+  breaking = is_forall ? targets : others;
+  observation = satisfying == 0 ? "Never" : breaking == 0 ? "Always" : "Sometimes";
+  positive = is_exists ? targets : others;
+  negative = is_exists ? others : targets;
+  is_validated = is_exists == (targets > 0);
+}
+
+std::string as_litmus7(const TestRecord& test) {
+  if (test.outcomes.empty()) return {};
+  const std::string name = printable(test.name);
+  const uint64_t targets = test.targets_seen();
+  const Witnesses witnesses(test.condition, targets, test.iterations - test.filtered - targets);
+  std::string text = fmt::format("Test {} {}\nHistogram ({} states)\n", name, witnesses.kind, test.outcomes.size());
+  for (const Outcome& outcome : test.outcomes) {
+    text += fmt::format("{:<6}{}>{}\n", outcome.count, outcome.is_target ? '*' : ':', outcome.state);
+  }
+  text += fmt::format("{}\n\nWitnesses\nPositive: {}, Negative: {}\n", witnesses.is_validated ? "Ok" : "No", witnesses.positive, witnesses.negative);
+  text += fmt::format("Condition {} is {}validated\n", test.condition, witnesses.is_validated ? "" : "NOT ");
+  text += fmt::format("Observation {} {} {} {}\n", name, witnesses.observation, witnesses.satisfying, witnesses.breaking);
+  return text + fmt::format("Time {} {:.2f}\n\n", name, test.seconds);
+}
+
+}  // namespace weakspot::reports

@@ -1,0 +1,29 @@
+#include "reports/record.h"
+
+namespace weakspot::reports {
+
+uint64_t TestRecord::targets_seen() const {
+  uint64_t seen = 0;
+  for (const Outcome& outcome : outcomes) seen += outcome.is_target ? outcome.count : 0;
+  return seen;
+}
+
+std::string TestRecord::title() const {
+  const bool is_qualified = origin.ends_with("/" + name) && origin.find('/') == origin.rfind('/');
+  return is_qualified || name.empty() ? origin : name;
+}
+
+void SummaryRecord::add(const TestRecord& test) {
+  ++tests[static_cast<size_t>(test.status)];
+  inapplicable += test.applies ? 0 : 1;
+  broken_claims += test.claim == Claim::broken ? 1 : 0;
+  iterations += test.iterations;
+}
+
+Exit SummaryRecord::exit() const {
+  if (with(Status::violation) > 0 || (asserts_claims && broken_claims > 0)) return Exit::violation;
+  const bool is_whole = with(Status::unjudged) + with(Status::error) == 0 && with(Status::skipped) == inapplicable;
+  return is_whole && !was_interrupted && iterations > 0 ? Exit::passed : Exit::incomplete;
+}
+
+}  // namespace weakspot::reports

@@ -1,0 +1,144 @@
+// The records of a run. Every report is made from these alone; docs/records.md describes their fields.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "reports/diagram.h"
+
+namespace weakspot::reports {
+
+constexpr int current_schema = 1;
+
+enum class Verdict : uint8_t { allowed, thin_air, unspecified, undefined, unjudged, forbidden };
+enum class Status : uint8_t { ok, violation, undefined, unjudged, skipped, error };
+/// What became of a `forall` or a `~exists`. An `exists` claims nothing.
+enum class Claim : uint8_t { none, held, broken };
+
+constexpr auto names_of(Verdict /*unused*/) {
+  return std::to_array<std::string_view>({"allowed", "thin-air", "unspecified", "undefined", "unjudged", "forbidden"});
+}
+constexpr auto names_of(Status /*unused*/) {
+  return std::to_array<std::string_view>({"ok", "violation", "undefined", "unjudged", "skipped", "error"});
+}
+constexpr auto names_of(Claim /*unused*/) { return std::to_array<std::string_view>({"none", "held", "broken"}); }
+
+template <typename Enum>
+concept Named = requires(Enum value) { names_of(value); };
+
+constexpr std::string_view name(Named auto value) { return names_of(value)[static_cast<size_t>(value)]; }
+
+struct Toolchain {
+  std::string compiler;
+  std::string flags;
+  std::string version;
+  bool operator==(const Toolchain&) const = default;
+};
+
+struct MachineRecord {
+  int schema = current_schema;
+  std::string host;
+  std::string architecture;
+  std::string cpu_model;
+  std::string topology;
+  std::string cpus;  ///< those that the run could use, as in 0-3,8
+  std::string kernel;
+  std::vector<Toolchain> toolchains;
+  std::string version;  ///< of weakspot
+  std::string started;
+  uint64_t seed = 0;
+  std::string command;
+  bool operator==(const MachineRecord&) const = default;
+};
+
+struct Outcome {
+  std::string state;
+  uint64_t count = 0;
+  Verdict verdict = Verdict::unjudged;
+  bool is_target = false;
+  /// For a rare state: how long a run must be to show it again with 95% confidence.
+  std::optional<double> repeat_seconds;
+  std::optional<Diagram> explanation;
+  bool operator==(const Outcome&) const = default;
+};
+
+struct Placement {
+  std::string kind;
+  std::vector<unsigned> cpus;
+  std::vector<uint64_t> counts;  ///< one for each outcome of the test
+  uint64_t filtered = 0;
+  bool is_memory_bound = true;
+  bool operator==(const Placement&) const = default;
+};
+
+/// The test with one thing weakened, so that the model allows its target.
+struct Control {
+  std::string change;
+  uint64_t iterations = 0;
+  uint64_t seen = 0;
+  bool operator==(const Control&) const = default;
+};
+
+struct TestRecord {
+  std::string name;
+  std::string dialect;
+  std::string hash;
+  std::string origin;  ///< its file or its name in the catalogue
+  std::string description;
+  std::vector<std::string> threads;
+  std::string condition;
+  std::string model;
+  std::optional<Toolchain> toolchain;
+
+  Status status = Status::error;
+  std::string reason;
+  /// False for a catalogue test that was skipped because it is meant for another machine, model or language.
+  bool applies = true;
+  Verdict target = Verdict::unjudged;  ///< the most permissive among the target states
+  Claim claim = Claim::none;
+
+  uint64_t iterations = 0;
+  uint64_t filtered = 0;
+  uint64_t given_up = 0;
+  double seconds = 0;
+  bool is_folded = false;
+  std::vector<Outcome> outcomes;
+  /// The first of the allowed states that did not appear, and how many there are.
+  std::vector<Outcome> unseen;
+  uint64_t unseen_count = 0;
+  std::vector<Placement> placements;
+  /// Absent unless controls were sought.
+  std::optional<std::vector<Control>> controls;
+  std::string replay;
+  bool operator==(const TestRecord&) const = default;
+
+  [[nodiscard]] uint64_t targets_seen() const;
+  /// The catalogue's name for it, or its own.
+  [[nodiscard]] std::string title() const;
+};
+
+enum class Exit : uint8_t { passed = 0, violation = 1, usage = 2, incomplete = 3 };
+
+struct SummaryRecord {
+  std::array<uint64_t, 6> tests{};  ///< by status
+  uint64_t inapplicable = 0;        ///< of the skipped
+  uint64_t broken_claims = 0;
+  uint64_t iterations = 0;
+  double seconds = 0;
+  bool asserts_claims = false;
+  bool was_interrupted = false;
+  bool operator==(const SummaryRecord&) const = default;
+
+  void add(const TestRecord& test);
+  [[nodiscard]] uint64_t with(Status status) const { return tests[static_cast<size_t>(status)]; }
+  [[nodiscard]] Exit exit() const;
+};
+
+using Record = std::variant<MachineRecord, TestRecord, SummaryRecord>;
+
+}  // namespace weakspot::reports

@@ -1,0 +1,27 @@
+// Numbers and foreign text, as reports put them for people.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace weakspot::reports {
+
+/// 25,312,110
+std::string exact(uint64_t number);
+/// 25.3M, 41k, 870, 0.25
+std::string rough(double number);
+/// "1 test", "2,000 tests"
+std::string counted(uint64_t number, std::string_view noun);
+/// "once", "41,000 times"
+std::string times(uint64_t number);
+/// 50 ms, 1.2 s, 14 min, 8 h
+std::string duration(double seconds);
+/// With enough digits that only nothing is 0% and only everything 100%.
+std::string share(uint64_t part, uint64_t whole);
+
+/// Names, descriptions and compiler messages come from outside. This keeps their control characters from reaching a
+/// terminal or a parser. Each new line is followed by `indent`.
+std::string printable(std::string_view text, std::string_view indent = "");
+
+}  // namespace weakspot::reports
