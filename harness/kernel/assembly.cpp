@@ -22,9 +22,18 @@ struct Convention {
   std::vector<int> saved;    ///< free to use once saved
 };
 
+std::vector<int> from_to(int first, int last) {
+  std::vector<int> numbers;
+  while (first <= last) numbers.push_back(first++);
+  return numbers;
+}
+
 const Convention& convention_of(litmus::Architecture architecture) {
   static const std::map<litmus::Architecture, Convention> conventions{
       {litmus::Architecture::x86, {"x86_64.s.mustache", {5, 4, 3, 2}, {7, 8, 9, 10, 0, 2, 3, 4, 5}, {1, 6, 11, 12, 13, 14}}},
+      {litmus::Architecture::aarch64, {"aarch64.s.mustache", {0, 1, 2, 3}, from_to(0, 18), from_to(19, 30)}},
+      // r0 cannot hold an address, and r1, r2 and r13 are the ABI's.
+      {litmus::Architecture::power, {"ppc64le.s.mustache", {3, 4, 5, 6}, from_to(3, 12), from_to(14, 31)}},
   };
   return conventions.at(architecture);
 }
@@ -58,7 +67,10 @@ class Writer {
     for (const int number : convention_.saved) {
       if (std::ranges::count(free_, number) == 0) saved.emplace_back(Fields{{"register", name_(number, 8)}, {"slot", slot(saved.size())}});
     }
-    fields_.insert({{"symbol", symbol_}, {"saved", saved}, {"restored", Rows(saved.rbegin(), saved.rend())}, {"addresses", addresses_},
+    bool has_reservation = false;
+    for_each_node(thread_.body, [&](const litmus::Expr& step) { has_reservation |= step.as<litmus::StoreExclusive>() != nullptr; });
+    const bool has_flags = std::ranges::count(thread_.registers, Register::hidden, &Register::number) > 0;
+    fields_.insert({{"symbol", symbol_}, {"has_reservation", has_reservation}, {"has_flags", has_flags}, {"saved", saved}, {"restored", Rows(saved.rbegin(), saved.rend())}, {"addresses", addresses_},
                     {"constants", constants_}, {"instructions", instructions}, {"results", results}, {"back_edges", back_edges_}});
     return render(convention_.body_template, fields_);
   }
@@ -92,6 +104,7 @@ class Writer {
   void start_as_address(int number, litmus::Value address) {
     addresses_.emplace_back(Fields{{"register", name_(number, 8)},
                                    {"slot", slot(litmus::location_at(address).value())},
+                                   {"has_offset", address % litmus::address_spacing != 0},
                                    {"offset", std::to_string(address % litmus::address_spacing)}});
   }
 

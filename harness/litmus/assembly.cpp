@@ -169,6 +169,8 @@ RegisterUse InstructionReader::implicit_register(std::string_view name) {
   return {draft_.reg(names_.thread, known.name, known.number), known.bytes};
 }
 
+RegisterUse InstructionReader::scratch_register(int bytes) { return {draft_.reg(names_.thread, "%scratch", Register::symbolic), bytes}; }
+
 RegisterUse InstructionReader::hidden_register(std::string_view name) {
   return {draft_.reg(names_.thread, "." + std::string(name), Register::hidden), 8};
 }

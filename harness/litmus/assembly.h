@@ -20,6 +20,8 @@ class InstructionReader {
   std::optional<RegisterUse> accept_register(int symbolic_bytes);
   /// A register that the instruction uses without naming it.
   RegisterUse implicit_register(std::string_view name);
+  /// %scratch, a free machine register for what one instruction of the test needs several for.
+  RegisterUse scratch_register(int bytes);
   /// A flag or a temporary.
   RegisterUse hidden_register(std::string_view name);
   /// Notes a use of `reg`: one that is only ever used with 8 bytes is observed with 8.

@@ -5,7 +5,7 @@
 namespace weakspot::litmus {
 namespace {
 
-constexpr std::array dialects{&c_dialect, &x86_dialect, &x86_64_dialect};
+constexpr std::array dialects{&c_dialect, &x86_dialect, &x86_64_dialect, &aarch64_dialect, &ppc_dialect};
 
 }  // namespace
 

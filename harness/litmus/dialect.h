@@ -27,7 +27,7 @@ struct Dialect {
   std::string (*assembler_name)(int number, int bytes) = nullptr;
 };
 
-extern const Dialect c_dialect, x86_dialect, x86_64_dialect;
+extern const Dialect c_dialect, x86_dialect, x86_64_dialect, aarch64_dialect, ppc_dialect;
 
 const Dialect* find_dialect(std::string_view name);
 std::vector<std::string> dialect_names();

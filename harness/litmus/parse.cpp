@@ -27,7 +27,9 @@ void read_notes(Scanner& in, Test& test) {
     const size_t start = in.offset();
     if (in.at_end()) in.expected("an initial state in braces, such as {}");
     if (in.sees("\"")) {
-      const std::string text = in.quoted();
+      // herd lets a description go without its closing quote.
+      const bool is_closed = in.rest().find('"', 1) != std::string_view::npos;
+      const std::string text = is_closed ? in.quoted() : std::string(in.until("\n").substr(1));
       if (test.description.empty()) test.description = join(split(trim(text), '\n'), " ");
     } else if (const std::string key(in.peek_name()); !key.empty() && in.accept(key) && in.sees("=")) {
       const std::string value(trim(in.until("\n").substr(1)));

@@ -81,11 +81,21 @@ std::vector<Weakened> of_c(Test test) {
   return all;
 }
 
+/// A branch to the next instruction is there only for its dependency.
+bool goes_nowhere(const Thread& thread, size_t index) {
+  const std::vector<Expr>& steps = thread.body.operands;
+  const Jump* jump = steps[index].operands.empty() ? nullptr : steps[index].operands.back().as<Jump>();
+  const Label* next = index + 1 < steps.size() ? steps[index + 1].as<Label>() : nullptr;
+  return jump != nullptr && next != nullptr && jump->label == next->id;
+}
+
 std::vector<Weakened> of_assembly(const Test& test) {
   std::vector<Weakened> all;
   for (size_t index = 0; index < test.threads.size(); ++index) {
     for (size_t i = 0; const Instruction& instruction : test.threads[index].instructions) {
-      for (const Weakening& weakening : instruction.weakenings) {
+      std::vector<Weakening> ways = instruction.weakenings;
+      if (goes_nowhere(test.threads[index], i)) ways.push_back({"removed", {}, {}});
+      for (const Weakening& weakening : ways) {
         all.push_back({fmt::format("P{}'s {} on line {} {}", index, instruction.text, instruction.line, weakening.change), test});
         Thread& thread = all.back().test.threads[index];
         thread.instructions[i] = weakening.instruction;

@@ -117,9 +117,15 @@ void PathBuilder::add_write(size_t read, const Symbolic& value, Tags tags) {
   note_write(add(write), value);
 }
 
+/// What the write of an update takes from its read. In C the two are one event.
+Dependencies PathBuilder::within_instruction(const Symbolic& old) const {
+  return test_.architecture == litmus::Architecture::c ? Dependencies() : old.on;
+}
+
 Symbolic PathBuilder::update(const Expr& at, const Symbolic& address, const Symbolic& operand, litmus::Update action) {
   const Symbolic old = load(at, address, action.tags.without(of_the_write));
-  add_write(path.events.size() - 1, {path.terms.compute(action.op, old.term, operand.term, accessed_type(at)), operand.on}, action.tags);
+  const Dependencies on = operand.on | (action.op == Operator::replace ? Dependencies() : within_instruction(old));
+  add_write(path.events.size() - 1, {path.terms.compute(action.op, old.term, operand.term, accessed_type(at)), on}, action.tags);
   return old;
 }
 
@@ -129,7 +135,11 @@ PathBuilder::Comparison PathBuilder::compare_and_store(const Expr& at, const Sym
   const size_t read = path.events.size() - 1;
   const bool stored = decide(equal(old.term, path.terms.convert(expected.term, accessed_type(at)))) &&
                       !(action.is_weak && forks_.choose(2) == 1);
-  if (stored) add_write(read, {desired.term, desired.on | Dependencies{.picked = expected.on.all()}}, action.tags);
+  if (stored) {
+    add_write(read, {desired.term, desired.on | Dependencies{.picked = (expected.on | within_instruction(old)).all()}}, action.tags);
+  } else if (test_.architecture == litmus::Architecture::aarch64 && forks_.choose(2) == 1) {
+    add_write(read, old, action.tags);  // Arm lets a failed CAS write back what it read
+  }
   return {old, stored};
 }
 

@@ -67,6 +67,7 @@ class PathBuilder {
   litmus::Observable resolve(const litmus::Expr& at, TermId address);
   size_t add(Event event);
   void add_write(size_t read, const Symbolic& value, litmus::Tags tags);
+  [[nodiscard]] Dependencies within_instruction(const Symbolic& old) const;
   void note_write(size_t event, const Symbolic& value);
   [[nodiscard]] litmus::Value address_of(litmus::Observable cell) const;
 

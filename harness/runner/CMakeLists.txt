@@ -4,3 +4,4 @@ weakspot_part(runner USES kernel affinity SOURCES
   report.cpp worker.cpp run.cpp)
 weakspot_tests(runner)
 weakspot_benchmark(runner)
+target_compile_options(runner PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -41,8 +41,10 @@ Layout lay_out(const litmus::Test& test, const Setting& setting, const Arena& ar
   // Regions start at odd multiples of a line pair, so that twins fall in different cache sets.
   const size_t region = setting.is_packed || count == 0 ? Arena::bytes : (Arena::bytes / count / 4096 - 1) * 4096 + 5 * cpu::apart;
   size_t end = 0;
+  size_t alignment = 4;
+  for (const Location& location : test.locations) alignment = std::max<size_t>(alignment, location.type.size());
   for (size_t i = 0; i < count; ++i) {
-    const size_t size = round_up(bytes_of(test.locations[i]), 8);
+    const size_t size = round_up(bytes_of(test.locations[i]), alignment);
     layout.offsets[i] = static_cast<ptrdiff_t>(setting.is_packed ? end : i * region);
     end = setting.is_packed ? end + size : std::max(end, size);
   }

@@ -112,7 +112,12 @@ void Lane::run_in_turn(size_t first, size_t end) {
       for (run_ = first; run_ < end; ++run_) turns_ = 0, run_body(seat, run_);
     } else {
       // Keeps no state in memory: each store would take a place in the store buffer from the test.
-      for (size_t run = first; run < end; ++run) run_body(seat, run);
+      const size_t stride = batch_.layout.stride;
+      const ptrdiff_t* const offsets = batch_.layout.offsets.data();
+      uint64_t* results = seat.results + first * seat.width;
+      for (char *at = batch_.layout.instance(first), *stop = batch_.layout.instance(end); at < stop; at += stride, results += seat.width) {
+        seat.body(at, offsets, results, nullptr);
+      }
     }
   }
 }
@@ -172,8 +177,9 @@ void Lane::count_states() {
   for (size_t first = batch_.runs * index_ / stage_.shape.lanes; first < end; first += runs_counted_at_once) {
     const size_t count = std::min(runs_counted_at_once, end - first);
     for (size_t column = 0; column < width; ++column) gather(column, first, count);
-    for (size_t i = 0; i < count; ++i) {
-      if (stage_.shape.has_loops && std::ranges::any_of(stage_.outputs, [&](const ThreadOutput& it) { return it.gave_up[first + i] != 0; })) {
+    if (!stage_.shape.has_loops) tally.add_each(states_.data(), count);
+    for (size_t i = 0; stage_.shape.has_loops && i < count; ++i) {
+      if (std::ranges::any_of(stage_.outputs, [&](const ThreadOutput& it) { return it.gave_up[first + i] != 0; })) {
         ++given_up;
       } else {
         tally.add(states_.data() + i * width);

@@ -29,7 +29,7 @@ void turn(uint16_t& knob, uint32_t most, Random& random) {
   knob = static_cast<uint16_t>(random.percent(50) ? std::min(most, knob + step) : knob - std::min<uint32_t>(knob, step));
 }
 
-uint16_t random_stride(Random& random) { return random.percent(40) ? 8 : static_cast<uint16_t>(8U << random.below(6)); }
+uint16_t random_stride(Random& random) { return random.percent(40) ? 4 : static_cast<uint16_t>(4U << random.below(7)); }
 
 uint8_t random_patience(Random& random) { return static_cast<uint8_t>(3 + random.below(random.percent(80) ? 8 : 20)); }
 

@@ -20,18 +20,9 @@ class Tally {
   Tally(size_t width, size_t capacity);
 
   /// Returns the state's entry.
-  size_t add(const litmus::Value* state, uint64_t count = 1) {
-    uint64_t hash = 0;
-    for (size_t i = 0; i < width_; ++i) hash = (hash + static_cast<uint64_t>(state[i]) + 1) * 0x9E3779B97F4A7C15;
-    for (size_t slot = (hash ^ hash >> 29U) * 0xBF58476D1CE4E5B9 >> shift_;; slot = (slot + 1) & (slots_.size() - 1)) {
-      const size_t entry = slots_[slot] == 0 ? insert(slot, state) : slots_[slot] - 1;
-      litmus::Value differs = 0;
-      for (size_t i = 0; i < width_; ++i) differs |= state[i] ^ states_[entry * width_ + i];
-      if (differs != 0) continue;
-      counts_[entry] += count;
-      return entry;
-    }
-  }
+  size_t add(const litmus::Value* state, uint64_t count = 1);
+  /// Adds each of `count` states that lie in a row.
+  void add_each(const litmus::Value* states, size_t count);
 
   /// Calls `take(state, count)` for each state counted since the last time.
   template <typename Take>
@@ -45,6 +36,8 @@ class Tally {
   [[nodiscard]] size_t size() const { return counts_.size(); }
 
  private:
+  /// `width` is a constant where it can be, so that the loops unroll.
+  size_t find(const litmus::Value* state, auto width);
   size_t insert(size_t slot, const litmus::Value* state);
 
   size_t width_;
