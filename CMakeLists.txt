@@ -10,6 +10,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# Most of the time goes to the libraries' headers, so each part is compiled as one file.
+option(CMAKE_UNITY_BUILD "Compile each part as one file" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
 option(BUILD_TESTING "Build the tests and benchmarks" ON)
 option(WEAKSPOT_WERROR "Treat compiler warnings as errors" OFF)
 

@@ -38,9 +38,9 @@ const Convention& convention_of(litmus::Architecture architecture) {
   return conventions.at(architecture);
 }
 
-class Writer {
+class AssemblyWriter {
  public:
-  Writer(const litmus::Test& test, size_t thread, const std::string& symbol)
+  AssemblyWriter(const litmus::Test& test, size_t thread, const std::string& symbol)
       : test_(test), index_(thread), thread_(test.threads[thread]), symbol_(symbol), convention_(convention_of(test.architecture)),
         name_(litmus::find_dialect(test.dialect)->assembler_name), free_(convention_.scratch) {
     free_.insert(free_.end(), convention_.saved.begin(), convention_.saved.end());
@@ -158,10 +158,10 @@ class Writer {
   Rows addresses_, constants_, back_edges_;
 };
 
-std::string write_body(const litmus::Test& test, size_t thread, const std::string& symbol) { return Writer(test, thread, symbol).write(); }
+std::string write_assembly_body(const litmus::Test& test, size_t thread, const std::string& symbol) { return AssemblyWriter(test, thread, symbol).write(); }
 
 }  // namespace
 
-const Language assembly_language{".s", "", {"-w"}, write_body};
+const Language assembly_language{".s", "", {"-w"}, write_assembly_body};
 
 }  // namespace weakspot::kernel

@@ -1,7 +1,6 @@
 #include "harness/kernel/build.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <utility>
 
 #include "harness/kernel/language.h"
@@ -9,6 +8,7 @@
 #include "harness/text/error.h"
 #include "harness/text/source.h"
 #include "harness/text/strings.h"
+#include "harness/text/temporary_folder.h"
 
 namespace weakspot::kernel {
 namespace {
@@ -17,25 +17,6 @@ namespace fs = std::filesystem;
 
 /// Large enough to hide the compiler's start-up, and small enough to share out.
 constexpr size_t batch_size = 64;
-
-class TemporaryFolder {
- public:
-  TemporaryFolder() {
-    const char* chosen = std::getenv("TMPDIR");
-    const std::string parent = chosen && *chosen ? chosen : "/tmp";
-    std::string pattern = parent + "/weakspot-XXXXXX";
-    if (!mkdtemp(pattern.data())) fail("cannot make a folder in {}: {}; set TMPDIR to another", parent, system_reason());
-    path = pattern;
-  }
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
-  ~TemporaryFolder() {
-    std::error_code ignored;
-    fs::remove_all(path, ignored);
-  }
-
-  fs::path path;
-};
 
 struct Batch {
   const Language* language;

@@ -49,9 +49,9 @@ std::string_view function_of(Operator op) {
   }
 }
 
-class Writer {
+class CWriter {
  public:
-  Writer(const Test& test, size_t thread) : test_(test), thread_(test.threads[thread]) {}
+  CWriter(const Test& test, size_t thread) : test_(test), thread_(test.threads[thread]) {}
 
   std::string statement(const Expr& expr, const std::string& indent) {
     const auto& parts = expr.operands;
@@ -146,9 +146,9 @@ class Writer {
   const Thread& thread_;
 };
 
-std::string write_body(const Test& test, size_t index, const std::string& symbol) {
+std::string write_c_body(const Test& test, size_t index, const std::string& symbol) {
   const Thread& thread = test.threads[index];
-  Writer writer(test, index);
+  CWriter writer(test, index);
   const std::string statements = writer.statement(thread.body, "  ");
   Rows registers;
   Rows results;
@@ -169,6 +169,6 @@ std::string write_body(const Test& test, size_t index, const std::string& symbol
 }  // namespace
 
 // The model wraps on overflow, and lets an access have any type of the location's size.
-const Language c_language{".c", "prelude.c", {"-O2", "-fwrapv", "-fno-strict-aliasing", "-w"}, write_body};
+const Language c_language{".c", "prelude.c", {"-O2", "-fwrapv", "-fno-strict-aliasing", "-w"}, write_c_body};
 
 }  // namespace weakspot::kernel

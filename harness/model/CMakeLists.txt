@@ -4,5 +4,5 @@ weakspot_part(model USES litmus SOURCES
   relation.cpp candidate.cpp valuation.cpp evaluator.cpp enumerate.cpp allowed.cpp
   routes.cpp explain.cpp)
 weakspot_embed(model model_files models *.cat)
-weakspot_tests(model)
-weakspot_benchmark(model)
+weakspot_tests(model catalogue)
+weakspot_benchmark(model catalogue)

@@ -7,9 +7,9 @@ namespace weakspot::runner {
 
 Setting Search::propose(Random& random) {
   // In percent. Exploring starts as nearly everything, and settles at the share that it takes to follow drift.
-  const auto exploring = static_cast<uint32_t>(20 + 80 * 300 / (300 + proposals_++));
+  const auto exploring = static_cast<uint32_t>(8 + 92 * 250 / (250 + proposals_++));
   if (count_ == 0) return random_setting(shape_, random);
-  if (!random.percent(exploring)) return leaders_[random.percent(92) ? 0 : random.below(count_)].setting;
+  if (!random.percent(exploring)) return leaders_[random.percent(96) ? 0 : random.below(count_)].setting;
   if (random.percent(exploring / 2 + 10)) return random_setting(shape_, random);
   return neighbour(leaders_[random.percent(50) ? 0 : random.below(count_)].setting, shape_, random);
 }

@@ -1,0 +1,7 @@
+if(Catch2_VERSION VERSION_LESS 3)
+  weakspot_part(testing SOURCES main.cpp USES text Catch2::Catch2)
+  target_compile_options(testing PRIVATE -O0)
+else()
+  add_library(testing INTERFACE)
+  target_link_libraries(testing INTERFACE text Catch2::Catch2WithMain)
+endif()

@@ -12,30 +12,29 @@ namespace {
 using reports::Outcome;
 using reports::Status;
 using reports::TestRecord;
-using reports::Verdict;
 
 constexpr size_t most_unseen = 1000;
 constexpr size_t most_explained = 16;
 /// A state is rare if it has no more than this share of the runs.
 constexpr uint64_t rare_one_in = 10'000;
 
-constexpr Verdict recorded(model::Verdict verdict) { return static_cast<Verdict>(verdict); }
-static_assert(recorded(model::Verdict::thin_air) == Verdict::thin_air && recorded(model::Verdict::undefined) == Verdict::undefined &&
-              recorded(model::Verdict::forbidden) == Verdict::forbidden);
+constexpr reports::Verdict recorded(model::Verdict verdict) { return static_cast<reports::Verdict>(verdict); }
+static_assert(recorded(model::Verdict::thin_air) == reports::Verdict::thin_air && recorded(model::Verdict::undefined) == reports::Verdict::undefined &&
+              recorded(model::Verdict::forbidden) == reports::Verdict::forbidden);
 
 void add_outcomes(TestRecord& record, const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts, model::Deadline deadline) {
   size_t explained = 0;
   for (const auto& [state, count] : counts.states) {
     Outcome outcome{spell(test, state), count, recorded(verdict_of(test, ruling, state)), is_target(test, state)};
     if (count <= record.iterations / rare_one_in && record.seconds > 0) outcome.repeat_seconds = time_to_repeat(count, record.seconds);
-    if (outcome.verdict == Verdict::forbidden && ruling.model != nullptr && explained++ < most_explained) {
+    if (outcome.verdict == reports::Verdict::forbidden && ruling.model != nullptr && explained++ < most_explained) {
       outcome.explanation = explanation(test, *ruling.model, ruling.set, {state.begin(), state.end()}, deadline);
     }
     record.outcomes.push_back(std::move(outcome));
   }
   for (const auto& [state, entry] : ruling.set.states) {
     if (look_up(ruling.set, state) != model::Verdict::allowed || counts.states.contains(state)) continue;
-    if (++record.unseen_count <= most_unseen) record.unseen.push_back({spell(test, state), 0, Verdict::allowed, is_target(test, state)});
+    if (++record.unseen_count <= most_unseen) record.unseen.push_back({spell(test, state), 0, reports::Verdict::allowed, is_target(test, state)});
   }
 }
 
@@ -50,15 +49,15 @@ void add_placements(TestRecord& record, const runner::Counts& counts) {
 
 /// A violation stands whatever else went wrong. Nothing else is `ok` unless it ran to its end and was judged.
 std::pair<Status, std::string> status_of(const TestRecord& record, const Ruling& ruling, const runner::Counts& counts) {
-  const auto has = [&](Verdict verdict) { return std::ranges::count(record.outcomes, verdict, &Outcome::verdict) > 0; };
-  if (has(Verdict::forbidden)) return {Status::violation, counts.failure};
+  const auto has = [&](reports::Verdict verdict) { return std::ranges::count(record.outcomes, verdict, &Outcome::verdict) > 0; };
+  if (has(reports::Verdict::forbidden)) return {Status::violation, counts.failure};
   if (!counts.failure.empty()) return {Status::error, counts.failure};
   if (record.iterations == 0) {
     return {Status::error, counts.given_up > 0 ? "no run finished: a loop did not end" : "it was stopped before any run had finished"};
   }
   if (record.outcomes.empty()) return {Status::unjudged, "no run passed the filter"};
   if (!ruling.set.undefined.empty()) return {Status::undefined, "any state is possible: " + ruling.set.undefined};
-  if (!has(Verdict::unjudged)) return {Status::ok, ""};
+  if (!has(reports::Verdict::unjudged)) return {Status::ok, ""};
   return {Status::unjudged, ruling.set.incomplete.empty() ? "the search for a cycle of values took too long" : ruling.set.incomplete};
 }
 

@@ -1,4 +1,4 @@
-# The libraries, all from the distribution. scripts/packages.sh names their packages.
+# The libraries, all from the distribution. scripts/common.sh names their packages.
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)

@@ -28,9 +28,12 @@ function(weakspot_tests part)
     file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp)
     add_executable(${part}_tests ${sources})
     target_link_libraries(${part}_tests PRIVATE ${part} testing ${ARGN})
+    target_compile_definitions(${part}_tests PRIVATE PART_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
+    target_compile_options(${part}_tests PRIVATE -O0)  # they take longer to optimize than to run
     add_test(NAME ${part} COMMAND ${part}_tests)
     # Hardware tests need the CPUs to themselves.
-    set_tests_properties(${part} PROPERTIES RUN_SERIAL ON TIMEOUT 900)
+    set_tests_properties(${part} PROPERTIES RUN_SERIAL ON TIMEOUT 900
+      ENVIRONMENT "CC=${CMAKE_C_COMPILER};XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/cache")
   endif()
 endfunction()
 

@@ -1,0 +1,110 @@
+#include "harness/litmus/state.h"
+#include "harness/litmus/state_reader.h"
+#include "harness/litmus/weaken.h"
+#include "harness/testing/short_tests.h"
+#include "harness/testing/testing.h"
+
+namespace weakspot::litmus {
+
+using testing::assembly_text;
+using testing::c_test;
+using testing::parsed;
+using testing::says;
+
+TEST_CASE("the heading, notes and initial state are read") {
+  const Test test = parsed(R"litmus((* before *) X86_64 SB+x (other name)
+"What it asks"
+Cycle=Fre PodWR
+{ uint64_t x = 3; uint8_t b; y = x; 0:rbx = y; int64_t 0:rax }
+ P0 ;
+ movq (%rbx),%rax ; (* after *)
+locations [b; y]
+exists (0:rax=x))litmus");
+  CHECK(test.name == "SB+x");
+  CHECK(test.description == "What it asks");
+  CHECK(test.locations[0].type.size() == 8);
+  CHECK(test.locations[0].initial == std::vector<Value>{3});
+  CHECK(test.locations[1].type == unsigned_type(1));
+  CHECK(spell(test, State{address_of(0), 255, address_of(0)}) == "0:rax=x; [b]=255; [y]=x;");
+}
+
+TEST_CASE("the hash ignores layout and comments, and nothing else") {
+  const auto hash = [](const std::string& rest) { return parsed("X86 t\n" + rest).hash; };
+  const std::string plain = hash("{} P0; MOV [x],$1; exists (x=1)");
+  CHECK(hash("\"about\"\n{ }\n P0 ;\n mov [x], $1 ; (* c *)\nexists(x=1)\n") == plain);
+  CHECK(hash("{} P0; MOV [x],$2; exists (x=1)") != plain);
+  CHECK(hash("{} P0; MOV [x],$1; forall (x=1)") != plain);
+  CHECK(hash("{x=1} P0; MOV [x],$1; exists (x=1)") != plain);
+}
+
+TEST_CASE("every connective means what it does in herd") {
+  const auto targets = [](const std::string& condition) {
+    const Test test = c_test({""}, "locations [x; y]\n" + condition);
+    std::string truths;
+    for (const State& state : {State{0, 0}, State{0, 1}, State{1, 0}, State{1, 1}}) truths += is_target(test, state) ? '1' : '0';
+    return truths;
+  };
+  CHECK(targets("exists (x=1 /\\ y=1)") == "0001");
+  CHECK(targets("~exists (x=1 \\/ y=1)") == "0111");
+  CHECK(targets("exists (x=1 => y=1)") == "1101");
+  CHECK(targets("forall (x=1 => y=1)") == "0010");
+  CHECK(targets("exists (~x=1 /\\ not (y=0))") == "0100");
+  CHECK(targets("exists (x=0 \\/ x=1 /\\ y!=0)") == "1101");
+  CHECK(targets("exists ([x]=[y])") == "1001");
+  CHECK(targets("exists (true)") == "1111");
+  CHECK(targets("") == "0000");
+}
+
+TEST_CASE("a filter drops states, and what only it reads is not reported") {
+  const Test test = c_test({"int r0 = load(x, relaxed);"}, "filter (0:r0=1) exists (y=0)");
+  CHECK(reported(test, {5, 1}) == State{5});
+  CHECK_FALSE(reported(test, {5, 0}));
+}
+
+TEST_CASE("an order that C forbids is an error at its line") {
+  for (const char* call : {"load(x, release);", "load(x, acq_rel);", "store(x, 1, acquire);", "store(x, 1, consume);",
+                           "int e = 0; compare_exchange_strong(x, &e, 1, seq_cst, release);"}) {
+    CHECK_THROWS_WITH(c_test({"", call}, ""), says("t.litmus:4:") && says("cannot be"));
+  }
+}
+
+TEST_CASE("an error names its place, and what would work") {
+  CHECK_THROWS_WITH(c_test({"atomic_laod(x);"}, ""), says("t.litmus:3:") && says("did you mean 'atomic_load'"));
+  CHECK_THROWS_WITH(c_test({"int r0 = 1;"}, "exists (0:r1=1)"), says("P0 has no local 'r1'"));
+  CHECK_THROWS_WITH(c_test({""}, "exists (1:r0=1)"), says("there is no thread P1"));
+  CHECK_THROWS_WITH(parsed("RISCV t\n{}"), says("'RISCV' is not supported") && says("AArch64"));
+  CHECK_THROWS_WITH(parsed(assembly_text("X86_64", {{"nop", "cpuid"}}, "")), says("t.litmus:5:1") && says("'cpuid'"));
+  CHECK_THROWS_WITH(parsed(assembly_text("AArch64", {{"LD1B W0,[X1]"}}, "")), says("t.litmus:4:1") && says("'LD1B'"));
+  CHECK_THROWS_WITH(parsed(assembly_text("PPC", {{"dcbz r1,r2"}}, "")), says("t.litmus:4:1") && says("'dcbz'"));
+  CHECK_THROWS_WITH(parsed(assembly_text("PPC", {{"beq L9"}}, "")), says("no label 'L9'"));
+  CHECK_THROWS_WITH(parsed(assembly_text("X86_64", {{"movb $1,(x)"}, {"movl (x),%eax"}}, "")), says("mixed-size"));
+  CHECK_THROWS_WITH(c_test({"int r = " + std::string(5000, '(')}, ""), says("nest"));
+}
+
+TEST_CASE("a state is read back in any order, whole or in part") {
+  const Test test = c_test({"int r0 = 0;"}, "exists (0:r0=1 /\\ x=2)");
+  CHECK(read_state(test, "x=2; 0:r0=-1;") == State{-1, 2});
+  CHECK(read_partial_state(test, "[x]=2") == PartialState{std::nullopt, 2});
+  CHECK_THROWS_WITH(read_state(test, "x=2;"), says("no value for 0:r0"));
+  CHECK_THROWS_WITH(read_state(test, "y=2;"), says("not part of a state"));
+  CHECK_THROWS_WITH(read_state(test, "x=S8; 0:r0=1;"), says("neither a number nor a location"));
+}
+
+TEST_CASE("each fence, order, update and dependency can be weakened") {
+  const auto changes = [](const Test& test) {
+    std::vector<std::string> all;
+    for (const Weakened& weakened : weakenings(test)) all.push_back(weakened.change);
+    return all;
+  };
+  using Changes = std::vector<std::string>;
+  CHECK(changes(c_test({"store(x, 1, release); fence(seq_cst); load(y, relaxed);", "fetch_add(x, 1, acquire);"}, "")) ==
+        Changes{"P0's fence on line 3 removed", "P0's store on line 3 relaxed", "P1's update on line 4 as a load and a store", "P1's update on line 4 relaxed"});
+  CHECK(changes(parsed(assembly_text("X86_64", {{"mfence", "lock incl (x)"}}, ""))) ==
+        Changes{"P0's mfence on line 4 removed", "P0's lock incl (x) on line 5 without its lock"});
+  CHECK(changes(parsed(assembly_text("AArch64", {{"LDAR W0,[X1]", "EOR W2,W0,W0", "CBZ W0,L", "L:"}}, "", "0:X1=x"))) ==
+        Changes{"P0's LDAR W0,[X1] on line 4 as LDR", "P0's EOR W2,W0,W0 on line 5 as a constant", "P0's CBZ W0,L on line 6 removed"});
+  CHECK(changes(parsed(assembly_text("PPC", {{"xor r2,r1,r1", "lwsync"}}, ""))) ==
+        Changes{"P0's xor r2,r1,r1 on line 4 as a constant", "P0's lwsync on line 5 removed"});
+}
+
+}  // namespace weakspot::litmus

@@ -1,0 +1,46 @@
+// Users' own models.
+#include "harness/model/tests/asking.h"
+
+namespace weakspot::model {
+namespace {
+
+Model user_model(const std::string& text) { return compile({"m.cat", "\"mine\"\n" + text}); }
+std::string store_buffering_under(const std::string& text) { return target_of(catalogue::select_one("SB+rlx"), user_model(text)); }
+
+}  // namespace
+
+TEST_CASE("operators, functions and recursion compute what they should") {
+  CHECK(store_buffering_under("") == "allowed");
+  CHECK(store_buffering_under("acyclic po | fr") == "forbidden");
+  CHECK(store_buffering_under("acyclic po \\ (W * R) | fr") == "allowed");
+  CHECK(store_buffering_under("irreflexive (po; rf^-1; co)+") == "forbidden");
+  CHECK(store_buffering_under("let twice(r) = r; r\nirreflexive twice(po; fr)") == "forbidden");
+  CHECK(store_buffering_under("let rec a = po | b; a and b = fr | a; b\nirreflexive a") == "forbidden");
+  CHECK(store_buffering_under("~empty range([W \\ IW]; rf)") == "forbidden");
+}
+
+TEST_CASE("a flag is reported, and leaves the state allowed") {
+  const litmus::Test test = catalogue::select_one("SB+rlx");
+  const AllowedSet set = allowed(test, user_model("flag ~acyclic po | fr as weak\nflag ~empty F as fenced"));
+  CHECK(set.flags == std::set<std::string>{"weak"});
+  CHECK(judge_target(test, set) == Verdict::allowed);
+}
+
+TEST_CASE("an include is sought beside the model, and then among the built-in files") {
+  const testing::Folder folder;
+  folder.write("order.cat", "let order = po | fr");
+  const Model model = load_model(folder.write("m.cat", "include \"cos.cat\"\ninclude \"order.cat\"\nacyclic order"));
+  CHECK(target_of(catalogue::select_one("SB+rlx"), model) == "forbidden");
+}
+
+TEST_CASE("anything outside the subset is an error with its position") {
+  CHECK_THROWS_WITH(user_model("acyclic po-lco"), says("m.cat:2:9") && says("did you mean 'po-loc'"));
+  CHECK_THROWS_WITH(user_model("\nwith x from y"), says("m.cat:3:1") && says("with"));
+  CHECK_THROWS_WITH(user_model("acyclic W"), says("m.cat:2:9") && says("expected a relation"));
+  CHECK_THROWS_WITH(user_model("let rec a = po \\ a"), says("m.cat:2:") && says("recursive"));
+  CHECK_THROWS_WITH(user_model("include \"none.cat\""), says("m.cat:2:") && says("none.cat"));
+  CHECK_THROWS_WITH(load_model("cpp21"), says("did you mean"));
+  CHECK_THROWS_WITH(store_buffering_under("empty po"), says("allows no execution"));
+}
+
+}  // namespace weakspot::model

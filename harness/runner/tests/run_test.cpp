@@ -1,0 +1,98 @@
+// Real workers, with kernels that really crash and hang.
+#include "harness/runner/run.h"
+
+#include "harness/catalogue/selection.h"
+#include "harness/kernel/build.h"
+#include "harness/testing/short_tests.h"
+#include "harness/testing/testing.h"
+
+namespace weakspot::runner {
+namespace {
+
+using namespace std::chrono_literals;
+using affinity::Kind;
+using testing::says;
+
+kernel::Kernel compiled(const litmus::Test& test, const std::string& flags = "") {
+  kernel::Cache cache(kernel::Cache::default_folder());
+  const std::array tests{&test};
+  const kernel::Built built = build(tests, kernel::identify(kernel::default_compiler(), flags, [] { return false; }), cache, {})[0];
+  REQUIRE(built.failure.empty());
+  return built.kernel;
+}
+
+struct Rig {
+  Counts run(const litmus::Test& test, std::vector<kernel::Kernel> kernels, Quota quota, const Supervision& supervision = {}) {
+    if (waves.empty()) waves = plan(machine.cpus(), distinct_kinds(machine.cpus()), test.threads.size(), 1);
+    Counts counts;
+    runner::run({test, std::move(kernels), 1}, machine, waves, quota, counts, supervision);
+    return counts;
+  }
+
+  affinity::Machine machine = affinity::Machine::detect();
+  std::vector<affinity::Wave> waves;
+};
+
+/// The fence becomes `statement`.
+kernel::Kernel sabotaged(const litmus::Test& test, const std::string& statement) {
+  const testing::Folder folder;
+  const std::string header = "#include <stdatomic.h>\n#include <unistd.h>\n#undef atomic_thread_fence\n#define atomic_thread_fence(order) " + statement;
+  return compiled(test, "-include " + folder.write("fault.h", header));
+}
+
+}  // namespace
+
+TEST_CASE("a quota of runs is met exactly, with the filtered ones and without the controls'") {
+  const litmus::Test test = testing::c_test({"store(x, 1, relaxed);", "int r = load(x, relaxed);"}, "filter (1:r=1) exists (y=5)");
+  const litmus::Test control = testing::c_test({"store(y, 5, relaxed);", "int r = 1;"}, "filter (1:r=1) exists (y=5)");
+  const Counts counts = Rig().run(test, {compiled(test), compiled(control)}, {.runs = 1'000'003});
+  CHECK(counts.runs() == 1'000'003);
+  CHECK(counts.filtered > 0);
+  CHECK(counts.states.size() == 1);
+  CHECK(counts.controls[0].runs > 0);
+  CHECK(counts.controls[0].targets == counts.controls[0].runs);
+}
+
+TEST_CASE("copies run side by side, each with its own counts") {
+  Rig rig;
+  SKIP_UNLESS(rig.machine.cpus().size() > 1, "there is one CPU");
+  rig.waves = {{{Kind::single, {rig.machine.numbers()[0]}}, {Kind::single, {rig.machine.numbers()[1]}}}};
+  const litmus::Test test = catalogue::select_one("counter");
+  const Counts counts = rig.run(test, {compiled(test)}, {.runs = 20'001});
+  REQUIRE(counts.placements.size() == 2);
+  CHECK(counts.placements[0].states == StateCounts{{{2}, 10'001}});
+  CHECK(counts.placements[1].states == StateCounts{{{2}, 10'000}});
+}
+
+TEST_CASE("threads that wait for each other finish on one CPU") {
+  Rig rig;
+  rig.waves = {{{Kind::single, {rig.machine.numbers()[0]}}}};
+  const litmus::Test test = catalogue::select_one("ping-pong+spin");
+  CHECK(rig.run(test, {compiled(test)}, {.runs = 1000}).states == StateCounts{{{1}, 1000}});
+}
+
+TEST_CASE("a run that is given up is not counted") {
+  const litmus::Test test = testing::c_test({"while (!load(x, relaxed)) {}"}, "exists (x=0)");
+  const Counts counts = Rig().run(test, {compiled(test)}, {100ms});
+  CHECK(counts.runs() == 0);
+  CHECK(counts.given_up > 0);
+}
+
+TEST_CASE("a worker that crashes, exits or hangs is reported") {
+  const litmus::Test test = testing::c_test({"fence(seq_cst);"}, "exists (x=0)");
+  const auto failure_of = [&](const std::string& statement) { return Rig().run(test, {sabotaged(test, statement)}, {1min}, {.patience = 1s}).failure; };
+  CHECK_THAT(failure_of("*(volatile int*)8 = 0"), says("signal 11"));
+  CHECK_THAT(failure_of("_exit(0)"), says("exited in the middle"));
+  CHECK_THAT(failure_of("for (;;) __asm__ volatile(\"\")"), says("hung"));
+}
+
+TEST_CASE("a failed pin is an error") {
+  Rig rig;
+  rig.waves = {{{Kind::package, {rig.machine.numbers()[0], 100'000}}}};
+  const litmus::Test test = catalogue::select_one("counter");
+  const Counts counts = rig.run(test, {compiled(test)}, {1min});
+  CHECK_THAT(counts.failure, says("cannot pin a thread to CPU 100000"));
+  CHECK(counts.runs() == 0);
+}
+
+}  // namespace weakspot::runner

@@ -1,0 +1,51 @@
+// Catch2, in version 2 or 3, and what the tests of all parts use.
+#pragma once
+
+#if __has_include(<catch2/catch_all.hpp>)
+#include <catch2/catch_all.hpp>
+#else
+#include <catch2/catch.hpp>
+#endif
+
+#include <filesystem>
+#include <map>
+#include <set>
+#include <string>
+
+#include "harness/text/source.h"
+#include "harness/text/temporary_folder.h"
+
+namespace weakspot::testing {
+
+/// Matches a text, or an exception's message, that has `part` in it.
+inline auto says(const std::string& part) {
+#if __has_include(<catch2/catch_all.hpp>)
+  return Catch::Matchers::ContainsSubstring(part);
+#else
+  return Catch::Matchers::Contains(part);
+#endif
+}
+
+/// Ends a test that this machine cannot show anything with. Catch2 2 has no SKIP.
+#define SKIP_UNLESS(condition, reason)  \
+  if (!(condition)) {                   \
+    WARN("skipped, since " << (reason)); \
+    return;                             \
+  }
+
+struct Folder : TemporaryFolder {
+  /// Returns the file's path.
+  // NOLINTNEXTLINE(modernize-use-nodiscard): many callers have no use for it
+  std::string write(const std::string& name, std::string_view text) const {
+    std::filesystem::create_directories((path / name).parent_path());
+    write_file(path / name, text);
+    return path / name;
+  }
+
+  [[nodiscard]] std::string script(const std::string& name, const std::string& lines) const {
+    std::filesystem::permissions(write(name, "#!/bin/sh\n" + lines + "\n"), std::filesystem::perms::owner_all);
+    return path / name;
+  }
+};
+
+}  // namespace weakspot::testing

@@ -1,0 +1,107 @@
+#include "harness/verdict/judge.h"
+
+#include "harness/catalogue/selection.h"
+#include "harness/testing/testing.h"
+#include "harness/verdict/answer.h"
+#include "harness/verdict/controls.h"
+
+namespace weakspot::verdict {
+namespace {
+
+using reports::Status;
+using testing::says;
+
+reports::TestRecord judged(const std::string& name, const runner::Counts& counts, Reference reference = Reference::of_model("")) {
+  const litmus::Test test = catalogue::select_one(name);
+  return judge(test, reference.rule(test), counts);
+}
+
+}  // namespace
+
+TEST_CASE("one forbidden run in a billion is a violation, with its explanation and its CPUs") {
+  runner::Counts counts{.states = {{{0, 0}, 1}, {{0, 1}, 1'000'000'000}}, .time = std::chrono::seconds(10), .failure = "then it crashed"};
+  counts.placements = {{{affinity::Kind::l3, {0, 1}}, {{{0, 1}, 1'000'000'000}}}, {{affinity::Kind::single, {5}}, {{{0, 0}, 1}}}};
+  const reports::TestRecord record = judged("SB+sc", counts);
+  CHECK(record.status == Status::violation);
+  CHECK(record.outcomes[0].explanation.value().rule == "seq-cst-order");
+  CHECK(std::lround(record.outcomes[0].repeat_seconds.value()) == 190);
+  CHECK(record.placements[1].counts == std::vector<uint64_t>{1, 0});
+  CHECK(record.is_folded);
+  CHECK(record.unseen_count == 2);
+}
+
+TEST_CASE("a test is ok only if it ran to its end and has runs left") {
+  CHECK(judged("SB+sc", {.states = {{{0, 1}, 5}}}).status == Status::ok);
+  CHECK(judged("SB+sc", {}).status == Status::error);
+  CHECK(judged("SB+sc", {.states = {{{0, 1}, 5}}, .failure = "moved off its CPU"}).status == Status::error);
+  CHECK(judged("MP+rel+acq+filter", {.filtered = 5}).status == Status::unjudged);
+  CHECK(judged("MP+volatile-flag", {.states = {{{99}, 5}}}).status == Status::undefined);
+}
+
+TEST_CASE("a state from thin air is a warning, and a broken claim is reported beside the verdict") {
+  const reports::TestRecord thin = judged("LB+datas", {.states = {{{9, 9}, 1}}});
+  CHECK((thin.status == Status::ok && thin.outcomes[0].verdict == reports::Verdict::thin_air));
+  const reports::TestRecord broken = judged("Dekker+rel+acq", {.states = {{{0, 0}, 1}}});
+  CHECK((broken.status == Status::ok && broken.claim == reports::Claim::broken));
+  CHECK(judged("Dekker+rel+acq", {.states = {{{0, 1}, 1}}}).claim == reports::Claim::held);
+}
+
+TEST_CASE("with many sightings, the time to repeat one is three mean gaps") { CHECK(std::lround(1e6 * time_to_repeat(10'000, 10)) == 2996); }
+
+TEST_CASE("a herd7 log is used only where it is a whole answer for the test") {
+  const testing::Folder folder;
+  const auto under = [&](const std::string& log) {
+    return judged("SB+rlx", {.states = {{{0, 0}, 1}}}, Reference::of_log(folder.write("herd.log", log))).status;
+  };
+  const std::string head = "Test SB+rlx Allowed\nStates 1\n";
+  const std::string strong = head + "0:r0=1; 1:r0=1;\n";
+  CHECK(under(head + "0:r0=0; 1:r0=0;\nOk\n") == Status::ok);
+  CHECK(under(strong + "No\n") == Status::violation);
+  CHECK(under(strong + "Undef\n") == Status::undefined);
+  CHECK(under(strong + "Loop No\n") == Status::unjudged);
+  CHECK(under(strong) == Status::unjudged);
+  CHECK(under(head + "0:r0=S8; 1:r0=S8;\nNo\n") == Status::unjudged);
+  CHECK(under(head + "0:r0=1; [x]=1;\nNo\n") == Status::unjudged);
+  CHECK(under(head + "0:r0=1;\nNo\n") == Status::unjudged);
+  CHECK(under("Test other Allowed\nStates 1\nx=1;\nOk\n") == Status::unjudged);
+  CHECK(under(strong + "No\n" + head + "0:r0=0; 1:r0=1;\nNo\n") == Status::unjudged);
+  CHECK(under(head + "0:EAX=1;\nNo\n" + head + "0:r0=0; 1:r0=0;\nOk\n") == Status::ok);
+}
+
+TEST_CASE("what `allowed` prints as herd7 reads back as the same states") {
+  const testing::Folder folder;
+  Reference models = Reference::of_model("");
+  for (const catalogue::Selected& selected : catalogue::select({"*MP*", "*counter*", "histogram"})) {
+    const litmus::Test& test = selected.test.value();
+    const Ruling ruling = models.rule(test);
+    const Ruling logged = Reference::of_log(folder.write("own.log", answer_as_herd7(test, ruling))).rule(test);
+    CAPTURE(selected.origin, logged.set.incomplete);
+    CHECK(std::ranges::equal(ruling.set.states, logged.set.states, [](const auto& a, const auto& b) { return a.first == b.first; }));
+  }
+}
+
+TEST_CASE("controls are the weakenings that allow a forbidden target") {
+  const auto count = [](const std::string& name) {
+    const litmus::Test test = catalogue::select_one(name);
+    Reference reference = Reference::of_model("");
+    const auto controls = controls_of(test, reference.rule(test));
+    return controls ? static_cast<int>(controls->size()) : -1;
+  };
+  CHECK(count("SB+rlx") == -1);
+  CHECK(count("x86_64/SB+mfences") == 2);
+  CHECK(count("x86_64/R+mfences") == 1);
+  CHECK(count("x86_64/MP+mfences") == 0);
+  CHECK(count("aarch64/MP+dmb.sy+ctrlisb") == 3);
+  CHECK(count("aarch64/counter+ldadds") == 2);
+  CHECK(count("ppc/MP+lwsync+addr") == 2);
+}
+
+TEST_CASE("models side by side are marked where they differ") {
+  const litmus::Test test = catalogue::select_one("mixed-sc-acquire");
+  std::array references{Reference::of_model("cpp11"), Reference::of_model("cpp20")};
+  const std::array rulings{references[0].rule(test), references[1].rule(test)};
+  CHECK_THAT(answer_as_text(test, rulings, {}), says("* 1:r0=1; 1:r1=0; 2:r0=0;  forbidden    allowed      <- differs\n") &&
+                                                    says("  1:r0=1; 1:r1=1; 2:r0=1;  allowed      allowed\n"));
+}
+
+}  // namespace weakspot::verdict

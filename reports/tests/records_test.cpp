@@ -1,0 +1,56 @@
+#include "harness/testing/testing.h"
+#include "reports/json_lines.h"
+#include "reports/results_file.h"
+#include "reports/tests/samples.h"
+
+namespace weakspot::reports {
+
+using testing::says;
+
+TEST_CASE("each record reads back as it was written") {
+  const MachineRecord machine{.host = hostile, .cpus = "0-3", .toolchains = {{"cc", "-O0", "gcc 12"}}, .seed = UINT64_MAX};
+  SummaryRecord summary{.seconds = 3, .was_interrupted = true};
+  summary.add(sample_violation());
+  for (const Record& record : {Record(machine), Record(sample_violation()), Record(TestRecord()), Record(summary)}) {
+    CHECK((read_json(as_json(record)) == record));
+  }
+}
+
+TEST_CASE("an unknown field or type is ignored, and anything wrong is named") {
+  CHECK(std::get<MachineRecord>(read_json(R"({"type":"machine","schema":1,"host":"a","later":[1]})").value()).host == "a");
+  CHECK_FALSE(read_json(R"({"type":"later"})"));
+  CHECK_THROWS_WITH(read_json(R"({"type":"machine","schema":2})"), says("schema 2"));
+  CHECK_THROWS_WITH(read_json(R"({"type":"test","name":"SB"})"), says("'dialect' is missing"));
+  CHECK_THROWS_WITH(read_json(R"({"type":"test","name":"","dialect":"","hash":"","status":"fine"})"), says("in 'status'"));
+  CHECK_THROWS_WITH(read_json(R"({"type":"summary","ok":-1})"), says("in 'ok'"));
+  CHECK_THROWS_WITH(read_json(R"({"type":"te)"), says("not a JSON object"));
+}
+
+TEST_CASE("the exit code follows the contract") {
+  const auto exit_of = [](std::initializer_list<TestRecord> tests, SummaryRecord summary = {}) {
+    for (const TestRecord& test : tests) summary.add(test);
+    return static_cast<int>(summary.exit());
+  };
+  const TestRecord ok{.status = Status::ok, .claim = Claim::broken, .iterations = 1};
+  CHECK(exit_of({ok, {.status = Status::undefined}, {.status = Status::skipped, .applies = false}}) == 0);
+  CHECK(exit_of({ok, sample_violation(), {.status = Status::error}}, {.was_interrupted = true}) == 1);
+  CHECK(exit_of({ok}, {.asserts_claims = true}) == 1);
+  for (const Status status : {Status::unjudged, Status::error, Status::skipped}) CHECK(exit_of({ok, {.status = status}}) == 3);
+  CHECK(exit_of({ok}, {.was_interrupted = true}) == 3);
+  CHECK(exit_of({}) == 3);
+}
+
+TEST_CASE("a results file gives up its earlier results only once the run is under way") {
+  const testing::Folder folder;
+  const std::string path = folder.write("r.jsonl", std::string(9999, 'x'));
+  ResultsFile file(path);
+  file.add(MachineRecord());
+  CHECK(read_source(path).text.size() == 9999);
+  CHECK_THAT(file.failure(), says("earlier results"));
+  file.commit();
+  file.add(TestRecord());
+  CHECK(read_source(path).text == as_json(MachineRecord()) + as_json(TestRecord()));
+  CHECK(file.failure().empty());
+}
+
+}  // namespace weakspot::reports

@@ -1,0 +1,68 @@
+#include "reports/text.h"
+
+#include <pugixml.hpp>
+
+#include "harness/testing/testing.h"
+#include "reports/litmus7.h"
+#include "reports/progress.h"
+#include "reports/tests/samples.h"
+#include "reports/wording.h"
+
+namespace weakspot::reports {
+
+using testing::says;
+
+TEST_CASE("numbers are put for people") {
+  CHECK(exact(25'012'110) == "25,012,110");
+  CHECK(rough(999'600) == "1M");
+  CHECK(duration(0.05) == "50 ms");
+  CHECK(duration(28'800) == "8 h");
+  CHECK(share(1, 1'000'000'000) == "1 in 1G");
+  CHECK(share(999'999, 1'000'000) == "99.9%");
+  CHECK(progress_line(0.5, std::string(99, 'x'), 24) == "[###...]  50% xxxxxxxxx");
+}
+
+TEST_CASE("a violation stands out, with its CPUs, its cycle and its replay") {
+  TextReport report({});
+  CHECK_THAT(report(sample_violation()), says(": VIOLATION") && says("FORBIDDEN") && says("[x]=0; was seen 3 times on CPUs 2,9 (packages)\n") &&
+                                             says("| rb") && says("Replay: weakspot run sb.litmus") && says("not seen") && !says("\33"));
+  SummaryRecord summary;
+  summary.add(sample_violation());
+  CHECK_THAT(report(summary), says("VIOLATION") && says("1 test showed a forbidden state"));
+}
+
+TEST_CASE("not seen is worded as evidence, never as impossible") {
+  TestRecord test = sample_violation();
+  test.outcomes.erase(test.outcomes.begin());
+  CHECK_THAT(TextReport({})(test), says("not seen in 5G runs") && says("with P0's fence removed, seen 41 times"));
+  test.controls.value()[0].seen = 0;
+  CHECK_THAT(TextReport({})(test), says("no control showed it"));
+}
+
+TEST_CASE("a litmus7 entry counts witnesses as litmus7 does") {
+  TestRecord test = sample_violation();
+  test.name = "SB";
+  CHECK(as_litmus7(test) == R"(Test SB Forbidden
+Histogram (2 states)
+3     *>[x]=0;
+5000000000:>[x]=1;
+No
+
+Witnesses
+Positive: 5000000000, Negative: 3
+Condition ~exists ([x]=0) is NOT validated
+Observation SB Sometimes 3 5000000000
+Time SB 2.50
+
+)");
+}
+
+TEST_CASE("a name stays text in a drawing") {
+  pugi::xml_document svg;
+  REQUIRE(svg.load_string(as_svg(sample_diagram()).c_str()));
+  CHECK(svg.child("svg").child_value("title") == printable(sample_diagram().headline));
+  CHECK(svg.select_nodes("//g").size() == 4);
+  CHECK_THAT(as_dot(sample_diagram()), says(R"(label="SB<script>\"'&\\,?[31m\n)") && says("e2 -> e1 [label=\"rb\""));
+}
+
+}  // namespace weakspot::reports
