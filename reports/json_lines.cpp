@@ -47,6 +47,14 @@ void fields(auto& f, Is<Placement> auto& it) {
 
 void fields(auto& f, Is<Control> auto& it) { f("change", it.change), f("iterations", it.iterations), f("seen", it.seen); }
 
+void fields(auto& f, Is<Experiment> auto& it) { f("change", it.change), f("iterations", it.iterations), f("seen", it.seen), f("failure", it.failure); }
+void fields(auto& f, Is<Listing> auto& it) { f("thread", it.thread), f("text", it.text); }
+
+void fields(auto& f, Is<Triage> auto& it) {
+  f("blame", it.blame), f("conclusion", it.conclusion), f("experiments", it.experiments);
+  f("instructions", it.instructions), f("reproducer", it.reproducer), f("omissions", it.omissions);
+}
+
 void fields(auto& f, Is<TestRecord> auto& it) {
   f.fixed("name", it.name), f.fixed("dialect", it.dialect), f.fixed("hash", it.hash), f.fixed("status", it.status);
   f("reason", it.reason);
@@ -54,7 +62,7 @@ void fields(auto& f, Is<TestRecord> auto& it) {
   f.fixed("folded", it.is_folded), f.fixed("outcomes", it.outcomes);
   f("unseen", it.unseen), f("unseen_count", it.unseen_count), f("given_up", it.given_up);
   f("model", it.model), f("target_verdict", it.target), f("claim", it.claim), f("applies", it.applies);
-  f("controls", it.controls), f("placements", it.placements), f("toolchain", it.toolchain), f("replay", it.replay);
+  f("controls", it.controls), f("placements", it.placements), f("toolchain", it.toolchain), f("replay", it.replay), f("triage", it.triage);
   f("origin", it.origin), f("description", it.description), f("condition", it.condition), f("threads", it.threads);
 }
 

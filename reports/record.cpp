@@ -8,6 +8,12 @@ uint64_t TestRecord::targets_seen() const {
   return seen;
 }
 
+uint64_t TestRecord::violations() const {
+  uint64_t seen = 0;
+  for (const Outcome& outcome : outcomes) seen += outcome.verdict == Verdict::forbidden ? outcome.count : 0;
+  return seen;
+}
+
 std::string TestRecord::title() const {
   const bool is_qualified = origin.ends_with("/" + name) && origin.find('/') == origin.rfind('/');
   return is_qualified || name.empty() ? origin : name;

@@ -20,6 +20,9 @@ enum class Status : uint8_t { ok, violation, undefined, unjudged, skipped, error
 /// What became of a `forall` or a `~exists`. An `exists` claims nothing.
 enum class Claim : uint8_t { none, held, broken };
 
+/// What a violation follows when it is run again.
+enum class Blame : uint8_t { unclear, compiler, cpus, everywhere };
+
 constexpr auto names_of(Verdict /*unused*/) {
   return std::to_array<std::string_view>({"allowed", "thin-air", "unspecified", "undefined", "unjudged", "forbidden"});
 }
@@ -27,6 +30,7 @@ constexpr auto names_of(Status /*unused*/) {
   return std::to_array<std::string_view>({"ok", "violation", "undefined", "unjudged", "skipped", "error"});
 }
 constexpr auto names_of(Claim /*unused*/) { return std::to_array<std::string_view>({"none", "held", "broken"}); }
+constexpr auto names_of(Blame /*unused*/) { return std::to_array<std::string_view>({"unclear", "compiler", "cpus", "everywhere"}); }
 
 template <typename Enum>
 concept Named = requires(Enum value) { names_of(value); };
@@ -84,6 +88,31 @@ struct Control {
   bool operator==(const Control&) const = default;
 };
 
+/// A violation run again with one thing changed.
+struct Experiment {
+  std::string change;
+  uint64_t iterations = 0;
+  uint64_t seen = 0;
+  std::string failure;
+  bool operator==(const Experiment&) const = default;
+};
+
+struct Listing {
+  int thread = 0;
+  std::string text;
+  bool operator==(const Listing&) const = default;
+};
+
+struct Triage {
+  Blame blame = Blame::unclear;
+  std::string conclusion;
+  std::vector<Experiment> experiments;
+  std::vector<Listing> instructions;  ///< of the offending threads
+  std::string reproducer;             ///< its path
+  std::vector<std::string> omissions;  ///< why a part of this is missing
+  bool operator==(const Triage&) const = default;
+};
+
 struct TestRecord {
   std::string name;
   std::string dialect;
@@ -115,9 +144,12 @@ struct TestRecord {
   /// Absent unless controls were sought.
   std::optional<std::vector<Control>> controls;
   std::string replay;
+  std::optional<Triage> triage;
   bool operator==(const TestRecord&) const = default;
 
   [[nodiscard]] uint64_t targets_seen() const;
+  /// The runs that ended in a forbidden state.
+  [[nodiscard]] uint64_t violations() const;
   /// The catalogue's name for it, or its own.
   [[nodiscard]] std::string title() const;
 };

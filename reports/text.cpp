@@ -21,6 +21,12 @@ std::string spell(const Placement& placement) {
   return fmt::format("CPU{} {} ({})", placement.cpus.size() == 1 ? "" : "s", fmt::join(placement.cpus, ","), printable(placement.kind));
 }
 
+std::string spell(const Experiment& experiment) {
+  const std::string runs = rough(static_cast<double>(experiment.iterations));
+  if (experiment.seen > 0) return fmt::format("{}: seen {} in {} runs", experiment.change, times(experiment.seen), runs);
+  return experiment.change + (experiment.failure.empty() ? ": not seen in " + runs + " runs" : ": not tried, as " + experiment.failure);
+}
+
 std::string badge(const TestRecord& test, Style style) {
   if (test.status == Status::violation) return style.paint("1;37;41", style.has_colour ? " VIOLATION " : "VIOLATION");
   if (test.status == Status::ok) return style.good("ok");
@@ -112,6 +118,14 @@ std::string violation(const TestRecord& test, size_t index, Style style) {
   return "\n  " + style.alarm(sighting) + "\n" + (outcome.explanation ? as_text(*outcome.explanation, style, "  ") : "");
 }
 
+std::string follow_up(const Triage& triage, Style style) {
+  std::string text = "\n  " + style.bold("Triage: " + printable(triage.conclusion)) + "\n";
+  for (const Experiment& experiment : triage.experiments) text += "    " + printable(spell(experiment), "      ") + "\n";
+  for (const auto& [thread, listing] : triage.instructions) text += fmt::format("\n  P{} ran as:\n   {}\n", thread, printable(listing, "   "));
+  for (const std::string& omission : triage.omissions) text += "  " + printable(omission, "    ") + "\n";
+  return text + (triage.reproducer.empty() ? "" : "\n  Reproducer: " + printable(triage.reproducer));
+}
+
 std::string results(const TestRecord& test, Style style) {
   std::string text = table(test, style) + "  " + style.faint(effort(test)) + "\n";
   for (const std::string& line : evidence(test)) text += "  " + line + "\n";
@@ -155,6 +169,7 @@ std::string TextReport::operator()(const MachineRecord& machine) const {
 }
 
 std::string TextReport::operator()(const TestRecord& test) {
+  matrix_.add(test);
   const std::string head = heading(test, style_);
   std::string text = head + "\n";
   if (!test.outcomes.empty()) {
@@ -167,11 +182,12 @@ std::string TextReport::operator()(const TestRecord& test) {
   for (size_t i = 0; i < test.outcomes.size(); ++i) {
     if (test.outcomes[i].verdict == Verdict::forbidden) text += violation(test, i, style_);
   }
+  if (test.triage) text += follow_up(*test.triage, style_);
   const bool is_broken = test.claim == Claim::broken;
   if ((test.status == Status::violation || is_broken) && !test.replay.empty()) text += "\n  Replay: " + style_.bold(printable(test.replay)) + "\n";
 
   if (test.status == Status::violation) {
-    findings_.insert(findings_.begin(), head);
+    findings_.insert(findings_.begin(), head + (test.triage ? "  " + printable(test.triage->conclusion) : ""));
   } else if (test.applies && (test.status != Status::ok || is_broken || odd)) {
     findings_.push_back(head + (is_broken ? ", claim broken" : odd ? fmt::format(", {}", name(*odd)) : ""));
   }
@@ -179,7 +195,7 @@ std::string TextReport::operator()(const TestRecord& test) {
 }
 
 std::string TextReport::operator()(const SummaryRecord& summary) const {
-  std::string text;
+  std::string text = matrix_.is_worth_showing() ? as_text(matrix_, style_) + (findings_.empty() ? "" : "\n") : "";
   for (size_t i = 0; i < std::min(findings_.size(), most_findings); ++i) text += findings_[i] + "\n";
   if (findings_.size() > most_findings) text += fmt::format("and {} more\n", findings_.size() - most_findings);
   std::vector<std::string> counts;

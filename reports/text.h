@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "reports/matrix.h"
 #include "reports/record.h"
 #include "reports/style.h"
 
@@ -21,6 +22,7 @@ class TextReport {
  private:
   Style style_;
   std::vector<std::string> findings_;
+  Matrix matrix_;
 };
 
 }  // namespace weakspot::reports

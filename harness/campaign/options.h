@@ -31,6 +31,8 @@ struct Options {
   uint64_t seed = 0;
   bool asserts_claims = false;
   bool stops_on_violation = false;
+  bool triages = true;
+  std::string reproducers;  ///< a folder
 
   std::vector<std::string> command{"weakspot"};  ///< as it was typed
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "harness/kernel/host.h"
 #include "harness/text/error.h"
 #include "harness/verdict/judge.h"
 
@@ -16,6 +15,12 @@ void Trial::refuse(Status status, const std::string& reason) {
   refusal->reason = reason;
 }
 
+void Trial::skip(const std::string& reason) {
+  refusal = verdict::describe(subject->test);
+  refusal->applies = !subject->is_built_in;
+  refuse(Status::skipped, reason);
+}
+
 bool Trial::has_shown_every_allowed_state() const {
   const model::AllowedSet& set = subject->ruling.set;
   return set.incomplete.empty() && std::ranges::all_of(set.states, [&](const auto& entry) {
@@ -23,24 +28,24 @@ bool Trial::has_shown_every_allowed_state() const {
          });
 }
 
-Trial prepare(catalogue::Selected selected, verdict::Reference& reference, model::Deadline deadline) {
+Trial prepare(catalogue::Selected selected, const std::string& obstacle, verdict::Reference& reference, model::Deadline deadline) {
   if (!selected.test) {
     return {.refusal = reports::TestRecord{.name = selected.heading.name, .dialect = selected.heading.dialect, .origin = selected.origin,
                                            .status = Status::error, .reason = selected.failure}};
   }
-  const auto subject = std::make_shared<Subject>(Subject{std::move(*selected.test)});
+  const auto subject = std::make_shared<Subject>(Subject{std::move(*selected.test), selected.is_built_in});
   const litmus::Test& test = subject->test;
   Trial trial{subject};
-  for (const std::string& reason : {kernel::why_not_runnable(test), reference.misfit(test)}) {
-    if (reason.empty()) continue;
-    trial.refusal = verdict::describe(test);
-    trial.refusal->applies = !selected.is_built_in;
-    trial.refuse(Status::skipped, reason);
+  if (const std::string reason = obstacle.empty() ? reference.misfit(test) : obstacle; !reason.empty()) {
+    trial.skip(reason);
     return trial;
   }
   try {
     subject->ruling = reference.rule(test, deadline);
-    subject->controls = controls_of(test, subject->ruling, deadline);
+    if (auto controls = controls_of(test, subject->ruling, deadline)) {
+      subject->has_no_controls = controls->empty();
+      subject->controls = std::move(*controls);
+    }
   } catch (const Error& error) {
     trial.refuse(Status::error, error.what());
   }
@@ -60,8 +65,7 @@ reports::TestRecord record_of(const Trial& trial, model::Deadline deadline) {
   if (trial.refusal) return *trial.refusal;
   const Subject& subject = *trial.subject;
   reports::TestRecord record = judge(subject.test, subject.ruling, trial.counts, deadline);
-  // Controls that there was no time to compile are not the same as none.
-  if (!subject.controls || subject.controls->empty() != trial.counts.controls.empty()) return record;
+  if (!subject.has_no_controls && trial.counts.controls.empty()) return record;
   auto& controls = record.controls.emplace();
   for (const auto& [runs, targets] : trial.counts.controls) controls.push_back({trial.control_changes[controls.size()], runs, targets});
   return record;

@@ -13,8 +13,10 @@ namespace weakspot::campaign {
 /// What the trials of one test have in common.
 struct Subject {
   litmus::Test test;
+  bool is_built_in = false;
   verdict::Ruling ruling;
-  std::optional<std::vector<litmus::Weakened>> controls;
+  std::vector<litmus::Weakened> controls;
+  bool has_no_controls = false;  ///< they were sought, and no weakening allows the target
 };
 
 struct Trial {
@@ -28,11 +30,13 @@ struct Trial {
   std::optional<reports::TestRecord> refusal;
 
   void refuse(reports::Status status, const std::string& reason);
+  /// For a test that is not meant for this machine, model or language.
+  void skip(const std::string& reason);
   [[nodiscard]] bool has_shown_every_allowed_state() const;
 };
 
-/// Asks the reference about a test and derives its controls, or refuses it.
-Trial prepare(catalogue::Selected selected, verdict::Reference& reference, model::Deadline deadline);
+/// Asks the reference about a test and derives its controls, or refuses it. It is skipped if there is an `obstacle`.
+Trial prepare(catalogue::Selected selected, const std::string& obstacle, verdict::Reference& reference, model::Deadline deadline);
 
 /// Whether a trial has shown a forbidden state. It judges each state once, so it can be asked often.
 class ViolationWatch {

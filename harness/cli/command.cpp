@@ -27,4 +27,18 @@ void add_out(CLI::App& app, std::string& path) { app.add_option("--out", path, "
 
 void add_cpus(CLI::App& app, std::string& cpus) { app.add_option("--cpus", cpus, "Use only these CPUs, as in 0-3,8")->type_name("LIST"); }
 
+void add_reference(CLI::App& app, campaign::Options& options) {
+  CLI::Option* model = add_model(app, options.model);
+  app.add_option("--allowed", options.allowed_log, "Take the allowed states from this herd7 log")->type_name("LOG")->excludes(model);
+}
+
+void add_toolchains(CLI::App& app, campaign::Options& options) {
+  add_repeated(app, "--cc", options.compilers, "COMPILER", "A C, C++ or Rust compiler, with any flags that only it takes;\nrepeat it for several (default: $CC, or cc)");
+  add_repeated(app, "--cflags", options.flags, "FLAGS", "For every compiler, after -O2; repeat it for several sets");
+}
+
+CLI::Option* add_repeated(CLI::App& app, const char* name, std::vector<std::string>& values, const char* type, const char* help) {
+  return app.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
+}
+
 }  // namespace weakspot::cli

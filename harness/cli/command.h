@@ -4,7 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <functional>
 
-#include "reports/record.h"
+#include "harness/campaign/options.h"
 
 namespace weakspot::cli {
 
@@ -15,6 +15,8 @@ using Action = std::function<Exit(const std::vector<std::string>& command)>;
 Action run_command(CLI::App& app);
 Action allowed_command(CLI::App& app);
 Action explain_command(CLI::App& app);
+Action show_command(CLI::App& app);
+Action generate_command(CLI::App& app);
 Action import_command(CLI::App& app);
 Action list_command(CLI::App& app);
 Action topology_command(CLI::App& app);
@@ -26,5 +28,17 @@ CLI::Option* add_model(CLI::App& app, std::string& model);
 void add_format(CLI::App& app, std::string& format, const std::vector<std::string>& formats);
 void add_out(CLI::App& app, std::string& path);
 void add_cpus(CLI::App& app, std::string& cpus);
+/// --model and --allowed
+void add_reference(CLI::App& app, campaign::Options& options);
+/// --cc and --cflags
+void add_toolchains(CLI::App& app, campaign::Options& options);
+
+/// An option that takes one value each time that it is given.
+CLI::Option* add_repeated(CLI::App& app, const char* name, std::vector<std::string>& values, const char* type, const char* help);
+
+/// An option whose text goes through `parse(name, text)`.
+CLI::Option* add_parsed(CLI::App& app, const char* name, auto& value, auto parse, const char* type, const char* help) {
+  return app.add_option_function<std::string>(name, [=, &value](const std::string& text) { value = parse(name, text); }, help)->type_name(type);
+}
 
 }  // namespace weakspot::cli

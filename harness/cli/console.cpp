@@ -1,18 +1,20 @@
 #include "harness/cli/console.h"
 
-#include <cstdio>
+#include <fmt/core.h>
 
-#include "harness/text/error.h"
+#include <cstdio>
+#include <system_error>
+
 #include "reports/wording.h"
 
 namespace weakspot::cli {
 namespace {
 
-/// Why standard output first failed.
-std::string& output_failure() {
-  static std::string failure;
-  if (failure.empty() && std::ferror(stdout) != 0) failure = system_reason();
-  return failure;
+/// The errno with which standard output first failed, or 0.
+int output_error() {
+  static int error = 0;
+  if (error == 0 && std::ferror(stdout) != 0) error = errno;
+  return error;
 }
 
 }  // namespace
@@ -20,17 +22,18 @@ std::string& output_failure() {
 reports::Style output_style() { return reports::Style::of(STDOUT_FILENO); }
 
 void print(std::string_view text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) output_failure();
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) output_error();
 }
 
 bool flush_output() {
   std::fflush(stdout);
-  return output_failure().empty();
+  return output_error() == 0;
 }
 
 bool check_output() {
   if (flush_output()) return true;
-  complain("cannot write to standard output: " + output_failure());
+  // A reader that has had enough, such as head, is no news.
+  if (output_error() != EPIPE) complain("cannot write to standard output: " + std::generic_category().message(output_error()));
   return false;
 }
 

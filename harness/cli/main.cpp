@@ -19,6 +19,8 @@ constexpr auto subcommands = std::to_array<Subcommand>({
     {"run", "Run tests on this machine, and judge their outcomes", run_command},
     {"allowed", "List the states that a model allows", allowed_command},
     {"explain", "Show why a state is allowed or forbidden", explain_command},
+    {"show", "Print a test's generated source and its instructions", show_command},
+    {"generate", "Write a shape under every choice of orders, fences and accesses", generate_command},
     {"import", "Judge the counts in a litmus7 log", import_command},
     {"list", "List the built-in tests", list_command},
     {"topology", "Draw this machine and the placements it offers", topology_command},

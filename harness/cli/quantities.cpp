@@ -40,7 +40,7 @@ uint64_t parse_count(std::string_view option, std::string_view text) {
   fail<UsageError>("{}: '{}' is not a count above 0, such as 5000, 100k or 10M", option, text);
 }
 
-uint64_t parse_seed(std::string_view option, std::string_view text) {
+uint64_t parse_number(std::string_view option, std::string_view text) {
   uint64_t seed = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), seed);
   if (error != std::errc() || end != text.data() + text.size()) fail<UsageError>("{}: '{}' is not a whole number from 0 to 2^64 - 1", option, text);

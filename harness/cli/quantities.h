@@ -11,6 +11,7 @@ namespace weakspot::cli {
 std::chrono::nanoseconds parse_duration(std::string_view option, std::string_view text);
 /// 1000, 10k, 2.5M, 1G or 1e6. At least 1.
 uint64_t parse_count(std::string_view option, std::string_view text);
-uint64_t parse_seed(std::string_view option, std::string_view text);
+/// In digits alone, from 0.
+uint64_t parse_number(std::string_view option, std::string_view text);
 
 }  // namespace weakspot::cli

@@ -162,6 +162,6 @@ std::string write_assembly_body(const litmus::Test& test, size_t thread, const s
 
 }  // namespace
 
-const Language assembly_language{".s", "", {"-w"}, write_assembly_body};
+const Language assembly_language{"assembly", ".s", {}, {"-w"}, {"-shared"}, write_assembly_body};
 
 }  // namespace weakspot::kernel

@@ -29,11 +29,11 @@ class Builder {
 
   /// Returns the test's symbol, which is also its key in the cache.
   std::string add(const litmus::Test& test) {
-    const Language& language = language_of(test);
-    std::string symbol = "k" + digest(toolchain_.identity + join(language.flags, " ") + prelude_of(language) + write_kernel(test, "k"));
+    const Language& language = toolchain_.language_of(test);
+    std::string symbol = "k" + digest(toolchain_.identity + join(language.flags, " ") + prelude_of(language) + write_kernel(test, language, "k"));
     const auto [entry, is_new] = built.try_emplace(symbol);
     if (!is_new || (entry->second.kernel = {cache_.find(symbol), symbol}).library) return symbol;
-    sources_[symbol] = write_kernel(test, symbol);
+    sources_[symbol] = write_kernel(test, language, symbol);
     auto open = std::ranges::find_if(batches_, [&](const Batch& it) { return it.language == &language && it.symbols.size() < batch_size; });
     (open == batches_.end() ? batches_.emplace_back(Batch{&language, {}}) : *open).symbols.push_back(symbol);
     return symbol;
@@ -66,11 +66,9 @@ class Builder {
       std::string source = prelude_of(*language);
       for (const std::string& symbol : symbols) source += sources_[symbol];
       write_file(stem + std::string(language->extension), source);
-      // The compiler's own words may hold flags, and the user's flags must come after ours to override them.
-      std::vector<std::string>& command = commands.emplace_back(shell_words(toolchain_.compiler));
-      command.insert(std::ranges::find_if(command, [](const std::string& word) { return word.starts_with('-'); }), language->flags.begin(), language->flags.end());
-      std::ranges::move(shell_words(toolchain_.flags), std::back_inserter(command));
-      command.insert(command.end(), {"-fPIC", "-shared", "-o", stem + ".so", stem + std::string(language->extension)});
+      std::vector<std::string>& command = commands.emplace_back(toolchain_.command(*language));
+      command.insert(command.end(), language->library_flags.begin(), language->library_flags.end());
+      command.insert(command.end(), {"-o", stem + ".so", stem + std::string(language->extension)});
     }
     return run_programs(commands, limits_.at_once, limits_.patience, limits_.should_stop);
   }

@@ -1,10 +1,7 @@
-// Writes a C test's threads with <stdatomic.h>.
+// Writes a C test's threads with <stdatomic.h>, or with std::atomic, whose functions have the same names.
 #include <fmt/core.h>
 
-#include <set>
-
-#include "harness/kernel/kernel.h"
-#include "harness/kernel/language.h"
+#include "harness/kernel/frame.h"
 #include "harness/text/overloaded.h"
 #include "harness/text/strings.h"
 
@@ -17,7 +14,7 @@ using namespace litmus;  // NOLINT(google-build-using-namespace): every action i
 std::string spell(Type type) {
   if (type.is_pointer()) return "char*";
   if (type.is_void()) return "void";
-  return type.is_bool ? "_Bool" : fmt::format("{}int{}_t", type.is_signed ? "" : "u", 8 * type.bytes);
+  return type.is_bool ? "bool" : fmt::format("{}int{}_t", type.is_signed ? "" : "u", 8 * type.bytes);
 }
 
 std::string cast(const std::string& text, Type from, Type to) {
@@ -33,25 +30,9 @@ std::string literal(Value value, Type type) {
 /// No compiler has load_store. An acquire keeps the load ahead of later stores, as it asks.
 std::string order(Tags tags) { return fmt::format("memory_order_{}", tags.has(Tag::load_store) ? "acquire" : order_name(tags)); }
 
-std::string_view symbol_of(Operator op) {
-  constexpr std::array<std::string_view, 16> symbols{"+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "==", "!=", "<", "<=", ">", ">="};
-  return symbols.at(static_cast<size_t>(op));
-}
-
-std::string_view function_of(Operator op) {
-  switch (op) {
-    case Operator::add: return "fetch_add";
-    case Operator::subtract: return "fetch_sub";
-    case Operator::bit_and: return "fetch_and";
-    case Operator::bit_or: return "fetch_or";
-    case Operator::bit_xor: return "fetch_xor";
-    default: return "exchange";
-  }
-}
-
-class CWriter {
+class CWriter : public Frame {
  public:
-  CWriter(const Test& test, size_t thread) : test_(test), thread_(test.threads[thread]) {}
+  CWriter(const Test& its_test, size_t index, bool is_cpp) : Frame(its_test, index), is_cpp_(is_cpp) {}
 
   std::string statement(const Expr& expr, const std::string& indent) {
     const auto& parts = expr.operands;
@@ -73,24 +54,6 @@ class CWriter {
     return indent + value(expr) + ";\n";
   }
 
-  std::string initial(const Register& reg) {
-    const auto target = reg.starts_as_address ? location_at(reg.initial) : std::nullopt;
-    if (!target) return literal(reg.initial, reg.type);
-    return cast(fmt::format("({} + {})", location(*target), reg.initial % address_spacing), int_type.pointer(), reg.type);
-  }
-
-  // The prefixes keep a test's names clear of C's keywords and macros.
-  [[nodiscard]] std::string local(size_t index) const { return "reg_" + thread_.registers[index].name; }
-  std::string location(size_t index) {
-    locations.insert(index);
-    return "loc_" + test_.locations[index].name;
-  }
-
-  std::set<size_t> locations;  ///< those named so far
-
- private:
-  static bool is_nothing(const Expr& expr) { return expr.as<Sequence>() && expr.operands.empty(); }
-
   std::string value(const Expr& expr) {
     std::vector<std::string> in;
     in.reserve(expr.operands.size());
@@ -101,7 +64,7 @@ class CWriter {
         [&](Constant constant) { return literal(constant.value, expr.type); },
         [&](AddressOf address) { return location(address.location); },  //
         [&](Get get) { return local(get.reg); },
-        [&](Set set) { return fmt::format("({} = {})", local(set.reg), cast(in[0], expr.type, thread_.registers[set.reg].type)); },
+        [&](Set set) { return fmt::format("({} = {})", local(set.reg), cast(in[0], expr.type, thread.registers[set.reg].type)); },
         [&](Convert) { return cast(in[0], expr.operands[0].type, expr.type); },
         [&](Compute compute) { return fmt::format("({} {} {})", in[0], symbol_of(compute.op), in[1]); },
         [&](KillDependency) { return fmt::format("kill_dependency({})", in[0]); },
@@ -110,6 +73,9 @@ class CWriter {
         [&](Fence fence) { return fmt::format("atomic_{}_fence({})", fence.is_signal ? "signal" : "thread", order(fence.tags)); },
         [&](const auto&) { return in.empty() ? "" : "(" + join(in, ", ") + ")"; });
   }
+
+ private:
+  static bool is_nothing(const Expr& expr) { return expr.as<Sequence>() && expr.operands.empty(); }
 
   std::string access(const Expr& expr, const std::vector<std::string>& in) {
     const Type type = accessed_type(expr);
@@ -120,7 +86,7 @@ class CWriter {
       const std::string place = fmt::format("*({}{}*){}", spell(type), qualifier, in[0]);
       return expr.as<Load>() ? place : fmt::format("({} = {})", place, in[1]);
     }
-    const auto atomic = [&](Type as) { return fmt::format("(_Atomic({}){}*){}", spell(as), qualifier, in[0]); };
+    const auto atomic = [&](Type as) { return fmt::format(fmt::runtime(is_cpp_ ? "(std::atomic<{}>{}*){}" : "(_Atomic({}){}*){}"), spell(as), qualifier, in[0]); };
     if (expr.as<Load>()) return fmt::format("atomic_load_explicit({}, {})", atomic(type), order(tags));
     if (is_flag_operation(expr)) {
       return fmt::format("atomic_flag_{}_explicit((atomic_flag*){}, {})", expr.as<Store>() ? "clear" : "test_and_set", in[0], order(tags));
@@ -131,7 +97,7 @@ class CWriter {
     }
     if (const auto* update = expr.as<Update>()) {
       const Type as = type.is_pointer() ? unsigned_type(8) : type;
-      return cast(fmt::format("atomic_{}_explicit({}, {}, {})", function_of(update->op), atomic(as), cast(in[1], type, as), order(tags)), as, type);
+      return cast(fmt::format("atomic_{}_explicit({}, {}, {})", update->op == Operator::replace ? "exchange" : update_name(update->op), atomic(as), cast(in[1], type, as), order(tags)), as, type);
     }
     return fmt::format("atomic_store_explicit({}, {}, {})", atomic(type), in[1], order(tags));
   }
@@ -139,36 +105,27 @@ class CWriter {
   [[nodiscard]] bool is_flag_operation(const Expr& expr) const {
     const auto* address = expr.operands[0].as<AddressOf>();
     const auto* stored = expr.operands.back().as<Constant>();
-    return address && test_.locations[address->location].is_flag && stored && (stored->value == 0 ? expr.as<Store>() != nullptr : expr.as<Update>() != nullptr);
+    return address && test.locations[address->location].is_flag && stored && (stored->value == 0 ? expr.as<Store>() != nullptr : expr.as<Update>() != nullptr);
   }
 
-  const Test& test_;
-  const Thread& thread_;
+  bool is_cpp_;
 };
 
+template <bool is_cpp>
 std::string write_c_body(const Test& test, size_t index, const std::string& symbol) {
-  const Thread& thread = test.threads[index];
-  CWriter writer(test, index);
-  const std::string statements = writer.statement(thread.body, "  ");
+  CWriter writer(test, index, is_cpp);
+  const std::string statements = writer.statement(writer.thread.body, "  ");
   Rows registers;
-  Rows results;
-  Rows locations;
-  for (const Register& reg : thread.registers) {
-    registers.emplace_back(Fields{{"type", spell(reg.type)}, {"name", writer.local(registers.size())}, {"initial", writer.initial(reg)}});
-  }
-  for (const int reg : result_registers(test, index)) {
-    results.emplace_back(Fields{{"index", std::to_string(results.size())}, {"name", writer.local(reg)}});
-  }
-  for (const size_t location : writer.locations) {
-    locations.emplace_back(Fields{{"index", std::to_string(location)}, {"name", writer.location(location)}});
-  }
-  return render("body.c.mustache", {{"symbol", symbol}, {"locations", locations}, {"registers", registers}, {"has_loop", has_loop(thread)},
-                                    {"statements", statements}, {"results", results}});
+  for (const Register& reg : writer.thread.registers) registers.emplace_back(Fields{{"type", spell(reg.type)}, {"initial", writer.value(Frame::initial_value(reg))}});
+  Fields fields = writer.fields(symbol, statements, registers);
+  fields.emplace("is_cpp", is_cpp);
+  return render("body.c.mustache", fields);
 }
 
 }  // namespace
 
 // The model wraps on overflow, and lets an access have any type of the location's size.
-const Language c_language{".c", "prelude.c", {"-O2", "-fwrapv", "-fno-strict-aliasing", "-w"}, write_c_body};
+const Language c_language{"C", ".c", {"prelude.c", "back_edge.c"}, {"-O2", "-fwrapv", "-fno-strict-aliasing", "-w"}, {"-fPIC", "-shared"}, write_c_body<false>};
+const Language cpp_language{"C++", ".cpp", {"prelude.cpp", "back_edge.c"}, c_language.flags, c_language.library_flags, write_c_body<true>};
 
 }  // namespace weakspot::kernel

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "harness/kernel/kernel.h"
+#include "harness/text/error.h"
 #include "harness/text/source.h"
 
 namespace weakspot {
@@ -12,17 +13,22 @@ std::span<const EmbeddedFile> kernel_templates();
 
 namespace weakspot::kernel {
 
-const Language& language_of(const litmus::Test& test) {
-  return test.architecture == litmus::Architecture::c ? c_language : assembly_language;
+const Language& language_named(std::string_view name) {
+  for (const Language* language : {&c_language, &cpp_language, &rust_language}) {
+    if (language->name == name) return *language;
+  }
+  fail("there is no language '{}'", name);
 }
 
-std::string prelude_of(const Language& language) { return language.prelude.empty() ? "" : render(language.prelude, {}); }
-
-std::string write_kernel(const litmus::Test& test, const std::string& symbol) {
+std::string prelude_of(const Language& language) {
   std::string source;
-  for (size_t thread = 0; thread < test.threads.size(); ++thread) {
-    source += language_of(test).write_body(test, thread, body_symbol(symbol, thread));
-  }
+  for (const std::string_view name : language.preludes) source += render(name, {});
+  return source;
+}
+
+std::string write_kernel(const litmus::Test& test, const Language& language, const std::string& symbol) {
+  std::string source;
+  for (size_t thread = 0; thread < test.threads.size(); ++thread) source += language.write_body(test, thread, body_symbol(symbol, thread));
   return source;
 }
 

@@ -16,7 +16,7 @@
 namespace weakspot::kernel {
 namespace {
 
-constexpr size_t max_output = 64 << 10;
+constexpr size_t max_output = 1 << 20;
 
 int execute(const std::vector<std::string>& command, int pipe) {
   std::vector<char*> arguments;

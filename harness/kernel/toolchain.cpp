@@ -1,5 +1,6 @@
 #include "harness/kernel/toolchain.h"
 
+#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 
@@ -26,7 +27,38 @@ std::string stamp(const std::string& program) {
   return {};
 }
 
+/// By its name, or for a wrapper by the name in its version. The first word that is no flag may be a launcher.
+const Language& language_by_name(std::vector<std::string> words, const std::string& version) {
+  words.erase(std::ranges::find_if(words, [](const std::string& word) { return word.starts_with('-'); }), words.end());
+  words.push_back(version.substr(0, version.find(' ')));
+  for (const std::string& word : words) {
+    const std::string name = fs::path(word).filename();
+    if (name.starts_with("rustc")) return rust_language;
+    if (name.find("++") != std::string::npos) return cpp_language;
+  }
+  return c_language;
+}
+
 }  // namespace
+
+std::vector<std::string> Toolchain::command(const Language& written_in) const {
+  // The compiler's own words may hold flags, and the user's flags must come after ours to override them.
+  std::vector<std::string> words = shell_words(compiler);
+  words.insert(std::ranges::find_if(words, [](const std::string& word) { return word.starts_with('-'); }), written_in.flags.begin(), written_in.flags.end());
+  std::ranges::move(shell_words(flags), std::back_inserter(words));
+  std::ranges::transform(words, words.begin(), written_in.translate_flag);
+  return words;
+}
+
+bool is_same_compiler(const Toolchain& a, const Toolchain& b) {
+  const auto essence = [](const Toolchain& it) {
+    std::vector<std::string> words = shell_words(it.compiler + " " + it.flags);
+    std::erase_if(words, [](const std::string& word) { return word.starts_with("-O"); });
+    for (std::string& word : words) word = stamp(word).empty() ? word : stamp(word);
+    return words;
+  };
+  return essence(a) == essence(b);
+}
 
 std::string default_compiler() {
   const char* chosen = std::getenv("CC");
@@ -48,6 +80,7 @@ Toolchain identify(const std::string& compiler, const std::string& flags, const 
   } else {
     toolchain.failure = fmt::format("cannot run the compiler '{}': {}", compiler, first_line.empty() ? "it " + answer.failure : first_line);
   }
+  toolchain.language = &language_by_name(command, toolchain.version);
   return toolchain;
 }
 

@@ -5,6 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "harness/kernel/host.h"
+#include "harness/kernel/language.h"
+
 namespace weakspot::kernel {
 
 struct Toolchain {
@@ -13,11 +16,23 @@ struct Toolchain {
   std::string version;   ///< the first line of what it says of itself
   std::string identity;  ///< changes whenever its output might
   std::string failure;   ///< why it cannot be run; empty if it can
+  litmus::Architecture architecture = host_architecture;  ///< that it builds for
+  const Language* language = &c_language;  ///< that it gets C tests in
+
+  [[nodiscard]] bool can_assemble() const { return language != &rust_language; }
+  [[nodiscard]] const Language& language_of(const litmus::Test& test) const {
+    return test.architecture == litmus::Architecture::c ? *language : assembly_language;
+  }
+  /// The compiler with all its flags for a file in `written_in`, short of those that say what to make of it.
+  [[nodiscard]] std::vector<std::string> command(const Language& written_in) const;
 };
 
 /// $CC, or else cc.
 std::string default_compiler();
 
 Toolchain identify(const std::string& compiler, const std::string& flags, const std::function<bool()>& should_stop);
+
+/// Whether the two are one program under whatever names, and their flags differ at most in -O.
+bool is_same_compiler(const Toolchain& a, const Toolchain& b);
 
 }  // namespace weakspot::kernel

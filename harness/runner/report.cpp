@@ -15,7 +15,7 @@ template <typename Stream, typename AnyReport>
 void transfer(Stream& stream, AnyReport& report) {
   stream.size_of(report.sightings);
   for (auto& sighting : report.sightings) {
-    stream(sighting.subject, sighting.count);
+    stream(sighting.subject, sighting.count, sighting.found_with);
     stream.size_of(sighting.state);
     for (auto& value : sighting.state) stream(value);
   }

@@ -105,7 +105,7 @@ class WaveRun {
   }
 
   void add(const Report& report, PlacementCounts& here) {
-    for (const auto& [subject, full, count] : report.sightings) {
+    for (const auto& [subject, full, count, found_with] : report.sightings) {
       if (subject >= job_.kernels.size() || full.size() != job_.test.observed.size()) fail("the worker's report is garbled");
       const auto state = reported(job_.test, full);
       if (subject > 0) {
@@ -114,6 +114,7 @@ class WaveRun {
       } else {
         (state ? counts_.states[*state] : counts_.filtered) += count;
         (state ? here.states[*state] : here.filtered) += count;
+        if (state && found_with && job_.keeps_first(*state)) here.firsts.try_emplace(*state, FirstSighting{full, *found_with});
       }
     }
     counts_.given_up += report.given_up;

@@ -18,6 +18,10 @@ struct Job {
   /// The test's, and then those of its controls, which observe the same things.
   std::vector<kernel::Kernel> kernels;
   uint64_t seed = 0;
+  /// States to tune for in place of the target. Until one shows, half the batches keep to `Counts::best`.
+  std::vector<litmus::State> sought;
+  /// The states for which to keep the first sighting on each placement.
+  std::function<bool(const litmus::State&)> keeps_first = [](const litmus::State&) { return false; };
 };
 
 /// The run ends at whichever comes first.
@@ -35,11 +39,17 @@ struct Supervision {
 
 using StateCounts = std::map<litmus::State, uint64_t>;
 
+struct FirstSighting {
+  litmus::State full;  ///< with what only the filter reads
+  Setting setting;
+};
+
 struct PlacementCounts {
   affinity::Placement placement;
   StateCounts states;
   uint64_t filtered = 0;
   bool is_memory_bound = true;
+  std::map<litmus::State, FirstSighting> firsts;
 };
 
 struct ControlCounts {

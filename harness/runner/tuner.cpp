@@ -4,8 +4,8 @@
 
 namespace weakspot::runner {
 
-Tuner::Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::optional<Setting>& first)
-    : random_(seed), rare_states_(shape), targets_(1 + controls, Search(shape)), owed_(first.value_or(Setting())), times_owed_(first ? 1 : 0) {}
+Tuner::Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::optional<Setting>& first, bool insists)
+    : random_(seed), rare_states_(shape), targets_(1 + controls, Search(shape)), owed_(first.value_or(Setting())), times_owed_(first ? 1 : 0), insists_(insists && first) {}
 
 Trial Tuner::next() {
   if (times_owed_ > 0) {
@@ -13,6 +13,7 @@ Trial Tuner::next() {
     return {0, owed_};
   }
   if (targets_[0].best()) return {0, (random_.percent(90) ? targets_[0] : rare_states_).propose(random_)};
+  if (insists_ && random_.percent(50)) return {0, owed_};
   if (!random_.percent(share_of_controls())) return {0, rare_states_.propose(random_)};
   ++control_trials_;
   const size_t control = pick_control();

@@ -25,8 +25,8 @@ struct Yield {
 /// would show the test's if the machine had that fault, so the test runs with it next.
 class Tuner {
  public:
-  /// `first`, if given, is the setting to start with.
-  Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::optional<Setting>& first = {});
+  /// `first`, if given, is the setting to start with. If it `insists`, half the time goes to that until the target shows.
+  Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::optional<Setting>& first = {}, bool insists = false);
 
   Trial next();
   void learn(const Trial& trial, const Yield& yield);
@@ -42,6 +42,7 @@ class Tuner {
   uint64_t control_trials_ = 0;
   Setting owed_;  ///< the test is to run with this
   int times_owed_ = 0;
+  bool insists_;
 };
 
 }  // namespace weakspot::runner

@@ -3,6 +3,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <utility>
 
@@ -31,16 +32,17 @@ bool send(int pipe, const Report& report) {
 /// All the states of one subject so far, and what they are worth to the search.
 class Ledger {
  public:
-  explicit Ledger(const litmus::Test& test) : test_(test), unreported_(test.observed.size(), max_distinct_states + max_batch) {}
+  explicit Ledger(const Job& job) : job_(job), unreported_(job.test.observed.size(), max_distinct_states + max_batch) {}
 
   /// Moves a batch's states in.
-  Yield take(Tally& batch) {
+  Yield take(Tally& batch, const Setting& setting) {
     Yield yield;
     batch.drain([&](Tally::Row state, uint64_t count) {
       const size_t index = unreported_.add(state.data(), count);
       if (index == entries_.size()) {
-        const auto shown = reported(test_, {state.begin(), state.end()});
-        entries_.push_back({0, shown && is_target(test_, *shown)});
+        const auto shown = reported(job_.test, {state.begin(), state.end()});
+        entries_.push_back({0, shown && (job_.sought.empty() ? is_target(job_.test, *shown) : std::ranges::count(job_.sought, *shown) > 0)});
+        news_.push_back({0, {state.begin(), state.end()}, 0, setting});
       }
       Entry& entry = entries_[index];
       entry.total += count;
@@ -53,6 +55,8 @@ class Ledger {
   }
 
   void report(size_t subject, std::vector<Sighting>& sightings) {
+    if (subject == 0) sightings.insert(sightings.end(), news_.begin(), news_.end());
+    news_.clear();
     unreported_.drain([&](Tally::Row state, uint64_t count) { sightings.push_back({subject, {state.begin(), state.end()}, count}); });
   }
 
@@ -64,8 +68,9 @@ class Ledger {
     bool is_target;
   };
 
-  const litmus::Test& test_;
+  const Job& job_;
   Tally unreported_;
+  std::vector<Sighting> news_;  ///< with no count: they tell the setting
   std::vector<Entry> entries_;
   uint64_t runs_ = 0;
 };
@@ -74,11 +79,11 @@ class Worker {
  public:
   explicit Worker(const Assignment& assignment)
       : assignment_(assignment), test_(assignment.job.test), crew_(test_, assignment.machine, assignment.cpus, ~assignment.seed),
-        tuner_(crew_.shape(), assignment.job.kernels.size() - 1, assignment.seed, assignment.first),
+        tuner_(crew_.shape(), assignment.job.kernels.size() - 1, assignment.seed, assignment.first, !assignment.job.sought.empty()),
         batch_(test_.observed.size(), max_distinct_states + max_batch) {
     for (const kernel::Kernel& kernel : assignment.job.kernels) {
       bodies_.push_back(kernel::load(kernel, test_.threads.size()));
-      ledgers_.emplace_back(test_);
+      ledgers_.emplace_back(assignment.job);
     }
   }
 
@@ -91,7 +96,7 @@ class Worker {
       const uint64_t limit = trial.subject == 0 ? assignment_.runs - ledgers_[0].runs() : max_batch;
       const uint64_t given_up = crew_.run(bodies_[trial.subject], trial.setting, limit, batch_);
       report.given_up += trial.subject == 0 ? given_up : 0;
-      Yield yield = ledgers_[trial.subject].take(batch_);
+      Yield yield = ledgers_[trial.subject].take(batch_, trial.setting);
       const Clock::time_point start = std::exchange(now, Clock::now());
       yield.seconds = std::max(1e-9, std::chrono::duration<double>(now - start).count());
       tuner_.learn(trial, yield);

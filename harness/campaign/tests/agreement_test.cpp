@@ -90,13 +90,13 @@ std::string random_ppc(std::mt19937& random) {
   return random_assembly("PPC", grammar, "0:r2=x; 0:r3=y; int64_t 0:r0 = @n; int64_t 0:r1 = @n; int64_t 0:r31 = @n", "0:r0; 0:r1; 0:r31", random);
 }
 
-void check_agreement(std::string (*random_test)(std::mt19937&)) {
+void check_agreement(std::string (*random_test)(std::mt19937&), const std::string& compiler = kernel::default_compiler()) {
   const testing::Folder folder;
   for (unsigned seed = 0; seed < 150; ++seed) {
     std::mt19937 random(seed);
     folder.write(fmt::format("{}.litmus", seed), random_test(random));
   }
-  const Results results = results_of({.tests = {folder.path}, .iterations = 20, .model = "sc", .copies = 1});
+  const Results results = results_of({.tests = {folder.path}, .iterations = 20, .model = "sc", .copies = 1, .compilers = {compiler}});
   for (const reports::TestRecord& test : results.tests) {
     CAPTURE(read_source(test.origin).text, test.reason, test.outcomes.empty() ? "" : test.outcomes[0].state, test.unseen.empty() ? "" : test.unseen[0].state);
     CHECK((test.status == Status::ok ? test.unseen.empty() : test.reason.ends_with("this CPU lacks")));
@@ -107,6 +107,13 @@ void check_agreement(std::string (*random_test)(std::mt19937&)) {
 }  // namespace
 
 TEST_CASE("the model and the compiler agree on C") { check_agreement(random_c); }
+
+TEST_CASE("the model and the compiler agree on C++") { check_agreement(random_c, CPP_COMPILER); }
+
+TEST_CASE("the model and the compiler agree on Rust") {
+  SKIP_UNLESS(kernel::host_architecture == litmus::Architecture::x86 && kernel::identify("rustc", "", [] { return false; }).failure.empty(), "there is no rustc for x86");
+  check_agreement(random_c, "rustc");
+}
 
 TEST_CASE("the model and the machine agree on its instructions") {
   using enum litmus::Architecture;

@@ -14,7 +14,7 @@ TEST_CASE("times and counts are read as people type them") {
   for (const char* wrong : {"", "0", "-1", "nan", "inf", "2 weeks", "1e99", "s"}) {
     CHECK_THROWS_AS(parse_duration("", wrong), UsageError);
     CHECK_THROWS_AS(parse_count("", wrong), UsageError);
-    CHECK_THROWS_AS(parse_seed("", wrong + std::string("x")), UsageError);
+    CHECK_THROWS_AS(parse_number("", wrong + std::string("x")), UsageError);
   }
 }
 

@@ -1,0 +1,47 @@
+#include "harness/campaign/plan.h"
+#include "harness/cli/command.h"
+#include "harness/cli/console.h"
+#include "harness/kernel/build.h"
+#include "harness/kernel/disassembly.h"
+#include "harness/text/error.h"
+#include "harness/text/strings.h"
+#include "reports/wording.h"
+
+namespace weakspot::cli {
+namespace {
+
+void show(const litmus::Test& test, const kernel::Toolchain& toolchain) {
+  const auto heading = [](const std::string& text) { print(output_style().bold("== " + reports::printable(text)) + "\n"); };
+  const kernel::Language& language = toolchain.language_of(test);
+  if (const std::string objection = language.objection(test); !objection.empty()) throw Error(objection);
+  heading(fmt::format("{} in {}", test.name, language.name));
+  print(prelude_of(language) + write_kernel(test, language, "body") + "\n");
+
+  kernel::Cache cache(kernel::Cache::default_folder());
+  const kernel::Built built = build(std::array{&test}, toolchain, cache, {})[0];
+  if (!built.failure.empty()) throw Error(built.failure);
+  for (size_t thread = 0; const std::string& listing : disassemble(built.kernel, test.threads.size(), toolchain, [] { return false; })) {
+    heading(fmt::format("P{} from {} ({})", thread++, shell_line(toolchain.command(language)), toolchain.version));
+    print(reports::printable(listing) + "\n\n");
+  }
+}
+
+}  // namespace
+
+Action show_command(CLI::App& app) {
+  struct Given : campaign::Options {
+    std::string test;
+  };
+  const auto given = std::make_shared<Given>();
+  app.add_option("TEST", given->test, "A .litmus file, or a name in the catalogue")->type_name("")->required();
+  add_toolchains(app, *given);
+
+  return [given](const auto&) {
+    const litmus::Test test = catalogue::select_one(given->test);
+    const campaign::Observer nobody;
+    for (const kernel::Toolchain& toolchain : toolchains_of(*given, {std::nullopt, nobody})) show(test, toolchain);
+    return Exit::passed;
+  };
+}
+
+}  // namespace weakspot::cli

@@ -1,0 +1,6 @@
+#include <stddef.h>
+#include <stdint.h>
+
+#include <atomic>
+
+using namespace std;

@@ -1,0 +1,32 @@
+#![allow(arithmetic_overflow, overflowing_literals, unconditional_panic)]
+
+use core::sync::atomic::{Ordering::*, *};
+
+#[repr(C)]
+pub struct BackEdge {
+    should_give_up: unsafe extern "C" fn(*mut BackEdge) -> i32,
+}
+
+// Once in every few turns of a loop, the runner may run another thread or give up.
+macro_rules! turn {
+    ($turns:ident, $back_edge:ident) => {
+        $turns = $turns.wrapping_add(1);
+        if $turns % 8 == 0 && ((*$back_edge).should_give_up)($back_edge) != 0 {
+            return;
+        }
+    };
+}
+
+// As in C: it reads the expected value after its operands, and writes it back only on failure.
+macro_rules! compare_exchange {
+    ($atomic:expr, $method:ident, $expected:expr, $desired:expr, $success:ident, $failure:ident) => { {
+        let (atomic, desired, expected) = (&$atomic, $desired, $expected);
+        match atomic.$method(expected.read(), desired, $success, $failure) {
+            Ok(_) => 1u8,
+            Err(found) => {
+                expected.write(found);
+                0u8
+            }
+        }
+    } };
+}

@@ -1,0 +1,24 @@
+#include "harness/verdict/blame.h"
+
+#include "harness/testing/testing.h"
+
+namespace weakspot::verdict {
+
+TEST_CASE("the conclusion is no stronger than the reruns") {
+  using enum Rerun;
+  using reports::Blame;
+  const auto blame = [](Rerun again, Rerun elsewhere, Rerun unoptimized, const std::vector<Rerun>& others) {
+    return conclude({"cc", again, elsewhere, unoptimized, others}).first;
+  };
+  CHECK(blame(seen, seen, absent, {}) == Blame::compiler);
+  CHECK(blame(seen, untried, seen, {seen, absent}) == Blame::compiler);
+  CHECK(blame(seen, absent, seen, {seen}) == Blame::cpus);
+  CHECK(blame(seen, seen, seen, {seen}) == Blame::everywhere);
+  CHECK(blame(seen, seen, absent, {seen}) == Blame::everywhere);
+  CHECK(blame(seen, absent, absent, {absent}) == Blame::unclear);
+  CHECK(blame(absent, absent, absent, {absent}) == Blame::unclear);
+  CHECK(conclude({"cc", seen, untried, absent, {}, "cpp20"}).first == Blame::everywhere);
+  CHECK_THAT(conclude({"cc", seen, untried, seen}).second, testing::says("Add another --cc") && testing::says("Other CPUs were not tried"));
+}
+
+}  // namespace weakspot::verdict
