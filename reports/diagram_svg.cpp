@@ -1,4 +1,5 @@
-// A diagram as SVG, without Graphviz: a column for each thread under the initial writes, with the cycle in bold.
+// A diagram as SVG, without Graphviz: a column for each thread, with the cycle in bold. Initial writes are left out
+// unless they are on it, since their edges would cross everything.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -54,9 +55,9 @@ class Drawing {
  public:
   explicit Drawing(const Diagram& diagram) : diagram_(diagram), svg_(document_.append_child("svg")) {
     std::map<int, int> lengths;
-    for (const Diagram::Event& event : diagram.events) {
+    for (size_t i = 0; const Diagram::Event& event : diagram.events) {
       box_.real(std::max(box_.real(), static_cast<double>(event.label.size() + 6) * letter_width));
-      ++lengths[event.thread];
+      lengths[event.thread] += is_drawn(i++) ? 1 : 0;
     }
     const int initial = std::exchange(lengths[Diagram::Event::initial], 0);
     const int threads = lengths.rbegin()->first + 1;
@@ -64,8 +65,8 @@ class Drawing {
     const double top = write_caption() + box_height;
     std::map<int, int> placed;
     for (const Diagram::Event& event : diagram.events) {
-      const int nth = placed[event.thread]++;
-      const double across = event.thread == Diagram::Event::initial ? (nth + 0.5) / initial : (event.thread + 0.5) / threads;
+      const int nth = is_drawn(centres_.size()) ? placed[event.thread]++ : 0;
+      const double across = event.thread == Diagram::Event::initial ? (nth + 0.5) / std::max(initial, 1) : (event.thread + 0.5) / threads;
       const int row = event.thread == Diagram::Event::initial ? 0 : nth + std::min(initial, 1);
       centres_.emplace_back(across * width_, top + row * (box_ + gap).imag());
       height_ = std::max(height_, centres_.back().imag() + box_height + margin);
@@ -74,8 +75,12 @@ class Drawing {
 
   std::string draw() {
     add(svg_, "title", {}).text() = printable(diagram_.headline).c_str();
-    for (size_t i = 0; i < centres_.size(); ++i) draw_event(i);
-    for (size_t i = 0; const Diagram::Edge& edge : drawn_edges(diagram_)) draw_edge(edge, i++ < diagram_.cycle.size());
+    for (size_t i = 0; i < centres_.size(); ++i) {
+      if (is_drawn(i)) draw_event(i);
+    }
+    for (size_t i = 0; const Diagram::Edge& edge : drawn_edges(diagram_)) {
+      if (const bool is_on_cycle = i++ < diagram_.cycle.size(); is_drawn(edge.from) && is_drawn(edge.to)) draw_edge(edge, is_on_cycle);
+    }
     svg_.prepend_move(add(svg_, "rect", {{"width", "100%"}, {"height", "100%"}, {"fill", "white"}}));
     for (const auto& [key, value] : Attributes{{"xmlns", "http://www.w3.org/2000/svg"}, {"viewBox", "0 0 " + spell({width_, height_})},
                                                {"width", number(width_)}, {"font-family", "sans-serif"}, {"font-size", "13"}}) {
@@ -87,6 +92,11 @@ class Drawing {
   }
 
  private:
+  [[nodiscard]] bool is_drawn(size_t event) const {
+    return diagram_.events[event].thread != Diagram::Event::initial ||
+           std::ranges::any_of(diagram_.cycle, [&](const Diagram::Edge& edge) { return edge.from == event || edge.to == event; });
+  }
+
   /// Returns where it ends.
   double write_caption() {
     const auto columns = static_cast<size_t>((width_ - 2 * margin) / letter_width);

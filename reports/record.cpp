@@ -19,6 +19,8 @@ std::string TestRecord::title() const {
   return is_qualified || name.empty() ? origin : name;
 }
 
+std::string TestRecord::key() const { return (hash.empty() ? origin + name : hash) + (toolchain && dialect == "C" ? " " + toolchain->command() : ""); }
+
 void SummaryRecord::add(const TestRecord& test) {
   ++tests[static_cast<size_t>(test.status)];
   inapplicable += test.applies ? 0 : 1;

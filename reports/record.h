@@ -23,6 +23,10 @@ enum class Claim : uint8_t { none, held, broken };
 /// What a violation follows when it is run again.
 enum class Blame : uint8_t { unclear, compiler, cpus, everywhere };
 
+/// Why a host of a sweep has no whole run.
+enum class Cause : uint8_t { down, busy, lost, failed, cancelled, damaged };
+
+constexpr auto names_of(Cause /*unused*/) { return std::to_array<std::string_view>({"down", "busy", "lost", "failed", "cancelled", "damaged"}); }
 constexpr auto names_of(Verdict /*unused*/) {
   return std::to_array<std::string_view>({"allowed", "thin-air", "unspecified", "undefined", "unjudged", "forbidden"});
 }
@@ -42,6 +46,8 @@ struct Toolchain {
   std::string flags;
   std::string version;
   bool operator==(const Toolchain&) const = default;
+
+  [[nodiscard]] std::string command() const { return compiler + (flags.empty() ? "" : " " + flags); }
 };
 
 struct MachineRecord {
@@ -49,9 +55,13 @@ struct MachineRecord {
   std::string host;
   std::string architecture;
   std::string cpu_model;
+  std::string stepping;
+  std::string microcode;
   std::string topology;
   std::string cpus;  ///< those that the run could use, as in 0-3,8
   std::string kernel;
+  std::string hypervisor;
+  std::string emulator;
   std::vector<Toolchain> toolchains;
   std::string version;  ///< of weakspot
   std::string started;
@@ -59,6 +69,9 @@ struct MachineRecord {
   std::string command;
   bool operator==(const MachineRecord&) const = default;
 };
+
+/// Any one of them will do. Each names the reorderings that it takes, as in "store-load+store-forwarding".
+using Alternatives = std::vector<std::string>;
 
 struct Outcome {
   std::string state;
@@ -68,6 +81,7 @@ struct Outcome {
   /// For a rare state: how long a run must be to show it again with 95% confidence.
   std::optional<double> repeat_seconds;
   std::optional<Diagram> explanation;
+  Alternatives needs;  ///< none if plain interleaving gives it
   bool operator==(const Outcome&) const = default;
 };
 
@@ -86,6 +100,23 @@ struct Control {
   uint64_t iterations = 0;
   uint64_t seen = 0;
   bool operator==(const Control&) const = default;
+};
+
+/// A kind of fence or dependency in a test, and what would give its target if that did nothing.
+struct Ordering {
+  std::string name;
+  Alternatives holds_back;
+  bool operator==(const Ordering&) const = default;
+};
+
+/// A test's part in the machine's profile.
+struct Character {
+  Alternatives target_needs;
+  std::vector<Ordering> orderings;
+  // The built-in models for its dialect, by whether they allow all that was seen.
+  std::vector<std::string> rules_out;
+  std::vector<std::string> leaves;
+  bool operator==(const Character&) const = default;
 };
 
 /// A violation run again with one thing changed.
@@ -145,6 +176,8 @@ struct TestRecord {
   std::optional<std::vector<Control>> controls;
   std::string replay;
   std::optional<Triage> triage;
+  std::optional<Character> character;
+  std::optional<Diagram> diagram;  ///< of the target, unless a violation has its own
   bool operator==(const TestRecord&) const = default;
 
   [[nodiscard]] uint64_t targets_seen() const;
@@ -152,9 +185,14 @@ struct TestRecord {
   [[nodiscard]] uint64_t violations() const;
   /// The catalogue's name for it, or its own.
   [[nodiscard]] std::string title() const;
+  /// The same for the records of one test under one compiler command, in any run.
+  [[nodiscard]] std::string key() const;
 };
 
 enum class Exit : uint8_t { passed = 0, violation = 1, usage = 2, incomplete = 3 };
+
+/// A violation outweighs all else.
+constexpr Exit worse(Exit a, Exit b) { return a == Exit::violation || b == Exit::passed ? a : b; }
 
 struct SummaryRecord {
   std::array<uint64_t, 6> tests{};  ///< by status
@@ -171,6 +209,14 @@ struct SummaryRecord {
   [[nodiscard]] Exit exit() const;
 };
 
-using Record = std::variant<MachineRecord, TestRecord, SummaryRecord>;
+/// Ends the file of a host that a sweep did not finish.
+struct AbsenceRecord {
+  std::string host;
+  Cause cause = Cause::lost;
+  std::string reason;
+  bool operator==(const AbsenceRecord&) const = default;
+};
+
+using Record = std::variant<MachineRecord, TestRecord, SummaryRecord, AbsenceRecord>;
 
 }  // namespace weakspot::reports

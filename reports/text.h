@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "reports/matrix.h"
-#include "reports/record.h"
+#include "reports/profile.h"
+#include "reports/results.h"
 #include "reports/style.h"
 
 namespace weakspot::reports {
@@ -18,11 +19,17 @@ class TextReport {
   std::string operator()(const MachineRecord& machine) const;
   std::string operator()(const TestRecord& test);
   std::string operator()(const SummaryRecord& summary) const;
+  std::string operator()(const AbsenceRecord& absence) const;
 
  private:
   Style style_;
   std::vector<std::string> findings_;
   Matrix matrix_;
+  Profiler profiler_;
 };
+
+std::string as_text(const Run& run, Style style);
+/// In the colour of an exit code.
+std::string paint(std::string_view text, Exit exit, Style style);
 
 }  // namespace weakspot::reports

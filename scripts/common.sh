@@ -4,7 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 tools=(build-essential cmake ninja-build)
-header_libraries=(libcli11-dev nlohmann-json3-dev libkainjow-mustache-dev)
+header_libraries=(libcli11-dev nlohmann-json3-dev rapidjson-dev libkainjow-mustache-dev)
 linked_libraries=(libhwloc-dev libfmt-dev libpugixml-dev)
 
 as_root() {

@@ -65,7 +65,8 @@ reports::TestRecord record_of(const Trial& trial, model::Deadline deadline) {
   if (trial.refusal) return *trial.refusal;
   const Subject& subject = *trial.subject;
   reports::TestRecord record = judge(subject.test, subject.ruling, trial.counts, deadline);
-  if (!subject.has_no_controls && trial.counts.controls.empty()) return record;
+  // Controls stop once the target itself shows.
+  if (record.targets_seen() > 0 || (!subject.has_no_controls && trial.counts.controls.empty())) return record;
   auto& controls = record.controls.emplace();
   for (const auto& [runs, targets] : trial.counts.controls) controls.push_back({trial.control_changes[controls.size()], runs, targets});
   return record;

@@ -4,7 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <functional>
 
-#include "harness/campaign/options.h"
+#include "harness/cli/record_output.h"
 
 namespace weakspot::cli {
 
@@ -18,6 +18,8 @@ Action explain_command(CLI::App& app);
 Action show_command(CLI::App& app);
 Action generate_command(CLI::App& app);
 Action import_command(CLI::App& app);
+Action report_command(CLI::App& app);
+Action diff_command(CLI::App& app);
 Action list_command(CLI::App& app);
 Action topology_command(CLI::App& app);
 
@@ -25,8 +27,9 @@ Action topology_command(CLI::App& app);
 CLI::Option* add_tests(CLI::App& app, std::vector<std::string>& tests);
 CLI::Option* add_model(CLI::App& app, std::string& model);
 /// The first of `formats` is the default.
-void add_format(CLI::App& app, std::string& format, const std::vector<std::string>& formats);
-void add_out(CLI::App& app, std::string& path);
+CLI::Option* add_format(CLI::App& app, std::string& format, const std::vector<std::string>& formats);
+/// --format, --out and --report
+void add_outputs(CLI::App& app, Outputs& outputs, const std::vector<std::string>& formats);
 void add_cpus(CLI::App& app, std::string& cpus);
 /// --model and --allowed
 void add_reference(CLI::App& app, campaign::Options& options);

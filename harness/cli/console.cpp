@@ -1,14 +1,19 @@
 #include "harness/cli/console.h"
 
-#include <fmt/core.h>
+#include <poll.h>
 
+#include <csignal>
 #include <cstdio>
 #include <system_error>
 
+#include "harness/text/error.h"
+#include "harness/text/source.h"
 #include "reports/wording.h"
 
 namespace weakspot::cli {
 namespace {
+
+volatile std::sig_atomic_t was_signalled = 0;
 
 /// The errno with which standard output first failed, or 0.
 int output_error() {
@@ -41,5 +46,34 @@ void complain(std::string_view message) {
   flush_output();
   std::fputs(fmt::format("{} {}\n", reports::Style::of(STDERR_FILENO).alarm("weakspot:"), reports::printable(message, "  ")).c_str(), stderr);
 }
+
+bool has_lost_reader() {
+  pollfd output{STDOUT_FILENO, 0, 0};
+  return output_error() != 0 || poll(&output, 1, 0) > 0;
+}
+
+reports::Exit save(const std::string& path, std::string_view text) {
+  try {
+    write_file(path, text);
+    return reports::Exit::passed;
+  } catch (const Error& error) {
+    complain(error.what());
+    return reports::Exit::incomplete;
+  }
+}
+
+/// A second SIGINT has its usual effect. Under nohup, SIGHUP stays ignored.
+void catch_interruptions() {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction action {};
+    sigaction(signal, nullptr, &action);
+    if (signal == SIGHUP && action.sa_handler == SIG_IGN) continue;
+    action.sa_handler = [](int) { was_signalled = 1; };
+    action.sa_flags = static_cast<int>(SA_RESTART | (signal == SIGINT ? SA_RESETHAND : 0));
+    sigaction(signal, &action, nullptr);
+  }
+}
+
+bool is_interrupted() { return was_signalled != 0; }
 
 }  // namespace weakspot::cli

@@ -1,9 +1,9 @@
-// Results go to standard output, and complaints to standard error.
+// The process's ties to whoever started it: results on standard output, complaints on standard error, and signals.
 #pragma once
 
 #include <string_view>
 
-#include "reports/style.h"
+#include "reports/record.h"
 
 namespace weakspot::cli {
 
@@ -13,6 +13,13 @@ void print(std::string_view text);
 bool flush_output();
 /// The same, and complains if not.
 bool check_output();
+bool has_lost_reader();
 void complain(std::string_view message);
+/// Complains if it cannot.
+reports::Exit save(const std::string& path, std::string_view text);
+
+/// From here on SIGINT, SIGTERM and SIGHUP only set `is_interrupted`.
+void catch_interruptions();
+bool is_interrupted();
 
 }  // namespace weakspot::cli

@@ -7,18 +7,18 @@ namespace weakspot::cli {
 
 Action import_command(CLI::App& app) {
   struct Given : campaign::Options {
-    std::string log, format, out;
+    std::string log;
+    Outputs outputs;
   };
   const auto given = std::make_shared<Given>();
   app.add_option("LOG", given->log, "What litmus7's tests printed")->type_name("")->required()->check(CLI::ExistingPath.description(""));
   add_tests(app, given->tests)->required();
   add_model(app, given->model);
-  add_out(app, given->out);
-  add_format(app, given->format, {"text", "json"});
+  add_outputs(app, given->outputs, {"text", "json"});
 
   return [given](const std::vector<std::string>& command) {
     given->command = command;
-    return with_record_output(given->format, given->out, [&](const campaign::Observer& observer) { return import_log(given->log, *given, observer); });
+    return with_record_output(given->outputs, [&](const campaign::Observer& observer) { return import_log(given->log, *given, observer); });
   };
 }
 

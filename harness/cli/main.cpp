@@ -22,6 +22,8 @@ constexpr auto subcommands = std::to_array<Subcommand>({
     {"show", "Print a test's generated source and its instructions", show_command},
     {"generate", "Write a shape under every choice of orders, fences and accesses", generate_command},
     {"import", "Judge the counts in a litmus7 log", import_command},
+    {"report", "Make text, a page, JUnit or CSV from stored results", report_command},
+    {"diff", "Say what changed between two runs, or two nights", diff_command},
     {"list", "List the built-in tests", list_command},
     {"topology", "Draw this machine and the placements it offers", topology_command},
 });
@@ -68,7 +70,7 @@ Exit dispatch(const std::vector<std::string>& words) {
     fail<UsageError>("{}", error.what());
   }
   const Exit exit = actions.at(app.get_subcommands()[0]->get_name())(words);
-  return check_output() || exit == Exit::violation ? exit : Exit::incomplete;
+  return check_output() ? exit : worse(exit, Exit::incomplete);
 }
 
 }  // namespace

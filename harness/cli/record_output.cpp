@@ -1,9 +1,10 @@
 #include "harness/cli/record_output.h"
 
-#include <csignal>
+#include <filesystem>
 
 #include "harness/cli/console.h"
-#include "reports/json_lines.h"
+#include "harness/text/error.h"
+#include "reports/formats.h"
 #include "reports/litmus7.h"
 #include "reports/progress.h"
 #include "reports/results_file.h"
@@ -11,20 +12,6 @@
 
 namespace weakspot::cli {
 namespace {
-
-volatile std::sig_atomic_t is_interrupted = 0;
-
-/// A second signal has its usual effect. Under nohup, SIGHUP stays ignored.
-void catch_interruptions() {
-  struct sigaction action {};
-  action.sa_handler = [](int) { is_interrupted = 1; };
-  action.sa_flags = SA_RESTART | SA_RESETHAND;
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-    struct sigaction before {};
-    sigaction(signal, nullptr, &before);
-    if (signal != SIGHUP || before.sa_handler != SIG_IGN) sigaction(signal, &action, nullptr);
-  }
-}
 
 /// The format has no place for a verdict, so what is not `ok` goes to standard error.
 std::string in_litmus7_log(const reports::Record& record) {
@@ -36,31 +23,43 @@ std::string in_litmus7_log(const reports::Record& record) {
   return as_litmus7(*test);
 }
 
+/// Before the run, and not after hours of it.
+void check_report_path(const std::string& path) {
+  if (reports::format_of_file(path) == nullptr) fail<UsageError>("--report: {} ends in none of .html, .xml, .csv and .txt", path);
+  const std::filesystem::path folder = std::filesystem::absolute(path).parent_path();
+  if (access(folder.c_str(), W_OK) != 0) fail("cannot write {}: {}", path, system_reason());
+}
+
 }  // namespace
 
-reports::Exit with_record_output(const std::string& format, const std::string& path,
-                                 const std::function<reports::SummaryRecord(const campaign::Observer&)>& work) {
+reports::Exit with_record_output(const Outputs& outputs, const std::function<reports::SummaryRecord(const campaign::Observer&)>& work) {
+  for (const std::string& path : outputs.reports) check_report_path(path);
   catch_interruptions();
   std::optional<reports::ResultsFile> file;
+  reports::Run run;
   reports::TextReport text(output_style());
   reports::ProgressBar bar;
-  bool has_reader = true;
   const auto record = [&](const reports::Record& it) {
-    if (!file && !path.empty()) file.emplace(path);
+    if (!file && !outputs.results.empty()) file.emplace(outputs.results);
     if (file) file->add(it);
+    if (!outputs.reports.empty()) run.add(reports::read_json(as_json(it)).value());  // as `report` would read it
     bar.clear();
-    print(format == "json" ? as_json(it) : format == "litmus7" ? in_litmus7_log(it) : std::visit(text, it));
-    has_reader = flush_output();
+    print(outputs.format == "json" ? as_json(it) : outputs.format == "litmus7" ? in_litmus7_log(it) : std::visit(text, it));
+    flush_output();
   };
-  const reports::Exit exit = work({
+  const bool has_only_standard_output = outputs.results.empty() && outputs.reports.empty();
+  reports::Exit exit = work({
       .record = record,
       .under_way = [&] { file ? file->commit() : void(); },
       .progress = [&](double done, const std::string& activity) { bar.show(done, activity); },
-      .is_interrupted = [&] { return is_interrupted != 0 || (!has_reader && !file); },
+      .is_interrupted = [&] { return is_interrupted() || (has_only_standard_output && has_lost_reader()); },
   }).exit();
+  for (const std::string& path : outputs.reports) {
+    exit = worse(exit, save(path, reports::format_of_file(path)->of_runs([&](const auto& take) { take(run); }, {})));
+  }
   if (!file || file->failure().empty()) return exit;
   complain(file->failure());
-  return exit == reports::Exit::violation ? exit : reports::Exit::incomplete;
+  return worse(exit, reports::Exit::incomplete);
 }
 
 }  // namespace weakspot::cli

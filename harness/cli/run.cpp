@@ -9,7 +9,7 @@ namespace weakspot::cli {
 
 Action run_command(CLI::App& app) {
   struct Given : campaign::Options {
-    std::string format, out;
+    Outputs outputs;
   };
   const auto given = std::make_shared<Given>();
   given->seed = std::random_device()();
@@ -28,12 +28,11 @@ Action run_command(CLI::App& app) {
   app.add_flag("--stop-on-violation", given->stops_on_violation, "End the run at the first forbidden state");
   app.add_flag_callback("--no-triage", [given] { given->triages = false; }, "Do not rerun a violation to find whose fault it is");
   app.add_option("--reproducers", given->reproducers, "Write a violation's reproducer here (default: in the cache)")->type_name("FOLDER");
-  add_out(app, given->out);
-  add_format(app, given->format, {"text", "json", "litmus7"});
+  add_outputs(app, given->outputs, {"text", "json", "litmus7"});
 
   return [given](const std::vector<std::string>& command) {
     given->command = command;
-    return with_record_output(given->format, given->out, [&](const campaign::Observer& observer) { return campaign::run(*given, observer); });
+    return with_record_output(given->outputs, [&](const campaign::Observer& observer) { return campaign::run(*given, observer); });
   };
 }
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace weakspot {
 
@@ -18,11 +19,8 @@ std::string position(const Source& source, size_t offset);
 /// Whether `byte` is the first of a character in UTF-8.
 constexpr bool starts_character(char byte) { return static_cast<unsigned char>(byte) >> 6U != 2; }
 
-/// A file built into the program; see `weakspot_embed` in scripts/cmake.
-struct EmbeddedFile {
-  std::string_view path;
-  std::string_view text;
-};
+/// The path and the text of a file built into the program; see `weakspot_embed` in scripts/cmake.
+using EmbeddedFile = std::pair<std::string_view, std::string_view>;
 
 /// Takes UTF-8 or UTF-16 with or without a byte-order mark, or else Latin-1. Lines come out ending in \n, and
 /// typographic spaces as plain ones.

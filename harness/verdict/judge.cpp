@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "harness/litmus/state.h"
+#include "harness/verdict/character.h"
 #include "harness/verdict/explanation.h"
 
 namespace weakspot::verdict {
@@ -87,6 +88,7 @@ TestRecord judge(const litmus::Test& test, const Ruling& ruling, const runner::C
   if (test.quantifier != litmus::Quantifier::exists && !record.outcomes.empty()) {
     record.claim = record.targets_seen() > 0 ? reports::Claim::broken : reports::Claim::held;
   }
+  characterize(record, test, ruling, counts.states, deadline);
   return record;
 }
 

@@ -34,6 +34,7 @@ TEST_CASE("a violation stands out, with its CPUs, its cycle and its replay") {
 TEST_CASE("not seen is worded as evidence, never as impossible") {
   TestRecord test = sample_violation();
   test.outcomes.erase(test.outcomes.begin());
+  test.placements.clear();
   CHECK_THAT(TextReport({})(test), says("not seen in 5G runs") && says("with P0's fence removed, seen 41 times"));
   test.controls.value()[0].seen = 0;
   CHECK_THAT(TextReport({})(test), says("no control showed it"));
@@ -61,7 +62,7 @@ TEST_CASE("a name stays text in a drawing") {
   pugi::xml_document svg;
   REQUIRE(svg.load_string(as_svg(sample_diagram()).c_str()));
   CHECK(svg.child("svg").child_value("title") == printable(sample_diagram().headline));
-  CHECK(svg.select_nodes("//g").size() == 4);
+  CHECK(svg.select_nodes("//g").size() == 2);
   CHECK_THAT(as_dot(sample_diagram()), says(R"(label="SB<script>\"'&\\,?[31m\n)") && says("e2 -> e1 [label=\"rb\""));
 }
 

@@ -20,6 +20,7 @@ function(weakspot_embed target function folder pattern)
   add_custom_command(OUTPUT ${output} DEPENDS ${files} ${script} ${output}.list VERBATIM
     COMMAND ${CMAKE_COMMAND} -DFUNCTION=${function} -DFOLDER=${folder} -DOUTPUT=${output} -P ${script})
   target_sources(${target} PRIVATE ${output})
+  set_source_files_properties(${output} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
 # weakspot_tests(PART [target...]) makes one test program of the files in tests/.

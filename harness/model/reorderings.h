@@ -1,0 +1,22 @@
+// Which reorderings a machine needs in order to end a test in a given state, by the test's structure alone.
+#pragma once
+
+#include "harness/model/allowed.h"
+
+namespace weakspot::model {
+
+/// Any one of them will do. Each names the reorderings that it takes, as in "store-load+store-forwarding".
+using Alternatives = std::vector<std::string>;
+
+struct Reorderings {
+  /// Only for states that need some, and that some explain.
+  std::map<litmus::State, Alternatives> of_state;
+  Alternatives of_target;
+  /// For each kind of fence or dependency in the test, what else would give the target if that kind did nothing.
+  std::map<std::string, Alternatives> of_target_without;
+};
+
+/// Throws LimitExceeded.
+Reorderings reorderings_of(const litmus::Test& test, int loop_bound, Deadline deadline = Deadline::max());
+
+}  // namespace weakspot::model

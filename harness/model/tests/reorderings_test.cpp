@@ -1,0 +1,33 @@
+#include "harness/model/reorderings.h"
+
+#include "harness/model/tests/asking.h"
+
+namespace weakspot::model {
+
+TEST_CASE("a target's reorderings follow from the structure of its test") {
+  const std::map<std::string, Alternatives> expected{
+      {"x86_64/SB", {"store-load"}},
+      {"x86_64/SB+mfences", {}},
+      {"x86_64/MP", {"store-store", "load-load"}},
+      {"x86_64/SB+rfi-pos", {"store-load+load-load", "store-load+store-forwarding"}},
+      {"x86_64/counter+incs", {}},
+      {"aarch64/MP+po+addr", {"store-store"}},
+      {"aarch64/LB+data+po", {"load-store"}},
+      {"ppc/MP+lwsync+po", {"load-load"}},
+      {"ppc/RWC+addr+sync", {"uneven-propagation"}},
+      {"ppc/IRIW+syncs", {}},
+      {"SB+rel+acq", {"store-load"}},
+      {"MP+operands", {}},
+  };
+  for (const auto& [test, alternatives] : expected) {
+    CAPTURE(test);
+    CHECK(reorderings_of(catalogue::select_one(test), 1).of_target == alternatives);
+  }
+}
+
+TEST_CASE("each fence is credited with what it alone holds back") {
+  CHECK(reorderings_of(catalogue::select_one("ppc/MP+lwsync+addr"), 1).of_target_without ==
+        std::map<std::string, Alternatives>{{"a dependency", {"load-load"}}, {"lwsync", {"store-store"}}});
+}
+
+}  // namespace weakspot::model

@@ -1,0 +1,78 @@
+// JUnit XML: a suite for each machine, and a case for each test. What was not judged is an error, so it cannot pass.
+#include <fmt/format.h>
+
+#include <pugixml.hpp>
+#include <sstream>
+
+#include "reports/formats.h"
+#include "reports/sentences.h"
+#include "reports/text.h"
+#include "reports/wording.h"
+
+namespace weakspot::reports {
+namespace {
+
+void set_attribute(pugi::xml_node node, const char* name, std::string_view text) { node.append_attribute(name) = printable(text).c_str(); }
+
+/// Counts what it adds in the attributes of its suite and of the root.
+pugi::xml_node add_counted(pugi::xml_node parent, const char* element, const char* counter) {
+  const pugi::xml_node child = parent.append_child(element);
+  for (pugi::xml_node above = parent; !above.empty(); above = above.parent()) {
+    if (pugi::xml_attribute count = above.attribute(counter)) count = count.as_ullong() + 1;
+  }
+  return child;
+}
+
+pugi::xml_node with_counters(pugi::xml_node node, std::string_view name) {
+  set_attribute(node, "name", name);
+  for (const char* counter : {"tests", "failures", "errors", "skipped"}) node.append_attribute(counter) = 0;
+  return node;
+}
+
+pugi::xml_node add_case(pugi::xml_node suite, const std::string& group, const std::string& name, double seconds) {
+  const pugi::xml_node node = add_counted(suite, "testcase", "tests");
+  set_attribute(node, "classname", group);
+  set_attribute(node, "name", name);
+  set_attribute(node, "time", fmt::format("{:.3f}", seconds));
+  return node;
+}
+
+void add_test(pugi::xml_node suite, const Run& run, const TestRecord& test) {
+  const bool names_toolchain = run.machine.toolchains.size() > 1 && test.toolchain;
+  const pugi::xml_node node = add_case(suite, run.machine.host + "." + test.dialect, test.name + (names_toolchain ? " (" + test.toolchain->command() + ")" : ""), test.seconds);
+  const bool breaks_claim = run.summary.asserts_claims && test.claim == Claim::broken;
+  if (test.status == Status::violation || breaks_claim) {
+    pugi::xml_node failure = add_counted(node, "failure", "failures");
+    set_attribute(failure, "type", test.status == Status::violation ? "violation" : "claim");
+    set_attribute(failure, "message", test.status == Status::violation ? fmt::format("{}", fmt::join(violations_of(test), "; ")) : "the test's own claim was broken");
+    failure.text() = TextReport({})(test).c_str();
+  } else if (test.status == Status::skipped) {
+    set_attribute(add_counted(node, "skipped", "skipped"), "message", test.reason);
+  } else if (test.status >= Status::unjudged) {
+    const pugi::xml_node error = add_counted(node, "error", "errors");
+    set_attribute(error, "type", name(test.status));
+    set_attribute(error, "message", test.reason);
+  }
+}
+
+}  // namespace
+
+std::string as_junit(const Runs& runs, Style /*unused*/) {
+  pugi::xml_document document;
+  pugi::xml_node root = with_counters(document.append_child("testsuites"), "weakspot");
+  runs([&](const Run& run) {
+    const pugi::xml_node suite = with_counters(root.append_child("testsuite"), run.machine.host);
+    set_attribute(suite, "hostname", run.machine.host);
+    set_attribute(suite, "time", fmt::format("{:.3f}", run.summary.seconds));
+    for (const TestRecord& test : run.tests) add_test(suite, run, test);
+    if (!run.summary.was_interrupted) return;
+    const pugi::xml_node error = add_counted(add_case(suite, run.machine.host, "the whole run", 0), "error", "errors");
+    set_attribute(error, "type", "incomplete");
+    set_attribute(error, "message", run.absence ? spell(*run.absence) : "the run was interrupted");
+  });
+  std::ostringstream out;
+  document.save(out, "  ");
+  return out.str();
+}
+
+}  // namespace weakspot::reports

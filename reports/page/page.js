@@ -1,0 +1,113 @@
+// Filters and sorts the table of tests, and draws a test's details when it is opened. Text only ever goes in as text.
+"use strict";
+
+function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  if (className) node.className = className;
+  node.append(...children);
+  return node;
+}
+
+function chart(states) {
+  const most = Math.log10(10 * Math.max(1, ...states.map((it) => it.count)));
+  return element("div", "chart", ...states.flatMap(({state, count, share, verdict, target}) => {
+    const bar = element("div", `bar ${verdict}`);
+    bar.style.width = count > 0 ? `${100 * Math.log10(10 * count) / most}%` : "0";
+    return [
+      element("code", "", (target ? "* " : "  ") + state),
+      element("div", "", bar),
+      element("span", count > 0 ? "number" : "number note", count > 0 ? count.toLocaleString("en") : "not seen"),
+      element("small", "number", count > 0 ? share : ""),
+      element("span", `status ${verdict}`, verdict),
+    ];
+  }));
+}
+
+function scrollable(className, ...children) {
+  return Object.assign(element("div", className, ...children), {tabIndex: 0});
+}
+
+function columns(texts) {
+  return scrollable("columns", ...texts.map((text, i) => element("pre", "", /^(void )?P\d/.test(text) ? text : `P${i}\n${text}`)));
+}
+
+function controlTable(controls) {
+  const row = (tag, cells) => element("tr", "", ...cells.map((cell, i) => element(tag, i > 0 ? "number" : "", cell)));
+  return element("table", "", row("th", ["With", "Runs", "Target seen"]), ...controls.map((cells) => row("td", cells)));
+}
+
+function results(test, namesHost) {
+  const paragraphs = (lines, className) => (lines ?? []).filter(Boolean).map((line) => element("p", className, line));
+  const part = (title, isThere, content) => (isThere ? [element("h3", "", title + (namesHost ? ` on ${test.host}` : "")), ...content()] : []);
+  return [
+    ...part("Why", test.reason, () => [element("pre", "replay", test.reason)]),
+    ...part("States", test.states.length, () => [
+      element("p", "note", "The bars are on a log scale, and * marks the target."), chart(test.states),
+      ...paragraphs(test.violations, "forbidden"), ...paragraphs(test.notes),
+    ]),
+    ...part("Controls", test.controls, () => [controlTable(test.controls)]),
+    ...part("Triage", test.conclusion, () => [
+      element("p", "", element("b", "", test.conclusion)), ...paragraphs(test.experiments), columns(test.instructions ?? []),
+    ]),
+    ...part("Replay", test.replay, () => [element("pre", "replay", test.replay)]),
+  ];
+}
+
+function details(number) {
+  const machines = JSON.parse(document.getElementById(`details-${number}`).textContent);
+  const {description, condition, threads} = machines[0];
+  const diagrams = [...new Set(machines.flatMap((test) => test.diagrams))].map((svg) =>
+    scrollable("diagram", new DOMParser().parseFromString(svg, "image/svg+xml").documentElement));
+  return element("div", "details", element("p", "", description), columns(threads), element("p", "", element("code", "", condition)),
+                 ...machines.flatMap((test) => results(test, document.querySelector(".group"))),
+                 ...(diagrams.length ? [element("h3", "", "Execution"), ...diagrams] : []));
+}
+
+function toggle(button) {
+  const test = button.closest("tbody");
+  const opens = button.getAttribute("aria-expanded") === "false";
+  button.setAttribute("aria-expanded", opens);
+  if (!opens) return test.rows[1].remove();
+  const cell = test.insertRow().insertCell();
+  cell.colSpan = test.rows[0].cells.length;
+  cell.append(details(test.dataset.number));
+}
+
+function sort(table, heading) {
+  const descends = heading.getAttribute("aria-sort") === "ascending" || (!heading.hasAttribute("aria-sort") && heading.matches(".number"));
+  for (const other of heading.parentNode.cells) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", descends ? "descending" : "ascending");
+  const collator = new Intl.Collator("en");
+  const keyed = [...table.tBodies].map((test) => {
+    const cell = test.rows[0].cells[heading.cellIndex];
+    return {test, number: Number(cell.dataset.key ?? 0), text: cell.textContent};
+  });
+  keyed.sort((a, b) => (descends ? -1 : 1) * (a.number - b.number || collator.compare(a.text, b.text)));
+  for (const {test} of keyed) table.append(test);
+}
+
+function start(table) {
+  const [filter, status, shown] = ["filter", "status", "shown"].map((id) => document.getElementById(id));
+  const tests = [...table.tBodies].map((test) => ({
+    test,
+    text: [...test.rows[0].cells].map((cell) => cell.textContent).join(" ").toLowerCase(),
+    statuses: [...test.querySelectorAll(".status")].map((it) => it.textContent),
+  }));
+  for (const name of new Set(tests.flatMap((it) => it.statuses))) status.append(new Option(name));
+  const refilter = () => {
+    const words = filter.value.toLowerCase().split(/\s+/);
+    for (const {test, text, statuses} of tests) {
+      test.hidden = !words.every((word) => text.includes(word)) || (status.value !== "" && !statuses.includes(status.value));
+    }
+    shown.value = `${tests.filter((it) => !it.test.hidden).length} of ${tests.length}`;
+  };
+  filter.addEventListener("input", refilter);
+  status.addEventListener("change", refilter);
+  table.addEventListener("click", ({target}) => {
+    if (target.matches("button")) target.closest("thead") ? sort(table, target.parentNode) : toggle(target);
+  });
+  refilter();
+  if (tests[0].statuses.includes("violation")) toggle(tests[0].test.querySelector("button"));
+}
+
+document.addEventListener("DOMContentLoaded", () => document.querySelectorAll("#tests").forEach(start));
