@@ -16,9 +16,14 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 option(BUILD_TESTING "Build the tests and benchmarks" ON)
 option(WEAKSPOT_WERROR "Treat compiler warnings as errors" OFF)
+set(WEAKSPOT_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
 
 # Designated initializers leave members to their defaults on purpose.
 add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers $<$<BOOL:${WEAKSPOT_WERROR}>:-Werror>)
+if(WEAKSPOT_SANITIZE)
+  add_compile_options(-fsanitize=${WEAKSPOT_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${WEAKSPOT_SANITIZE})
+endif()
 
 include(scripts/cmake/dependencies.cmake)
 include(scripts/cmake/parts.cmake)
@@ -29,6 +34,11 @@ if(BUILD_TESTING)
 endif()
 add_subdirectory(affinity)
 add_subdirectory(reports)
-foreach(part text litmus catalogue model generator kernel runner verdict campaign cli)
+foreach(part text litmus catalogue model generator kernel runner verdict campaign fleet cli)
   add_subdirectory(harness/${part})
 endforeach()
+if(WEAKSPOT_SANITIZE MATCHES fuzzer)
+  add_subdirectory(harness/fuzz)
+endif()
+
+include(scripts/cmake/install.cmake)

@@ -130,7 +130,7 @@ class Drawing {
     const Point way = centres_.at(edge.to) - centres_.at(edge.from);
     const bool skips_row = way.real() == 0 && std::abs(way.imag()) > 1.5 * (box_ + gap).imag();
     const bool skips_column = std::abs(diagram_.events[edge.to].thread - diagram_.events[edge.from].thread) > 1 && way.imag() == 0;
-    const double depth = 44.0 * parallel_[std::minmax(edge.from, edge.to)]++ + (skips_row ? box_.real() + 30 : skips_column ? 2 * box_height : 0);
+    const double depth = 44.0 * parallel_[std::minmax(edge.from, edge.to)]++ + (skips_row ? box_.real() + 30 : skips_column ? std::copysign(2 * box_height, -way.real()) : 0);
     return centres_[edge.from] + way / 2.0 + std::polar(depth, std::arg(way) + M_PI / 2);
   }
 

@@ -11,6 +11,10 @@ as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
+is_installed() {
+  dpkg-query -W -f '${db:Status-Status}\n' "$1" 2> /dev/null | grep -x installed > /dev/null
+}
+
 # need PACKAGE... installs those that are missing. Without apt, it names them and hopes that they are there.
 need() {
   if ! command -v apt-get > /dev/null; then
@@ -19,7 +23,7 @@ need() {
   fi
   local package missing=()
   for package; do
-    dpkg-query -W -f '${db:Status-Status}\n' "$package" 2> /dev/null | grep -qx installed || missing+=("$package")
+    is_installed "$package" || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
   echo "Installing ${missing[*]}" >&2
@@ -34,7 +38,7 @@ need_build_packages() {
 }
 
 catch2_package() {
-  if apt-cache show libcatch2-dev 2> /dev/null | grep -q '^Version'; then echo libcatch2-dev; else echo catch2; fi
+  if apt-cache show libcatch2-dev 2> /dev/null | grep '^Version' > /dev/null; then echo libcatch2-dev; else echo catch2; fi
 }
 
 # configure FOLDER [CMAKE_OPTION...]

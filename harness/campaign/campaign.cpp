@@ -26,6 +26,9 @@ class Campaign {
 
   reports::SummaryRecord run(const Planner& planner) {
     plan_ = planner(options_, stopwatch_);
+    std::erase_if(plan_.trials, [&](const Trial& trial) {
+      return trial.subject && std::ranges::any_of(options_.except, [&](const std::string& hash) { return trial.subject->test.hash.ends_with(hash); });
+    });
     observer_.record(machine_record(machine_, plan_.toolchains, options_));
     options_.budget ? run_within_budget() : run_in_turn();
     summary_.seconds = stopwatch_.elapsed().count();
@@ -107,11 +110,8 @@ class Campaign {
   void finish(Trial& trial) {
     if (trial.counts.runs() == 0 && trial.counts.failure.empty() && observer_.is_interrupted()) return;
     reports::TestRecord record = record_of(trial, stopwatch_.deadline());
-    if (trial.subject && (record.status != reports::Status::skipped || trial.subject->ruling.model != nullptr)) {
-      const kernel::Toolchain& toolchain = plan_.toolchains[trial.toolchain];
-      record.toolchain = {toolchain.compiler, toolchain.flags, toolchain.version};
-    }
-    if (!trial.refusal) record.replay = replay_command(record, options_);
+    if (trial.subject && !trial.subject->ruling.source.empty()) record.toolchain = recorded(plan_.toolchains[trial.toolchain]);
+    if (!trial.refusal) record.replay = replay_command(record, plan_.reference_arguments, options_);
     if (record.status == reports::Status::violation && options_.triages) {
       // Under a budget, each violation may take a tenth of what is left.
       const Clock::time_point end = Clock::now() + (stopwatch_.deadline() - Clock::now()) / 10;

@@ -99,7 +99,7 @@ reports::MachineRecord machine_record(const affinity::Machine& machine, std::spa
   record.topology = summarize(machine);
   record.cpus = affinity::spell(machine.numbers());
   record.seed = options.seed;
-  for (const kernel::Toolchain& it : toolchains) record.toolchains.push_back({it.compiler, it.flags, it.version});
+  for (const kernel::Toolchain& it : toolchains) record.toolchains.push_back(recorded(it));
   return record;
 }
 

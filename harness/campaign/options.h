@@ -15,6 +15,7 @@ using Clock = std::chrono::steady_clock;
 
 struct Options {
   std::vector<std::string> tests;  ///< none means the catalogue for this machine
+  std::vector<std::string> except;  ///< the ends of hashes
   // At most one of these three:
   std::optional<Clock::duration> time;
   std::optional<uint64_t> iterations;

@@ -24,7 +24,11 @@ affinity::Kind kind_named(const std::string& wanted, std::span<const affinity::C
 
 affinity::Machine restricted(affinity::Machine machine, const std::string& cpus) {
   try {
-    if (!cpus.empty()) machine.restrict_to(affinity::parse_cpu_list(cpus));
+    affinity::CpuList allowed = cpus.empty() ? machine.numbers() : affinity::parse_cpu_list(cpus);
+    // A Slurm without a task plugin grants a number of CPUs, and leaves it to the job to keep to it.
+    const char* granted = std::getenv("SLURM_CPUS_ON_NODE");
+    if (cpus.empty() && granted != nullptr) allowed.resize(std::clamp<size_t>(std::strtoull(granted, nullptr, 10), 1, allowed.size()));
+    machine.restrict_to(allowed);
   } catch (const std::invalid_argument& error) {
     fail<UsageError>("--cpus: {}", error.what());
   }

@@ -95,6 +95,8 @@ Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<kernel::To
                const Obstacle& obstacle, const Stopwatch& stopwatch) {
   Plan plan{std::move(toolchains), {},
             std::make_shared<verdict::Reference>(options.allowed_log.empty() ? verdict::Reference::of_model(options.model) : verdict::Reference::of_log(options.allowed_log))};
+  if (!options.model.empty()) plan.reference_arguments = {"--model", options.model};
+  if (!options.allowed_log.empty()) plan.reference_arguments = {"--allowed", options.allowed_log};
   for (catalogue::Selected& one : selected) {
     stopwatch.show("asking the model about " + one.heading.name);
     if (stopwatch.is_interrupted()) break;

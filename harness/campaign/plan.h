@@ -12,6 +12,8 @@ struct Plan {
   std::vector<Trial> trials;
   /// Owns the models that the trials point to.
   std::shared_ptr<verdict::Reference> reference;
+  /// The --model or --allowed that chose them, if one did.
+  std::vector<std::string> reference_arguments;
 };
 
 /// Each compiler with each set of flags.

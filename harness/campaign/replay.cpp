@@ -11,7 +11,7 @@
 
 namespace weakspot::campaign {
 
-std::string replay_command(const reports::TestRecord& record, const Options& options) {
+std::string replay_command(const reports::TestRecord& record, const std::vector<std::string>& reference_arguments, const Options& options) {
   const auto forbidden_on = [&](const reports::Placement& placement) {
     uint64_t count = 0;
     for (size_t i = 0; i < placement.counts.size(); ++i) count += record.outcomes[i].verdict == reports::Verdict::forbidden ? placement.counts[i] : 0;
@@ -21,8 +21,7 @@ std::string replay_command(const reports::TestRecord& record, const Options& opt
   const auto add = [&](const char* option, const std::string& value) {
     if (!value.empty()) words.insert(words.end(), {option, value});
   };
-  add("--model", options.model);
-  add("--allowed", options.allowed_log);
+  words.insert(words.end(), reference_arguments.begin(), reference_arguments.end());
   if (record.toolchain) {
     add("--cc", record.toolchain->compiler);
     if (!record.toolchain->flags.empty()) words.push_back("--cflags=" + record.toolchain->flags);

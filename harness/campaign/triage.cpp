@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "harness/campaign/machine_record.h"
 #include "harness/campaign/reproducer.h"
 #include "harness/kernel/build.h"
 #include "harness/kernel/disassembly.h"
@@ -39,7 +40,7 @@ std::optional<Scene> scene_of(const Trial& trial) {
   return worst;
 }
 
-std::string title_of(const kernel::Toolchain& toolchain) { return std::string(trim(toolchain.compiler + " " + toolchain.flags)); }
+std::string title_of(const kernel::Toolchain& toolchain) { return recorded(toolchain).command(); }
 
 class Investigation {
  public:
@@ -153,21 +154,19 @@ void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, c
   if (!scene) return;
   const kernel::Toolchain& toolchain = plan.toolchains[trial.toolchain];
   reports::Triage found;
-  std::vector<std::string> omissions;
-  const auto attempt = [&](const auto& step) {
+  const auto attempt = [&](std::string_view part, const auto& step) {
     try {
       step();
     } catch (const std::runtime_error& error) {
-      omissions.emplace_back(error.what());
+      found.omissions.push_back(fmt::format("No {}: {}", part, error.what()));
     }
   };
-  attempt([&] { found = Investigation(trial, *scene, plan, machine, should_stop).run(); });
-  attempt([&] {
+  attempt("reruns", [&] { found = Investigation(trial, *scene, plan, machine, should_stop).run(); });
+  attempt("instructions", [&] {
     const std::vector<std::string> listings = disassemble(trial.kernels[0], record.threads.size(), toolchain, should_stop);
     for (const int thread : offending_threads(record)) found.instructions.push_back({thread, listings[thread]});
   });
-  attempt([&] { found.reproducer = save_reproducer(trial.subject->test, record.model, *scene, toolchain, machine, options.reproducers); });
-  found.omissions = omissions;
+  attempt("reproducer", [&] { found.reproducer = save_reproducer(trial.subject->test, record.model, *scene, toolchain, machine, options.reproducers); });
   record.triage = found;
 }
 

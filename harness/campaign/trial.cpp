@@ -33,7 +33,7 @@ Trial prepare(catalogue::Selected selected, const std::string& obstacle, verdict
     return {.refusal = reports::TestRecord{.name = selected.heading.name, .dialect = selected.heading.dialect, .origin = selected.origin,
                                            .status = Status::error, .reason = selected.failure}};
   }
-  const auto subject = std::make_shared<Subject>(Subject{std::move(*selected.test), selected.is_built_in});
+  const auto subject = std::make_shared<Subject>(Subject{std::move(*selected.test), std::move(selected.text), selected.is_built_in});
   const litmus::Test& test = subject->test;
   Trial trial{subject};
   if (const std::string reason = obstacle.empty() ? reference.misfit(test) : obstacle; !reason.empty()) {

@@ -13,7 +13,8 @@ namespace weakspot::campaign {
 /// What the trials of one test have in common.
 struct Subject {
   litmus::Test test;
-  bool is_built_in = false;
+  std::string text;
+  bool is_built_in = false;  ///< or packed
   verdict::Ruling ruling;
   std::vector<litmus::Weakened> controls;
   bool has_no_controls = false;  ///< they were sought, and no weakening allows the target

@@ -95,6 +95,7 @@ class Selector {
   void read(Selected entry, const auto& get_source) {
     try {
       const Source source = get_source();
+      entry.text = source.text;
       entry.heading = litmus::read_heading(source);
       entry.test = litmus::parse(source);
     } catch (const Error& error) {

@@ -13,6 +13,7 @@ namespace weakspot::catalogue {
 struct Selected {
   std::string origin;
   bool is_built_in = false;
+  std::string text;
   litmus::Heading heading;
   std::optional<litmus::Test> test;
   std::string failure;  ///< why there is no test

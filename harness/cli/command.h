@@ -20,6 +20,8 @@ Action generate_command(CLI::App& app);
 Action import_command(CLI::App& app);
 Action report_command(CLI::App& app);
 Action diff_command(CLI::App& app);
+Action pack_command(CLI::App& app);
+Action fleet_command(CLI::App& app);
 Action list_command(CLI::App& app);
 Action topology_command(CLI::App& app);
 

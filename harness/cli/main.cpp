@@ -24,6 +24,8 @@ constexpr auto subcommands = std::to_array<Subcommand>({
     {"import", "Judge the counts in a litmus7 log", import_command},
     {"report", "Make text, a page, JUnit or CSV from stored results", report_command},
     {"diff", "Say what changed between two runs, or two nights", diff_command},
+    {"pack", "Bundle compiled tests for machines that have no compiler", pack_command},
+    {"fleet", "Run a pack on Slurm nodes, or over ssh", fleet_command},
     {"list", "List the built-in tests", list_command},
     {"topology", "Draw this machine and the placements it offers", topology_command},
 });

@@ -4,6 +4,7 @@
 #include "harness/cli/command.h"
 #include "harness/cli/quantities.h"
 #include "harness/cli/record_output.h"
+#include "harness/fleet/pack.h"
 
 namespace weakspot::cli {
 
@@ -14,7 +15,8 @@ Action run_command(CLI::App& app) {
   const auto given = std::make_shared<Given>();
   given->seed = std::random_device()();
 
-  add_tests(app, given->tests)->description("A .litmus file, a folder, an @list, or a name or glob of the catalogue\n(default: the catalogue for this machine)");
+  add_tests(app, given->tests)->description("A .litmus file, a folder, an @list, or a name or glob of the catalogue;\nor one pack (default: the catalogue for this machine)");
+  add_repeated(app, "--except", given->except, "HASH", "Leave out the test whose hash ends so");
   auto* time = add_parsed(app, "--time", given->time, parse_duration, "TIME", "For each test, as in 2s (default: 1s, or less to end in a minute)");
   auto* iterations = add_parsed(app, "--iterations", given->iterations, parse_count, "COUNT", "For each test, as in 10M")->excludes(time);
   add_parsed(app, "--budget", given->budget, parse_duration, "TIME", "For the whole run, compiling included, as in 8h")->excludes(time, iterations);
@@ -32,7 +34,8 @@ Action run_command(CLI::App& app) {
 
   return [given](const std::vector<std::string>& command) {
     given->command = command;
-    return with_record_output(given->outputs, [&](const campaign::Observer& observer) { return campaign::run(*given, observer); });
+    const auto planner = std::ranges::any_of(given->tests, fleet::is_pack) ? fleet::plan_from_pack : campaign::plan_for_this_machine;
+    return with_record_output(given->outputs, [&](const campaign::Observer& observer) { return campaign::run(*given, observer, planner); });
   };
 }
 

@@ -11,13 +11,11 @@
 namespace weakspot::kernel {
 namespace {
 
-constexpr std::chrono::seconds objdump_patience{20};
-
 /// A cross compiler knows its own.
 std::string objdump_of(const Toolchain& toolchain, const std::function<bool()>& should_stop) {
   std::vector<std::string> command = shell_words(toolchain.compiler);
   command.emplace_back("-print-prog-name=objdump");
-  const ProgramResult answer = run_programs({command}, 1, objdump_patience, should_stop)[0];
+  const ProgramResult answer = run_programs({command}, 1, std::chrono::seconds(20), should_stop)[0];
   return std::string(answer.failure.empty() && trim(answer.output).ends_with("objdump") ? trim(answer.output) : "objdump");
 }
 
@@ -51,12 +49,7 @@ std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const
   const std::string library = folder.path / "kernels.so";
   write_file(library, *kernel.library);
   const std::string objdump = objdump_of(toolchain, should_stop);
-    const auto run = [&](const std::vector<std::string>& command) {
-      const ProgramResult result = run_programs({command}, 1, objdump_patience, should_stop)[0];
-      if (!result.failure.empty()) fail("cannot show the instructions: {} {}: {}", objdump, result.failure, trim(result.output));
-      return result.output;
-    };
-    const std::string table = run({objdump, "--dynamic-syms", library});
+  const std::string table = output_of({objdump, "--dynamic-syms", library}, should_stop);
   std::vector<std::string> listings;
   for (size_t thread = 0; thread < threads; ++thread) {
     // By address, since a compiler may give two bodies that are the same one name.
@@ -66,8 +59,8 @@ std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const
     const size_t line = table.rfind('\n', end) + 1;
     const uint64_t start = std::strtoull(&table[line], nullptr, 16);
     const uint64_t size = std::strtoull(&table[table.find('\t', line)], nullptr, 16);
-    listings.push_back(tidy_listing(run({objdump, "--disassemble", "--no-show-raw-insn", fmt::format("--start-address={}", start),
-                                         fmt::format("--stop-address={}", start + size), library})));
+    listings.push_back(tidy_listing(output_of({objdump, "--disassemble", "--no-show-raw-insn", fmt::format("--start-address={}", start),
+                                         fmt::format("--stop-address={}", start + size), library}, should_stop)));
   }
   return listings;
 }

@@ -12,25 +12,12 @@
 #include <map>
 
 #include "harness/text/error.h"
+#include "harness/text/strings.h"
 
 namespace weakspot::kernel {
 namespace {
 
-constexpr size_t max_output = 1 << 20;
-
-int execute(const std::vector<std::string>& command, int pipe) {
-  std::vector<char*> arguments;
-  arguments.reserve(command.size() + 1);
-  for (const std::string& word : command) arguments.push_back(const_cast<char*>(word.c_str()));
-  arguments.push_back(nullptr);
-  dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-  dup2(pipe, STDOUT_FILENO);
-  dup2(pipe, STDERR_FILENO);
-  std::signal(SIGPIPE, SIG_DFL);
-  execvp(arguments[0], arguments.data());
-  dprintf(pipe, "%s", system_reason().c_str());
-  return 127;
-}
+constexpr size_t max_output = 16 << 20;
 
 struct Running {
   explicit Running(const std::vector<std::string>& command) : child([&](int pipe) { return execute(command, pipe); }) {}
@@ -81,6 +68,20 @@ std::string Child::wait() {
   return WEXITSTATUS(status) == 0 ? "" : fmt::format("exited with status {}", WEXITSTATUS(status));
 }
 
+int execute(const std::vector<std::string>& command, int pipe, const std::string& input, const std::string& errors) {
+  std::vector<char*> arguments;
+  arguments.reserve(command.size() + 1);
+  for (const std::string& word : command) arguments.push_back(const_cast<char*>(word.c_str()));
+  arguments.push_back(nullptr);
+  dup2(open(input.c_str(), O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+  dup2(pipe, STDOUT_FILENO);
+  dup2(errors.empty() ? pipe : open(errors.c_str(), O_WRONLY | O_CLOEXEC), STDERR_FILENO);
+  std::signal(SIGPIPE, SIG_DFL);
+  execvp(arguments[0], arguments.data());
+  dprintf(STDERR_FILENO, "%s: %s", arguments[0], system_reason().c_str());
+  return 127;
+}
+
 bool await(const std::vector<int>& pipes, std::chrono::milliseconds time) {
   std::vector<pollfd> watched;
   watched.reserve(pipes.size());
@@ -114,6 +115,12 @@ std::vector<ProgramResult> run_programs(const std::vector<std::vector<std::strin
     }
   }
   return results;
+}
+
+std::string output_of(const std::vector<std::string>& command, const std::function<bool()>& should_stop) {
+  ProgramResult result = run_programs({command}, 1, std::chrono::seconds(20), should_stop)[0];
+  if (!result.failure.empty()) fail("{} {}{}{}", command[0], result.failure, result.output.empty() ? "" : ": ", trim(result.output));
+  return std::move(result.output);
 }
 
 }  // namespace weakspot::kernel

@@ -38,8 +38,9 @@ Reference Reference::of_log(const std::string& path) {
   return reference;
 }
 
-const model::Model& Reference::model_for(const litmus::Test& test) {
-  const std::string name = name_.empty() ? model::default_model(test.architecture) : name_;
+const model::Model& Reference::model_for(const litmus::Test& test) { return model_named(name_.empty() ? model::default_model(test.architecture) : name_); }
+
+const model::Model& Reference::model_named(const std::string& name) {
   if (!models_.contains(name)) models_[name] = model::load_model(name);
   return models_[name];
 }

@@ -25,10 +25,10 @@ class Reference {
   std::string misfit(const litmus::Test& test);
   /// Throws Error if the test has no meaning under the model.
   Ruling rule(const litmus::Test& test, model::Deadline deadline = model::Deadline::max());
-  /// Not for a log.
-  const model::Model& model_for(const litmus::Test& test);
+  const model::Model& model_named(const std::string& name);
 
  private:
+  const model::Model& model_for(const litmus::Test& test);
   [[nodiscard]] model::AllowedSet look_up(const litmus::Test& test) const;
 
   std::string name_;

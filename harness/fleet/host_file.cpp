@@ -1,0 +1,78 @@
+#include "harness/fleet/host_file.h"
+
+#include <fstream>
+#include <utility>
+
+#include "harness/text/error.h"
+#include "harness/text/source.h"
+#include "reports/results.h"
+
+namespace weakspot::fleet {
+
+std::string file_name_of(std::string_view host) {
+  std::string name;
+  for (const unsigned char c : host) {
+    const bool is_plain = std::isalnum(c) != 0 || c == '_' || (!name.empty() && (c == '.' || c == '-'));
+    name += is_plain ? std::string(1, static_cast<char>(c)) : fmt::format("%{:02X}", c);
+  }
+  return name + ".jsonl";
+}
+
+HostFile::HostFile(const std::filesystem::path& folder, std::string host) : path_(folder / file_name_of(host)), host_(std::move(host)) {
+  append("");
+  // A line that a full disk cut short would spoil the next.
+  const std::string earlier = read_bytes(path_, SIZE_MAX);
+  if (!earlier.ends_with('\n')) std::filesystem::resize_file(path_, earlier.rfind('\n') + 1);
+}
+
+std::set<std::string> HostFile::finished(const std::set<std::string>& hashes) const {
+  const reports::Run run = reports::read_host(host_, path_);
+  std::map<std::string, size_t> records;
+  std::set<std::string> done;
+  for (const reports::TestRecord& test : run.tests) {
+    // In a run that was cut off, a C test may have only some of its toolchains' records.
+    const size_t expected = run.summary.was_interrupted && test.dialect == "C" && test.applies ? run.machine.toolchains.size() : 1;
+    if (hashes.contains(test.hash) && ++records[test.hash] >= expected) done.insert(test.hash);
+  }
+  for (const reports::TestRecord& test : run.tests) {
+    if (test.iterations == 0 && test.applies) done.erase(test.hash);
+  }
+  return done;
+}
+
+void HostFile::conclude() {
+  reports::SummaryRecord summary = reports::read_host(host_, path_).summary;
+  is_whole_ = true;
+  if (!std::exchange(summary.was_interrupted, false)) return;
+  summary.seconds = 0;
+  append(as_json(summary));
+}
+
+void HostFile::take(std::string_view line) {
+  if (!line.starts_with(R"({"type":)")) return;
+  std::optional<reports::Record> record;
+  try {
+    record = reports::read_json(line, reports::Detail::brief);
+  } catch (const std::runtime_error&) {
+    is_damaged_ = true;
+  }
+  if (!record) return;
+  if (auto* machine = std::get_if<reports::MachineRecord>(&*record)) {
+    has_started_ = true;
+    machine->host = host_;  // the fleet's name for it, whatever it calls itself
+    return append(as_json(*record));
+  }
+  if (const auto* summary = std::get_if<reports::SummaryRecord>(&*record)) is_whole_ = !summary->was_interrupted && !is_damaged_;
+  append(std::string(line) + "\n");
+}
+
+void HostFile::close(reports::Cause cause, const std::string& reason) {
+  if (!is_whole_) append(as_json(reports::AbsenceRecord{host_, cause, is_damaged_ && reason.empty() ? "it sent a record that cannot be read" : reason}));
+}
+
+void HostFile::append(std::string_view text) const {
+  std::ofstream file(path_, std::ios::app | std::ios::binary);
+  if (!(file << text << std::flush)) fail("cannot write {}: {}", path_, system_reason());
+}
+
+}  // namespace weakspot::fleet

@@ -1,0 +1,19 @@
+// Runs a pack on every node, and gathers each one's records in its own file.
+#pragma once
+
+#include "harness/campaign/options.h"
+#include "harness/fleet/launcher.h"
+
+namespace weakspot::fleet {
+
+struct Sweep {
+  std::string pack;
+  std::string folder;
+  campaign::Clock::duration budget{};
+  uint64_t seed = 0;
+};
+
+/// A node gets only the tests that the folder lacks for it. Of `observer` this uses the progress and the interruption.
+void sweep(const Sweep& request, Launcher& launcher, const campaign::Observer& observer);
+
+}  // namespace weakspot::fleet

@@ -1,0 +1,5 @@
+# With clang: cmake -B build-fuzz -DBUILD_TESTING=OFF -DWEAKSPOT_SANITIZE=fuzzer-no-link,address,undefined
+add_executable(fuzzer fuzzer.cpp)
+target_link_libraries(fuzzer PRIVATE verdict catalogue)
+target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+set_target_properties(fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

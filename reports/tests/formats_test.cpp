@@ -1,0 +1,78 @@
+#include "reports/formats.h"
+
+#include <pugixml.hpp>
+
+#include "harness/testing/testing.h"
+#include "reports/core_pairs.h"
+#include "reports/profile.h"
+#include "reports/tests/samples.h"
+
+namespace weakspot::reports {
+namespace {
+
+void one_bad_run(const std::function<void(const Run&)>& take) {
+  Run run;
+  run.add(MachineRecord{.host = std::string("=") + hostile, .cpu_model = hostile, .toolchains = {{hostile, hostile, hostile}}});
+  run.add(sample_violation());
+  for (const Status status : {Status::ok, Status::skipped, Status::error, Status::unjudged}) run.add(TestRecord{.name = std::string(name(status)), .status = status, .reason = hostile});
+  run.add(SummaryRecord());
+  take(run);
+}
+
+/// Its target takes `needs`, and showed `count` times.
+TestRecord probing(const Alternatives& needs, uint64_t count, bool is_folded = false) {
+  TestRecord test{.dialect = "PPC", .iterations = 100, .is_folded = is_folded, .character = Character{needs}};
+  if (count > 0) test.outcomes.push_back({.count = count, .is_target = true, .needs = needs});
+  return test;
+}
+
+std::string answers_after(const std::vector<TestRecord>& tests) {
+  Profiler profiler;
+  for (const TestRecord& test : tests) profiler.add(test);
+  std::string answers;
+  for (const Finding& finding : profiler.profile().findings) answers += "Y?nf-"[static_cast<size_t>(finding.answer)];
+  return answers;
+}
+
+}  // namespace
+
+using testing::says;
+
+TEST_CASE("JUnit has violations as failures, and errors and skips as such") {
+  pugi::xml_document xml;
+  REQUIRE(xml.load_string(as_junit(one_bad_run, {}).c_str()));
+  const pugi::xml_node suite = xml.child("testsuites").child("testsuite");
+  std::string counts;
+  for (const char* counter : {"tests", "failures", "errors", "skipped"}) counts += suite.attribute(counter).value();
+  CHECK(counts == "5121");
+  CHECK(suite.child("testcase").attribute("name").value() == std::string("SB<script>\"'&\\,?[31m"));
+  CHECK_THAT(suite.child("testcase").child_value("failure"), says("Replay"));
+}
+
+TEST_CASE("CSV has a row a state, and no cell that a spreadsheet would run") {
+  CHECK_THAT(as_csv(one_bad_run, {}), says("\r\n\"'=<script>\"\"'&\\,?[31m\",\"SB<") && says(",true,[x]=0;,3,forbidden,true\r\n") && says(",[x]=1;,5000000000,allowed,false\r\n"));
+}
+
+TEST_CASE("text from outside stays text on the page, which needs no network") {
+  const std::string page = as_html(one_bad_run, {});
+  CHECK_THAT(page, !says("<script>\"") && says("&lt;script&gt;") && !says("\33") && !says("src=") && !says("https:"));
+}
+
+TEST_CASE("a profile claims only what its tests can tell apart") {
+  // In the order store-load, store-store, load-load, load-store, store-forwarding, uneven-propagation.
+  const TestRecord forwarding = probing({"store-load+load-load", "store-load+store-forwarding"}, 5);
+  const Alternatives message_passing{"store-store", "load-load"};
+  CHECK(answers_after({forwarding}) == "Y-?-?-");
+  CHECK(answers_after({forwarding, probing(message_passing, 0)}) == "Ynn-Y-");
+  CHECK(answers_after({probing(message_passing, 1)}) == "-?\?---");
+  CHECK(answers_after({probing(message_passing, 1), probing({"load-load"}, 1)}) == "--Y---");
+  CHECK(answers_after({probing({"uneven-propagation"}, 0, true)}) == "-----f");
+}
+
+TEST_CASE("a pair of cores has its share of weak runs, and its violations") {
+  const CorePairs pairs = core_pairs(std::array{sample_violation()});
+  CHECK(pairs.cpus == std::set<unsigned>{0, 1, 2, 9});
+  CHECK((pairs.cells.at({2, 9}).has_violation && pairs.cells.at({2, 9}).weak == 3 && pairs.cells.at({0, 1}).weak == 0));
+}
+
+}  // namespace weakspot::reports

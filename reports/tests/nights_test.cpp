@@ -1,0 +1,77 @@
+#include "harness/testing/testing.h"
+#include "reports/diff.h"
+#include "reports/formats.h"
+#include "reports/tests/samples.h"
+#include "reports/tests/simulated_night.h"
+
+namespace weakspot::reports {
+
+using testing::says;
+
+TEST_CASE("a file without its summary, or with its last line cut short, is an interrupted run") {
+  const testing::Folder folder;
+  const std::string start = as_json(MachineRecord{.host = "a"}) + as_json(TestRecord{.status = Status::ok, .iterations = 1});
+  CHECK(read_run(folder.write("r", "\xEF\xBB\xBF" + start + "\r\n" + as_json(SummaryRecord()))).summary.exit() == Exit::passed);
+  for (const std::string& text : {start, start + R"({"type":"te)", start + as_json(SummaryRecord()) + start}) {
+    const Run run = read_run(folder.write("r", text));
+    CHECK((run.summary.exit() == Exit::incomplete && !run.tests.empty()));
+  }
+  CHECK_THROWS_WITH(read_run(folder.write("r", start + "junk\n" + start)), says("r:3: not a record"));
+  CHECK_THROWS_WITH(read_run(folder.write("r", "C SB")), says("r:1: not a record"));
+}
+
+TEST_CASE("a record longer than any buffer is read whole") {
+  const testing::Folder folder;
+  const TestRecord test{.name = std::string(GENERATE(range(16'150, 16'250, 7), 100'000), 'x')};
+  CHECK((read_run(folder.write("r", as_json(test) + as_json(MachineRecord()))).tests == std::vector{test}));
+}
+
+TEST_CASE("the results of every released schema still open whole") {
+  for (const auto& entry : std::filesystem::directory_iterator(PART_FOLDER "/tests/released")) {
+    const Run run = read_run(entry.path());
+    CHECK(run.summary.exit() == Exit::violation);
+    CHECK(run.tests.at(0).triage.value().blame == Blame::compiler);
+    std::ifstream file(entry.path());
+    for (std::string line; std::getline(file, line);) CHECK(as_json(read_json(line).value()).size() > line.size());
+  }
+}
+
+TEST_CASE("a night puts violations first, then missing hosts, and marks the one that differs from its group") {
+  const testing::Folder folder;
+  const std::string path = simulate_night(folder.path / "night", 30, 5, [](size_t host, Run& run) {
+    if (host == 3) make_violation(run.tests[1]);
+    if (host == 7) run.summary.was_interrupted = true;
+    if (host == 9) run.tests[2].outcomes[0].count = 0;
+    if (host >= 28) run.machine.microcode = "0xa2";
+  });
+  folder.write("night/far.jsonl", as_json(AbsenceRecord{"far", Cause::down, "no route"}));
+  folder.write("night/broken.jsonl", "junk\n");
+  const Report report = make_report({path}, formats()[0], {});
+  CHECK(report.exit == Exit::violation);
+  CHECK(report.text.starts_with("Violations\n  node0003: SB1 (cc)\n    0:rax=7; 1:rax=0; was seen 2 times on CPUs 0,1 (l3)\n\nMissing"));
+  CHECK_THAT(report.text, says("far: down: no route") && says("node0007: killed halfway") && says("broken: its file is damaged") &&
+                              says("28 hosts: node[0000-0027]") && says("node0009 differs from its group: it never showed") && says("28 of 32 hosts passed"));
+  CHECK(read_night(path).groups.at(0).oddities.size() == 2);
+  CHECK_THAT(make_report({path}, *format_of_file(".html"), {}).text, says("node0003, CPUs 0,1: SB1") && says("no route"));
+  CHECK_THAT(make_report({path}, *format_of_file(".xml"), {}).text, says(R"(failures="1" errors="3")"));
+}
+
+TEST_CASE("noise raises no alarm, and each real change is told beside its likely cause") {
+  const testing::Folder folder;
+  const std::string first = simulate_night(folder.path / "1", 8, 20);
+  CHECK(as_text(diff(first, simulate_night(folder.path / "2", 8, 20)), {}) == "Unchanged on 8 hosts.\n");
+  const std::string third = simulate_night(folder.path / "3", 7, 20, [](size_t host, Run& run) {
+    if (host == 0) make_violation(run.tests[1]), run.machine.microcode = "0xa2";
+    if (host == 1) run.tests[2].outcomes[0].state = "0:rax=9;";
+    if (host == 2) run.tests[3] = {.name = "SB3", .hash = run.tests[3].hash, .reason = "it crashed"};
+    if (host > 4) run.machine.kernel = "Linux 6.2";
+  });
+  CHECK(diff(first, third).regressions() == 3);
+  CHECK_THAT(as_text(diff(first, third), {}), says("node0000\n  NEW VIOLATION: SB1") && says("microcode changed from 0xa1 to 0xa2") && says("node0007\n  HOST LOST") &&
+                                                  says("new state: SB2: 0:rax=9;") && says("NO LONGER JUDGED: SB3") && says("node[0005-0006]: kernel changed"));
+  CHECK(diff(third, first).regressions() == 0);
+  CHECK_THAT(as_text(diff(third, first), {}), says("violation vanished: SB1"));
+  CHECK_THAT(as_text(diff(third, third), {}), says("1 violation as before"));
+}
+
+}  // namespace weakspot::reports
