@@ -18,7 +18,9 @@ Groups group_by(std::span<const Cpu> cpus, int Cpu::*part) {
   return groups;
 }
 
-std::string counted(size_t count, std::string_view noun) { return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s"); }
+std::string counted(size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
 
 struct Level {
   std::string_view label;
@@ -38,7 +40,8 @@ void draw_tree(std::string& out, std::span<const Cpu> cpus, size_t level, const 
     }
     for (const auto& [number, members] : groups) {
       const bool is_last = number == groups.rbegin()->first;
-      out += fmt::format("\n{}{} {}", indent, is_last ? "└─" : "├─", number == Cpu::none ? fmt::format("no {}", label) : fmt::format("{} {}", label, number));
+      out += fmt::format("\n{}{} {}", indent, is_last ? "└─" : "├─",
+                         number == Cpu::none ? fmt::format("no {}", label) : fmt::format("{} {}", label, number));
       draw_tree(out, members, level + 1, indent + (is_last ? "   " : "│  "), is_hybrid);
     }
     return;
@@ -67,8 +70,10 @@ std::string draw(const Machine& machine) {
     if (!offers(cpus, kind)) continue;
     const std::vector<Wave> waves = plan(cpus, {&kind, 1}, 2, 0);
     const size_t copies = waves[0].size();
-    out += fmt::format("{} {:9} {:32} {} {} at once{}, as on CPU {}\n", std::ranges::count(rotation, kind) > 0 ? '*' : ' ', name, meaning, copies,
-                       copies == 1 ? "copy" : "copies", waves.size() > 1 ? " in " + counted(waves.size(), "wave") : "", spell(waves[0][0].cpus));
+    out +=
+        fmt::format("{} {:9} {:32} {} {} at once{}, as on CPU {}\n", std::ranges::count(rotation, kind) > 0 ? '*' : ' ',
+                    name, meaning, copies, copies == 1 ? "copy" : "copies",
+                    waves.size() > 1 ? " in " + counted(waves.size(), "wave") : "", spell(waves[0][0].cpus));
   }
   return out;
 }

@@ -29,8 +29,10 @@ Cpu describe(hwloc_topology_t topology, hwloc_obj_t unit) {
     const hwloc_obj* found = hwloc_get_ancestor_obj_by_type(topology, type, unit);
     return found ? static_cast<int>(found->logical_index) : Cpu::none;
   };
-  Cpu cpu{unit->os_index, part(HWLOC_OBJ_CORE), part(HWLOC_OBJ_L2CACHE), part(HWLOC_OBJ_L3CACHE), part(HWLOC_OBJ_PACKAGE)};
-  if (cpu.core == Cpu::none) cpu.core = hwloc_get_nbobjs_by_type(topology, HWLOC_OBJ_CORE) + static_cast<int>(unit->logical_index);
+  Cpu cpu{unit->os_index, part(HWLOC_OBJ_CORE), part(HWLOC_OBJ_L2CACHE), part(HWLOC_OBJ_L3CACHE),
+          part(HWLOC_OBJ_PACKAGE)};
+  if (cpu.core == Cpu::none)
+    cpu.core = hwloc_get_nbobjs_by_type(topology, HWLOC_OBJ_CORE) + static_cast<int>(unit->logical_index);
   if (cpu.package == Cpu::none) cpu.package = 0;
   // Memory may hang at several levels, and the nearest is the CPU's own.
   const hwloc_obj* holder = unit;
@@ -61,7 +63,8 @@ Machine Machine::detect() {
   machine.load();
   // hwloc has left out what is offline or outside the cpuset, but not what taskset or Slurm's affinity withholds.
   const Bitmap granted = empty_bitmap();
-  check(hwloc_get_cpubind(machine.topology_.get(), granted.get(), HWLOC_CPUBIND_PROCESS), "read this process's affinity");
+  check(hwloc_get_cpubind(machine.topology_.get(), granted.get(), HWLOC_CPUBIND_PROCESS),
+        "read this process's affinity");
   std::erase_if(machine.cpus_, [&](const Cpu& cpu) { return hwloc_bitmap_isset(granted.get(), cpu.number) == 0; });
   if (machine.cpus_.empty()) throw std::runtime_error("hwloc finds no CPU that this process may use");
   return machine;
@@ -69,7 +72,8 @@ Machine Machine::detect() {
 
 Machine Machine::synthetic(const std::string& description) {
   Machine machine;
-  check(hwloc_topology_set_synthetic(machine.topology_.get(), description.c_str()), "read the topology '" + description + "'");
+  check(hwloc_topology_set_synthetic(machine.topology_.get(), description.c_str()),
+        "read the topology '" + description + "'");
   machine.load();
   return machine;
 }
@@ -90,7 +94,8 @@ CpuList Machine::numbers() const {
 void Machine::restrict_to(const CpuList& cpus) {
   for (const unsigned cpu : cpus) {
     if (std::ranges::count(cpus_, cpu, &Cpu::number) == 0) {
-      throw std::invalid_argument(fmt::format("CPU {} is not available to this process, which may use {}", cpu, spell(numbers())));
+      throw std::invalid_argument(
+          fmt::format("CPU {} is not available to this process, which may use {}", cpu, spell(numbers())));
     }
   }
   std::erase_if(cpus_, [&](const Cpu& cpu) { return std::ranges::count(cpus, cpu.number) == 0; });
@@ -106,14 +111,16 @@ std::string Machine::cpu_model() const {
 void Machine::pin(pthread_t thread, unsigned cpu) const {
   const std::string action = fmt::format("pin a thread to CPU {}", cpu);
   // On a topology from elsewhere, as with HWLOC_SYNTHETIC, hwloc's binding calls do nothing and report success.
-  if (hwloc_topology_is_thissystem(topology_.get()) == 0) throw std::runtime_error("cannot " + action + ": the topology is not this machine's");
+  if (hwloc_topology_is_thissystem(topology_.get()) == 0)
+    throw std::runtime_error("cannot " + action + ": the topology is not this machine's");
   check(hwloc_set_thread_cpubind(topology_.get(), thread, bitmap_of(cpu).get(), HWLOC_CPUBIND_STRICT), action);
   if (!is_pinned(thread, cpu)) throw std::runtime_error("cannot " + action + ": the system ignored the request");
 }
 
 bool Machine::is_pinned(pthread_t thread, unsigned cpu) const {
   const Bitmap bound = empty_bitmap();
-  return hwloc_get_thread_cpubind(topology_.get(), thread, bound.get(), 0) == 0 && hwloc_bitmap_isequal(bound.get(), bitmap_of(cpu).get()) != 0;
+  return hwloc_get_thread_cpubind(topology_.get(), thread, bound.get(), 0) == 0 &&
+         hwloc_bitmap_isequal(bound.get(), bitmap_of(cpu).get()) != 0;
 }
 
 bool Machine::bind_memory(void* start, size_t bytes, unsigned cpu) const {

@@ -12,7 +12,11 @@ using Cpus = std::vector<Cpu>;
 /// The closest part that two CPUs share.
 Kind distance(const Cpu& a, const Cpu& b) {
   const auto share = [&](int Cpu::*part) { return a.*part == b.*part && a.*part != Cpu::none; };
-  return share(&Cpu::core) ? Kind::smt : share(&Cpu::l2) ? Kind::l2 : share(&Cpu::l3) ? Kind::l3 : share(&Cpu::package) ? Kind::package : Kind::packages;
+  return share(&Cpu::core)      ? Kind::smt
+         : share(&Cpu::l2)      ? Kind::l2
+         : share(&Cpu::l3)      ? Kind::l3
+         : share(&Cpu::package) ? Kind::package
+                                : Kind::packages;
 }
 
 /// Which two CPUs make a placement of a kind. A loose one also takes cores that are closer than it asks.
@@ -26,13 +30,15 @@ struct Pairing {
     if (kind == Kind::mixed) return a.kind != b.kind;
     if (kind == Kind::pairs) return a.core != b.core;
     const Kind found = distance(a, b);
-    return found == kind || (is_loose && found != Kind::smt && found < kind && (kind == Kind::package || (kind == Kind::l3 && a.l3 != Cpu::none)));
+    return found == kind || (is_loose && found != Kind::smt && found < kind &&
+                             (kind == Kind::package || (kind == Kind::l3 && a.l3 != Cpu::none)));
   }
 };
 
 template <typename Predicate>
 bool has_pair(std::span<const Cpu> cpus, const Predicate& fits) {
-  return std::ranges::any_of(cpus, [&](const Cpu& a) { return std::ranges::any_of(cpus, [&](const Cpu& b) { return fits(a, b); }); });
+  return std::ranges::any_of(
+      cpus, [&](const Cpu& a) { return std::ranges::any_of(cpus, [&](const Cpu& b) { return fits(a, b); }); });
 }
 
 bool is_on_core_of(const Cpu& cpu, const Cpus& others) { return std::ranges::count(others, cpu.core, &Cpu::core) > 0; }
@@ -52,7 +58,8 @@ Placement complete(Cpus chosen, Cpus& free, size_t width, Pairing pairing) {
     const auto merit = [&](const Cpu& cpu) {
       const bool is_new = std::ranges::count(chosen, cpu.number, &Cpu::number) == 0;
       const bool has_own_core = pairing.kind == Kind::smt || !is_on_core_of(cpu, chosen);
-      return std::tuple(is_new, has_own_core, std::ranges::count_if(chosen, [&](const Cpu& other) { return pairing(cpu, other); }));
+      return std::tuple(is_new, has_own_core,
+                        std::ranges::count_if(chosen, [&](const Cpu& other) { return pairing(cpu, other); }));
     };
     const auto best = std::ranges::max_element(free, {}, merit);
     if (best == free.end() || !std::get<0>(merit(*best))) break;
@@ -87,7 +94,8 @@ std::vector<Wave> every_pair(const Cpus& cpus, size_t width) {
   for (size_t round = 0; round < circle; ++round) {
     std::vector<Cpus> pairs;
     if (circle < cores.size()) pairs.push_back({cores[round], cores[circle]});
-    for (size_t i = 1; i <= circle / 2; ++i) pairs.push_back({cores[(round + i) % circle], cores[(round + circle - i) % circle]});
+    for (size_t i = 1; i <= circle / 2; ++i)
+      pairs.push_back({cores[(round + i) % circle], cores[(round + circle - i) % circle]});
     const size_t at_once = std::max<size_t>(1, cores.size() / width);
     for (size_t first = 0; first < pairs.size(); first += at_once) {
       const auto playing = std::span(pairs).subspan(first, std::min(at_once, pairs.size() - first));
@@ -110,12 +118,15 @@ std::vector<Kind> distinct_kinds(std::span<const Cpu> cpus) {
     if (has_pair(cpus, Pairing{kind})) kinds.push_back(kind);
   }
   // With one node to a package, this would repeat `packages`.
-  if (has_pair(cpus, [](const Cpu& a, const Cpu& b) { return a.node != b.node && a.package == b.package; })) kinds.push_back(Kind::numa);
+  if (has_pair(cpus, [](const Cpu& a, const Cpu& b) { return a.node != b.node && a.package == b.package; }))
+    kinds.push_back(Kind::numa);
   if (kinds.empty()) kinds.push_back(Kind::single);
   return kinds;
 }
 
-bool offers(std::span<const Cpu> cpus, Kind kind) { return kind == Kind::single || has_pair(cpus, Pairing{kind, true}); }
+bool offers(std::span<const Cpu> cpus, Kind kind) {
+  return kind == Kind::single || has_pair(cpus, Pairing{kind, true});
+}
 
 std::vector<Wave> plan(std::span<const Cpu> cpus, std::span<const Kind> kinds, size_t threads, uint64_t seed) {
   Cpus shuffled(cpus.begin(), cpus.end());

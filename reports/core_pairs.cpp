@@ -5,7 +5,9 @@
 namespace weakspot::reports {
 
 CorePairs core_pairs(std::span<const TestRecord> tests) {
-  const auto is_weak = [](const Outcome& outcome) { return !outcome.needs.empty() || outcome.verdict == Verdict::forbidden; };
+  const auto is_weak = [](const Outcome& outcome) {
+    return !outcome.needs.empty() || outcome.verdict == Verdict::forbidden;
+  };
   CorePairs pairs;
   bool was_asked_for = false;
   for (const TestRecord& test : tests) {

@@ -27,7 +27,8 @@ std::string as_dot(const Diagram& diagram) {
   std::map<int, std::string> threads;
   for (size_t i = 0; const auto& [thread, line, label] : diagram.events) {
     const std::string place = thread == Diagram::Event::initial ? "" : fmt::format("\nline {}", line);
-    threads[thread] += fmt::format("    e{} [label={}];\n", i, in_quotes(fmt::format("{}: {}{}", letter_of(i), label, place)));
+    threads[thread] +=
+        fmt::format("    e{} [label={}];\n", i, in_quotes(fmt::format("{}: {}{}", letter_of(i), label, place)));
     ++i;
   }
   for (const auto& [thread, nodes] : threads) {
@@ -36,8 +37,9 @@ std::string as_dot(const Diagram& diagram) {
   }
   for (size_t i = 0; const Diagram::Edge& edge : drawn_edges(diagram)) {
     const bool shapes_layout = edge.kind == "po" || diagram.events.at(edge.from).thread == Diagram::Event::initial;
-    text += fmt::format("  e{0} -> e{1} [label={2}, color=\"{3}\", fontcolor=\"{3}\", penwidth={4}, constraint={5}];\n", edge.from,
-                        edge.to, in_quotes(edge.kind), colour_of(edge), i++ < diagram.cycle.size() ? 3 : 1, shapes_layout);
+    text += fmt::format("  e{0} -> e{1} [label={2}, color=\"{3}\", fontcolor=\"{3}\", penwidth={4}, constraint={5}];\n",
+                        edge.from, edge.to, in_quotes(edge.kind), colour_of(edge), i++ < diagram.cycle.size() ? 3 : 1,
+                        shapes_layout);
   }
   return text + "}\n";
 }

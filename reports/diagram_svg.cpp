@@ -1,12 +1,12 @@
 // A diagram as SVG, without Graphviz: a column for each thread, with the cycle in bold. Initial writes are left out
 // unless they are on it, since their edges would cross everything.
 #include <fmt/core.h>
+#include <pugixml.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <complex>
 #include <map>
-#include <pugixml.hpp>
 #include <sstream>
 #include <utility>
 
@@ -66,7 +66,8 @@ class Drawing {
     std::map<int, int> placed;
     for (const Diagram::Event& event : diagram.events) {
       const int nth = is_drawn(centres_.size()) ? placed[event.thread]++ : 0;
-      const double across = event.thread == Diagram::Event::initial ? (nth + 0.5) / std::max(initial, 1) : (event.thread + 0.5) / threads;
+      const double across =
+          event.thread == Diagram::Event::initial ? (nth + 0.5) / std::max(initial, 1) : (event.thread + 0.5) / threads;
       const int row = event.thread == Diagram::Event::initial ? 0 : nth + std::min(initial, 1);
       centres_.emplace_back(across * width_, top + row * (box_ + gap).imag());
       height_ = std::max(height_, centres_.back().imag() + box_height + margin);
@@ -79,11 +80,15 @@ class Drawing {
       if (is_drawn(i)) draw_event(i);
     }
     for (size_t i = 0; const Diagram::Edge& edge : drawn_edges(diagram_)) {
-      if (const bool is_on_cycle = i++ < diagram_.cycle.size(); is_drawn(edge.from) && is_drawn(edge.to)) draw_edge(edge, is_on_cycle);
+      if (const bool is_on_cycle = i++ < diagram_.cycle.size(); is_drawn(edge.from) && is_drawn(edge.to))
+        draw_edge(edge, is_on_cycle);
     }
     svg_.prepend_move(add(svg_, "rect", {{"width", "100%"}, {"height", "100%"}, {"fill", "white"}}));
-    for (const auto& [key, value] : Attributes{{"xmlns", "http://www.w3.org/2000/svg"}, {"viewBox", "0 0 " + spell({width_, height_})},
-                                               {"width", number(width_)}, {"font-family", "sans-serif"}, {"font-size", "13"}}) {
+    for (const auto& [key, value] : Attributes{{"xmlns", "http://www.w3.org/2000/svg"},
+                                               {"viewBox", "0 0 " + spell({width_, height_})},
+                                               {"width", number(width_)},
+                                               {"font-family", "sans-serif"},
+                                               {"font-size", "13"}}) {
       svg_.append_attribute(key) = value.c_str();
     }
     std::ostringstream out;
@@ -94,7 +99,8 @@ class Drawing {
  private:
   [[nodiscard]] bool is_drawn(size_t event) const {
     return diagram_.events[event].thread != Diagram::Event::initial ||
-           std::ranges::any_of(diagram_.cycle, [&](const Diagram::Edge& edge) { return edge.from == event || edge.to == event; });
+           std::ranges::any_of(diagram_.cycle,
+                               [&](const Diagram::Edge& edge) { return edge.from == event || edge.to == event; });
   }
 
   /// Returns where it ends.
@@ -112,25 +118,38 @@ class Drawing {
   void draw_event(size_t index) {
     const auto& [thread, line, label] = diagram_.events[index];
     const Point corner = centres_[index] - box_ / 2.0;
-    add(svg_, "rect", {{"x", number(corner.real())}, {"y", number(corner.imag())}, {"width", number(box_.real())},
-                       {"height", number(box_.imag())}, {"rx", "6"}, {"fill", "#f5f6f8"}, {"stroke", "#999999"}});
-    add_text(svg_, centres_[index] + Point(0, -2), letter_of(index) + ": " + label, {{"text-anchor", "middle"}, {"font-family", "monospace"}});
-    add_text(svg_, centres_[index] + Point(0, 14), thread == Diagram::Event::initial ? "initially" : fmt::format("P{} line {}", thread, line),
+    add(svg_, "rect",
+        {{"x", number(corner.real())},
+         {"y", number(corner.imag())},
+         {"width", number(box_.real())},
+         {"height", number(box_.imag())},
+         {"rx", "6"},
+         {"fill", "#f5f6f8"},
+         {"stroke", "#999999"}});
+    add_text(svg_, centres_[index] + Point(0, -2), letter_of(index) + ": " + label,
+             {{"text-anchor", "middle"}, {"font-family", "monospace"}});
+    add_text(svg_, centres_[index] + Point(0, 14),
+             thread == Diagram::Event::initial ? "initially" : fmt::format("P{} line {}", thread, line),
              {{"text-anchor", "middle"}, {"font-size", "11"}, {"fill", "#555555"}});
   }
 
   /// Where the way from an event's centre to `towards` leaves its box.
   [[nodiscard]] Point border(size_t event, Point towards) const {
     const Point way = towards - centres_.at(event);
-    return centres_[event] + way * 0.54 / std::max({std::abs(way.real()) / box_.real(), std::abs(way.imag()) / box_.imag(), 0.54});
+    return centres_[event] +
+           way * 0.54 / std::max({std::abs(way.real()) / box_.real(), std::abs(way.imag()) / box_.imag(), 0.54});
   }
 
   /// An edge is straight unless it would cover another, or pass through a box on its way along a row or a column.
   [[nodiscard]] Point bend(const Diagram::Edge& edge) {
     const Point way = centres_.at(edge.to) - centres_.at(edge.from);
     const bool skips_row = way.real() == 0 && std::abs(way.imag()) > 1.5 * (box_ + gap).imag();
-    const bool skips_column = std::abs(diagram_.events[edge.to].thread - diagram_.events[edge.from].thread) > 1 && way.imag() == 0;
-    const double depth = 44.0 * parallel_[std::minmax(edge.from, edge.to)]++ + (skips_row ? box_.real() + 30 : skips_column ? std::copysign(2 * box_height, -way.real()) : 0);
+    const bool skips_column =
+        std::abs(diagram_.events[edge.to].thread - diagram_.events[edge.from].thread) > 1 && way.imag() == 0;
+    const double depth = 44.0 * parallel_[std::minmax(edge.from, edge.to)]++ +
+                         (skips_row      ? box_.real() + 30
+                          : skips_column ? std::copysign(2 * box_height, -way.real())
+                                         : 0);
     return centres_[edge.from] + way / 2.0 + std::polar(depth, std::arg(way) + M_PI / 2);
   }
 
@@ -141,14 +160,23 @@ class Drawing {
     const std::string colour(colour_of(edge));
     const Point back = std::polar(is_bold ? 13.0 : 9.0, std::arg(via - to));
     const Point side = back * Point(0, 0.4);
-    const pugi::xml_node group = add(svg_, "g", {{"opacity", is_bold || diagram_.cycle.empty() ? "1" : "0.5"}, {"fill", colour}});
-    add(group, "path", {{"d", fmt::format("M{} Q{} {}", spell(from), spell(via), spell(to + back))}, {"fill", "none"}, {"stroke", colour},
-                        {"stroke-width", is_bold ? "3" : "1.2"}});
-    add(group, "path", {{"d", fmt::format("M{} L{} L{} Z", spell(to), spell(to + back + side), spell(to + back - side))}});
+    const pugi::xml_node group =
+        add(svg_, "g", {{"opacity", is_bold || diagram_.cycle.empty() ? "1" : "0.5"}, {"fill", colour}});
+    add(group, "path",
+        {{"d", fmt::format("M{} Q{} {}", spell(from), spell(via), spell(to + back))},
+         {"fill", "none"},
+         {"stroke", colour},
+         {"stroke-width", is_bold ? "3" : "1.2"}});
+    add(group, "path",
+        {{"d", fmt::format("M{} L{} L{} Z", spell(to), spell(to + back + side), spell(to + back - side))}});
     // Off the middle, where the edges of a cross meet.
     const Point label = 0.45 * from + 0.44 * via + 0.11 * to + Point(0, 4);
-    add_text(group, label, edge.kind, {{"text-anchor", "middle"}, {"stroke", "white"}, {"stroke-width", "5"}, {"paint-order", "stroke"},
-                                       {"font-weight", is_bold ? "bold" : "normal"}});
+    add_text(group, label, edge.kind,
+             {{"text-anchor", "middle"},
+              {"stroke", "white"},
+              {"stroke-width", "5"},
+              {"paint-order", "stroke"},
+              {"font-weight", is_bold ? "bold" : "normal"}});
   }
 
   const Diagram& diagram_;

@@ -21,10 +21,12 @@ std::string as_text(const Diagram& diagram, Style style, const std::string& inde
   for (const Diagram::Event& event : diagram.events) width = std::max(width, event.label.size());
   const auto row = [&](size_t index) {
     const Diagram::Event& event = diagram.events.at(index);
-    return fmt::format("{}  {}: {:{}}  {}\n", indent, letter_of(index), printable(event.label), width, style.faint(place_of(event)));
+    return fmt::format("{}  {}: {:{}}  {}\n", indent, letter_of(index), printable(event.label), width,
+                       style.faint(place_of(event)));
   };
 
-  std::string text = indent + style.bold(printable(diagram.headline)) + "\n" + indent + printable(diagram.reason, indent) + "\n";
+  std::string text =
+      indent + style.bold(printable(diagram.headline)) + "\n" + indent + printable(diagram.reason, indent) + "\n";
   if (diagram.events.empty()) return text;
   text += "\n";
   if (!diagram.cycle.empty()) {
@@ -42,7 +44,8 @@ std::string as_text(const Diagram& diagram, Style style, const std::string& inde
     if (kind != "po") by_kind[kind].push_back(letter_of(from) + "->" + letter_of(to));
   }
   if (!by_kind.empty() || !diagram.order.empty()) text += "\n";
-  for (const auto& [kind, pairs] : by_kind) text += fmt::format("{}  {}: {}\n", indent, printable(kind), fmt::join(pairs, "  "));
+  for (const auto& [kind, pairs] : by_kind)
+    text += fmt::format("{}  {}: {}\n", indent, printable(kind), fmt::join(pairs, "  "));
   if (!diagram.order.empty()) text += indent + "  " + spell_order(diagram) + "\n";
   return text;
 }

@@ -19,11 +19,13 @@ using Kind = Change::Kind;
 std::vector<std::string> changed_surroundings(const MachineRecord& before, const MachineRecord& after) {
   std::vector<std::string> lines;
   const auto compare = [&](std::string_view what, const std::string& was, const std::string& is) {
-    if (was != is && !was.empty() && !is.empty()) lines.push_back(fmt::format("{} changed from {} to {}", what, was, is));
+    if (was != is && !was.empty() && !is.empty())
+      lines.push_back(fmt::format("{} changed from {} to {}", what, was, is));
   };
   const auto compilers = [](const MachineRecord& machine) {
     std::set<std::string> all;
-    for (const auto& [compiler, flags, version] : machine.toolchains) all.insert((version.empty() ? compiler : version) + (flags.empty() ? "" : " " + flags));
+    for (const auto& [compiler, flags, version] : machine.toolchains)
+      all.insert((version.empty() ? compiler : version) + (flags.empty() ? "" : " " + flags));
     return fmt::format("{}", fmt::join(all, ", "));
   };
   compare("CPU", before.cpu_model, after.cpu_model);
@@ -37,25 +39,33 @@ std::vector<std::string> changed_surroundings(const MachineRecord& before, const
 bool was_judged(const TestRecord& test) { return test.status < Status::unjudged; }
 
 bool has_shown(const TestRecord& test, const std::string& state) {
-  return std::ranges::any_of(test.outcomes, [&](const Outcome& outcome) { return outcome.state == state && outcome.count > 0; });
+  return std::ranges::any_of(test.outcomes,
+                             [&](const Outcome& outcome) { return outcome.state == state && outcome.count > 0; });
 }
 
 /// `before` is null for a test that is new.
 void compare(const TestRecord* before, const TestRecord& after, std::vector<Change>& changes) {
   const bool was_violated = before != nullptr && before->status == Status::violation;
   if (after.status == Status::violation && !was_violated) {
-    changes.push_back({Kind::new_violation, fmt::format("{}: {}", after.title(), fmt::join(violations_of(after), "; "))});
+    changes.push_back(
+        {Kind::new_violation, fmt::format("{}: {}", after.title(), fmt::join(violations_of(after), "; "))});
   }
   if (before == nullptr) return;
-  if (was_judged(*before) && !was_judged(after)) changes.push_back({Kind::test_lost, fmt::format("{}: {}: {}", after.title(), name(after.status), after.reason)});
+  if (was_judged(*before) && !was_judged(after))
+    changes.push_back({Kind::test_lost, fmt::format("{}: {}: {}", after.title(), name(after.status), after.reason)});
   if (was_violated && was_judged(after) && after.status != Status::violation) {
-    changes.push_back({Kind::vanished_violation, fmt::format("{}: seen {} before, and not in {} runs now", after.title(), times(before->violations()), rough(static_cast<double>(after.iterations)))});
+    changes.push_back({Kind::vanished_violation,
+                       fmt::format("{}: seen {} before, and not in {} runs now", after.title(),
+                                   times(before->violations()), rough(static_cast<double>(after.iterations)))});
   }
   // An earlier run that was much shorter, or folded, could have missed it.
-  if (before->iterations < after.iterations / 10 || (before->is_folded && !after.is_folded) || !was_judged(*before)) return;
+  if (before->iterations < after.iterations / 10 || (before->is_folded && !after.is_folded) || !was_judged(*before))
+    return;
   for (const Outcome& outcome : after.outcomes) {
-    if (outcome.verdict == Verdict::forbidden || !is_plentiful(after, outcome) || has_shown(*before, outcome.state)) continue;
-    changes.push_back({Kind::new_state, fmt::format("{}: {} was seen {}, and is {}", after.title(), outcome.state, times(outcome.count), name(outcome.verdict))});
+    if (outcome.verdict == Verdict::forbidden || !is_plentiful(after, outcome) || has_shown(*before, outcome.state))
+      continue;
+    changes.push_back({Kind::new_state, fmt::format("{}: {} was seen {}, and is {}", after.title(), outcome.state,
+                                                    times(outcome.count), name(outcome.verdict))});
   }
 }
 
@@ -72,7 +82,10 @@ void Difference::add(const Run& before, const Run& after) {
   HostChanges host{after.machine.host, {}, changed_surroundings(before.machine, after.machine)};
   const bool was_whole = !before.summary.was_interrupted;
   const bool is_whole = !after.summary.was_interrupted;
-  if (was_whole && !is_whole) host.changes.push_back({Kind::host_lost, after.absence ? spell(*after.absence) : after.tests.empty() ? "it has no results" : "its run was interrupted"});
+  if (was_whole && !is_whole)
+    host.changes.push_back({Kind::host_lost, after.absence         ? spell(*after.absence)
+                                             : after.tests.empty() ? "it has no results"
+                                                                   : "its run was interrupted"});
   if (!was_whole && is_whole) host.changes.push_back({Kind::host_gained, "it has a whole run, and had none"});
 
   // A test is its own predecessor under another compiler too, where there is none under the same.
@@ -84,7 +97,8 @@ void Difference::add(const Run& before, const Run& after) {
     if (found == earlier.end() && !test.hash.empty()) found = earlier.find(test.hash);
     const TestRecord* was = found == earlier.end() ? nullptr : found->second;
     compare(was, test, host.changes);
-    lasting_violations += was != nullptr && was->status == Status::violation && test.status == Status::violation ? 1 : 0;
+    lasting_violations +=
+        was != nullptr && was->status == Status::violation && test.status == Status::violation ? 1 : 0;
   }
   std::ranges::stable_sort(host.changes, {}, &Change::kind);
   if (!host.changes.empty() || !host.surroundings.empty()) hosts.push_back(std::move(host));
@@ -92,7 +106,8 @@ void Difference::add(const Run& before, const Run& after) {
 
 size_t Difference::regressions() const {
   size_t count = 0;
-  for (const HostChanges& host : hosts) count += std::ranges::count_if(host.changes, [](const Change& change) { return change.kind <= Kind::test_lost; });
+  for (const HostChanges& host : hosts)
+    count += std::ranges::count_if(host.changes, [](const Change& change) { return change.kind <= Kind::test_lost; });
   return count;
 }
 
@@ -106,31 +121,43 @@ Difference diff(const std::string& before, const std::string& after) {
   for (const auto& [host, path] : host_files(before)) paths[host].first = path;
   for (const auto& [host, path] : host_files(after)) paths[host].second = path;
   for (const auto& [host, both] : paths) {
-    const auto read = [&name = host](const std::string& path) { return path.empty() ? nobody(name) : read_host(name, path); };
+    const auto read = [&name = host](const std::string& path) {
+      return path.empty() ? nobody(name) : read_host(name, path);
+    };
     difference.add(read(both.first), read(both.second));
   }
   return difference;
 }
 
 std::string as_text(const Difference& difference, Style style) {
-  constexpr std::array<std::string_view, 6> labels{"NEW VIOLATION", "HOST LOST", "NO LONGER JUDGED", "violation vanished", "new state", "host gained"};
+  constexpr std::array<std::string_view, 6> labels{"NEW VIOLATION",      "HOST LOST", "NO LONGER JUDGED",
+                                                   "violation vanished", "new state", "host gained"};
   std::vector<HostChanges> hosts = difference.hosts;
-  std::ranges::stable_sort(hosts, {}, [](const HostChanges& host) { return host.changes.empty() ? SIZE_MAX : static_cast<size_t>(host.changes[0].kind); });
+  std::ranges::stable_sort(hosts, {}, [](const HostChanges& host) {
+    return host.changes.empty() ? SIZE_MAX : static_cast<size_t>(host.changes[0].kind);
+  });
   std::string text;
   std::map<std::string, std::vector<std::string>> quiet;  // a kernel update on every host is one line
   for (const auto& [host, changes, surroundings] : hosts) {
     if (!changes.empty()) text += style.bold(printable(host)) + "\n";
     for (const auto& [kind, what] : changes) {
       const std::string_view label = labels[static_cast<size_t>(kind)];
-      text += fmt::format("  {}: {}\n", kind <= Kind::test_lost ? style.alarm(label) : std::string(label), printable(what, "    "));
+      text += fmt::format("  {}: {}\n", kind <= Kind::test_lost ? style.alarm(label) : std::string(label),
+                          printable(what, "    "));
     }
-    for (const std::string& line : surroundings) changes.empty() ? quiet[line].push_back(host) : void(text += "  " + style.warning(printable(line)) + "\n");
+    for (const std::string& line : surroundings)
+      changes.empty() ? quiet[line].push_back(host) : void(text += "  " + style.warning(printable(line)) + "\n");
   }
-  for (const auto& [line, its_hosts] : quiet) text += printable(fmt::format("{}: {}, with no change in the results\n", fold_hosts(its_hosts), line));
+  for (const auto& [line, its_hosts] : quiet)
+    text += printable(fmt::format("{}: {}, with no change in the results\n", fold_hosts(its_hosts), line));
   const size_t regressions = difference.regressions();
-  const std::string verdict = regressions > 0 ? counted(regressions, "regression") : text.empty() ? "Unchanged" : "No regression";
-  const std::string sentence = fmt::format("{} on {}{}.", verdict, counted(difference.compared, "host"),
-                                           difference.lasting_violations == 0 ? "" : "; " + counted(difference.lasting_violations, "violation") + " as before");
+  const std::string verdict = regressions > 0 ? counted(regressions, "regression")
+                              : text.empty()  ? "Unchanged"
+                                              : "No regression";
+  const std::string sentence = fmt::format(
+      "{} on {}{}.", verdict, counted(difference.compared, "host"),
+      difference.lasting_violations == 0 ? ""
+                                         : "; " + counted(difference.lasting_violations, "violation") + " as before");
   return text + (text.empty() ? "" : "\n") + (regressions > 0 ? style.alarm(sentence) : style.good(sentence)) + "\n";
 }
 

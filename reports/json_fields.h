@@ -19,7 +19,8 @@ void fields(auto& f, Is<Toolchain> auto& it) {
 
 void fields(auto& f, Is<MachineRecord> auto& it) {
   f.fixed("schema", it.schema), f.fixed("host", it.host);
-  f("architecture", it.architecture), f("cpu_model", it.cpu_model), f("stepping", it.stepping), f("microcode", it.microcode);
+  f("architecture", it.architecture), f("cpu_model", it.cpu_model), f("stepping", it.stepping),
+      f("microcode", it.microcode);
   f("topology", it.topology), f("cpus", it.cpus);
   f("kernel", it.kernel), f("hypervisor", it.hypervisor), f("emulator", it.emulator), f("toolchains", it.toolchains);
   f("version", it.version), f("started", it.started), f("seed", it.seed), f("command", it.command);
@@ -34,7 +35,8 @@ void fields(auto& f, Is<Diagram> auto& it) {
 }
 
 void fields(auto& f, Is<Outcome> auto& it) {
-  f.fixed("state", it.state), f.fixed("count", it.count), f.fixed("verdict", it.verdict), f.fixed("target", it.is_target);
+  f.fixed("state", it.state), f.fixed("count", it.count), f.fixed("verdict", it.verdict),
+      f.fixed("target", it.is_target);
   f("needs", it.needs), f("repeat_seconds", it.repeat_seconds), f("explanation", it.explanation);
 }
 
@@ -43,13 +45,18 @@ void fields(auto& f, Is<Placement> auto& it) {
   f("memory_bound", it.is_memory_bound);
 }
 
-void fields(auto& f, Is<Control> auto& it) { f("change", it.change), f("iterations", it.iterations), f("seen", it.seen); }
+void fields(auto& f, Is<Control> auto& it) {
+  f("change", it.change), f("iterations", it.iterations), f("seen", it.seen);
+}
 
-void fields(auto& f, Is<Experiment> auto& it) { f("change", it.change), f("iterations", it.iterations), f("seen", it.seen), f("failure", it.failure); }
+void fields(auto& f, Is<Experiment> auto& it) {
+  f("change", it.change), f("iterations", it.iterations), f("seen", it.seen), f("failure", it.failure);
+}
 void fields(auto& f, Is<Ordering> auto& it) { f("name", it.name), f("holds_back", it.holds_back); }
 
 void fields(auto& f, Is<Character> auto& it) {
-  f("target_needs", it.target_needs), f("orderings", it.orderings), f("rules_out", it.rules_out), f("leaves", it.leaves);
+  f("target_needs", it.target_needs), f("orderings", it.orderings), f("rules_out", it.rules_out),
+      f("leaves", it.leaves);
 }
 
 void fields(auto& f, Is<Listing> auto& it) { f("thread", it.thread), f("text", it.text); }
@@ -67,7 +74,8 @@ void fields(auto& f, Is<TestRecord> auto& it) {
   f("origin", it.origin), f("model", it.model), f("toolchain", it.toolchain), f("applies", it.applies);
   f("target_verdict", it.target), f("claim", it.claim), f("given_up", it.given_up), f("character", it.character);
   if (!f.wants_detail && it.status != Status::violation) return;
-  f("unseen", it.unseen), f("unseen_count", it.unseen_count), f("controls", it.controls), f("placements", it.placements);
+  f("unseen", it.unseen), f("unseen_count", it.unseen_count), f("controls", it.controls),
+      f("placements", it.placements);
   f("replay", it.replay), f("triage", it.triage);
   f("description", it.description), f("condition", it.condition), f("threads", it.threads), f("diagram", it.diagram);
 }
@@ -78,7 +86,9 @@ void fields(auto& f, Is<SummaryRecord> auto& it) {
   f("seconds", it.seconds), f("assert", it.asserts_claims), f("interrupted", it.was_interrupted);
 }
 
-void fields(auto& f, Is<AbsenceRecord> auto& it) { f.fixed("host", it.host), f.fixed("cause", it.cause), f("reason", it.reason); }
+void fields(auto& f, Is<AbsenceRecord> auto& it) {
+  f.fixed("host", it.host), f.fixed("cause", it.cause), f("reason", it.reason);
+}
 
 /// In the order of Record.
 constexpr std::array<std::string_view, 4> type_names{"machine", "test", "summary", "absence"};

@@ -15,7 +15,9 @@ struct Reader {
     if (!holds) throw std::runtime_error(fmt::format("it is not {}", what));
   }
 
-  static std::string_view text_of(const rapidjson::Value& json) { return expect(json.IsString(), "a string"), std::string_view(json.GetString(), json.GetStringLength()); }
+  static std::string_view text_of(const rapidjson::Value& json) {
+    return expect(json.IsString(), "a string"), std::string_view(json.GetString(), json.GetStringLength());
+  }
 
   template <typename T>
   void decode(const rapidjson::Value& json, T& value) const {
@@ -69,7 +71,9 @@ void check_indices(const std::optional<Diagram>& diagram) {
   const size_t events = diagram->events.size();
   const auto is_inside = [&](const Diagram::Edge& edge) { return edge.from < events && edge.to < events; };
   if (!std::ranges::all_of(diagram->edges, is_inside) || !std::ranges::all_of(diagram->cycle, is_inside) ||
-      !std::ranges::all_of(diagram->events, [](const Diagram::Event& event) { return event.thread >= Diagram::Event::initial && event.thread < 1000; })) {
+      !std::ranges::all_of(diagram->events, [](const Diagram::Event& event) {
+        return event.thread >= Diagram::Event::initial && event.thread < 1000;
+      })) {
     throw std::runtime_error("a diagram names an event or a thread that it does not have");
   }
 }
@@ -79,9 +83,11 @@ TestRecord checked(TestRecord test) {
   check_indices(test.diagram);
   for (const Outcome& outcome : test.outcomes) check_indices(outcome.explanation);
   for (const Placement& placement : test.placements) {
-    if (placement.counts.size() != test.outcomes.size()) throw std::runtime_error("a placement does not have a count for each outcome");
+    if (placement.counts.size() != test.outcomes.size())
+      throw std::runtime_error("a placement does not have a count for each outcome");
   }
-  if (test.violations() > 0 && test.status != Status::violation) throw std::runtime_error("it has a forbidden outcome, and its status is not 'violation'");
+  if (test.violations() > 0 && test.status != Status::violation)
+    throw std::runtime_error("it has a forbidden outcome, and its status is not 'violation'");
   return test;
 }
 
@@ -97,14 +103,17 @@ Kind decoded(const Reader& reader) {
 std::optional<Record> read_json(std::string_view line, Detail detail) {
   std::string text(line);
   rapidjson::Document json;
-  json.ParseInsitu<rapidjson::kParseIterativeFlag | rapidjson::kParseFullPrecisionFlag | rapidjson::kParseValidateEncodingFlag>(text.data());
-  if (json.HasParseError() || !json.IsObject() || line.find('\0') != std::string_view::npos) throw std::runtime_error("it is not a JSON object");
+  json.ParseInsitu<rapidjson::kParseIterativeFlag | rapidjson::kParseFullPrecisionFlag |
+                   rapidjson::kParseValidateEncodingFlag>(text.data());
+  if (json.HasParseError() || !json.IsObject() || line.find('\0') != std::string_view::npos)
+    throw std::runtime_error("it is not a JSON object");
   const Reader reader{json, detail == Detail::full};
   std::string type;
   int schema = current_schema;
   reader.fixed("type", type), reader("schema", schema);
   if (schema > current_schema) {
-    throw std::runtime_error(fmt::format("it has schema {}, and this weakspot reads up to {}; use a newer one", schema, current_schema));
+    throw std::runtime_error(
+        fmt::format("it has schema {}, and this weakspot reads up to {}; use a newer one", schema, current_schema));
   }
   if (type == type_names[0]) return decoded<MachineRecord>(reader);
   if (type == type_names[1]) return checked(decoded<TestRecord>(reader));

@@ -1,7 +1,7 @@
 // JUnit XML: a suite for each machine, and a case for each test. What was not judged is an error, so it cannot pass.
 #include <fmt/format.h>
-
 #include <pugixml.hpp>
+
 #include <sstream>
 
 #include "reports/formats.h"
@@ -12,7 +12,9 @@
 namespace weakspot::reports {
 namespace {
 
-void set_attribute(pugi::xml_node node, const char* name, std::string_view text) { node.append_attribute(name) = printable(text).c_str(); }
+void set_attribute(pugi::xml_node node, const char* name, std::string_view text) {
+  node.append_attribute(name) = printable(text).c_str();
+}
 
 /// Counts what it adds in the attributes of its suite and of the root.
 pugi::xml_node add_counted(pugi::xml_node parent, const char* element, const char* counter) {
@@ -39,12 +41,16 @@ pugi::xml_node add_case(pugi::xml_node suite, const std::string& group, const st
 
 void add_test(pugi::xml_node suite, const Run& run, const TestRecord& test) {
   const bool names_toolchain = run.machine.toolchains.size() > 1 && test.toolchain;
-  const pugi::xml_node node = add_case(suite, run.machine.host + "." + test.dialect, test.name + (names_toolchain ? " (" + test.toolchain->command() + ")" : ""), test.seconds);
+  const pugi::xml_node node =
+      add_case(suite, run.machine.host + "." + test.dialect,
+               test.name + (names_toolchain ? " (" + test.toolchain->command() + ")" : ""), test.seconds);
   const bool breaks_claim = run.summary.asserts_claims && test.claim == Claim::broken;
   if (test.status == Status::violation || breaks_claim) {
     pugi::xml_node failure = add_counted(node, "failure", "failures");
     set_attribute(failure, "type", test.status == Status::violation ? "violation" : "claim");
-    set_attribute(failure, "message", test.status == Status::violation ? fmt::format("{}", fmt::join(violations_of(test), "; ")) : "the test's own claim was broken");
+    set_attribute(failure, "message",
+                  test.status == Status::violation ? fmt::format("{}", fmt::join(violations_of(test), "; "))
+                                                   : "the test's own claim was broken");
     failure.text() = TextReport({})(test).c_str();
   } else if (test.status == Status::skipped) {
     set_attribute(add_counted(node, "skipped", "skipped"), "message", test.reason);

@@ -27,9 +27,11 @@ std::string as_litmus7(const TestRecord& test) {
   for (const Outcome& outcome : test.outcomes) {
     text += fmt::format("{:<6}{}>{}\n", outcome.count, outcome.is_target ? '*' : ':', outcome.state);
   }
-  text += fmt::format("{}\n\nWitnesses\nPositive: {}, Negative: {}\n", witnesses.is_validated ? "Ok" : "No", witnesses.positive, witnesses.negative);
+  text += fmt::format("{}\n\nWitnesses\nPositive: {}, Negative: {}\n", witnesses.is_validated ? "Ok" : "No",
+                      witnesses.positive, witnesses.negative);
   text += fmt::format("Condition {} is {}validated\n", test.condition, witnesses.is_validated ? "" : "NOT ");
-  text += fmt::format("Observation {} {} {} {}\n", name, witnesses.observation, witnesses.satisfying, witnesses.breaking);
+  text +=
+      fmt::format("Observation {} {} {} {}\n", name, witnesses.observation, witnesses.satisfying, witnesses.breaking);
   return text + fmt::format("Time {} {:.2f}\n\n", name, test.seconds);
 }
 

@@ -22,13 +22,15 @@ void Matrix::add(const TestRecord& test) {
 }
 
 std::string spell(const Matrix::Cell& cell) {
-  return cell.status == Status::violation ? "VIOLATION " + rough(static_cast<double>(cell.violations)) : std::string(name(cell.status));
+  return cell.status == Status::violation ? "VIOLATION " + rough(static_cast<double>(cell.violations))
+                                          : std::string(name(cell.status));
 }
 
 std::string as_text(const Matrix& matrix, Style style) {
   constexpr size_t most_rows = 20;
   std::vector<Matrix::Row> rows = matrix.rows;
-  const size_t quiet = rows.size() > most_rows ? std::erase_if(rows, [](const Matrix::Row& row) { return row.is_all_ok(); }) : 0;
+  const size_t quiet =
+      rows.size() > most_rows ? std::erase_if(rows, [](const Matrix::Row& row) { return row.is_all_ok(); }) : 0;
   if (quiet > 0) {
     rows.push_back({counted(quiet, rows.empty() ? "test" : "other test"), {}});
     for (size_t column = 0; column < matrix.columns.size(); ++column) rows.back().cells[column] = {Status::ok};

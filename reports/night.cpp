@@ -30,7 +30,8 @@ class Census {
       ++tally.hosts;
       tally.violations += test.status == Status::violation ? 1 : 0;
       if (test.status == Status::violation) host.violations.push_back(entry->second);
-      for (const Outcome& outcome : test.outcomes) count(tally, host.tests.back(), outcome, is_plentiful(test, outcome));
+      for (const Outcome& outcome : test.outcomes)
+        count(tally, host.tests.back(), outcome, is_plentiful(test, outcome));
     }
   }
 
@@ -39,7 +40,11 @@ class Census {
     for (const Host& host : hosts_) {
       group.hosts.push_back(host.name);
       const std::vector<std::string> ways = differences(host);
-      if (!ways.empty()) group.oddities.push_back({host.name, ways[0] + (ways.size() > 1 ? fmt::format(", and differs in {}", counted(ways.size() - 1, "more way")) : "")});
+      if (!ways.empty())
+        group.oddities.push_back(
+            {host.name,
+             ways[0] +
+                 (ways.size() > 1 ? fmt::format(", and differs in {}", counted(ways.size() - 1, "more way")) : "")});
     }
     return group;
   }
@@ -67,7 +72,8 @@ class Census {
   };
 
   static void count(Tally& tally, Showing& showing, const Outcome& outcome, bool is_plenty) {
-    const auto index = static_cast<size_t>(std::ranges::find(tally.states, outcome.state, &State::text) - tally.states.begin());
+    const auto index =
+        static_cast<size_t>(std::ranges::find(tally.states, outcome.state, &State::text) - tally.states.begin());
     if (index == 64 || outcome.count == 0) return;
     if (index == tally.states.size()) tally.states.push_back({outcome.state});
     ++tally.states[index].seen;
@@ -77,7 +83,9 @@ class Census {
   }
 
   [[nodiscard]] std::vector<std::string> differences(const Host& host) const {
-    const auto is_few = [](size_t some, const Tally& tally) { return tally.hosts >= smallest_majority && some <= std::max<size_t>(1, tally.hosts / 20); };
+    const auto is_few = [](size_t some, const Tally& tally) {
+      return tally.hosts >= smallest_majority && some <= std::max<size_t>(1, tally.hosts / 20);
+    };
     std::vector<std::string> ways;
     for (const uint32_t test : host.violations) {
       if (is_few(tests_[test].violations, tests_[test])) ways.push_back("violates " + tests_[test].title);
@@ -86,8 +94,10 @@ class Census {
       const Tally& tally = tests_[test];
       for (size_t i = 0; i < tally.states.size() && std::ranges::count(host.violations, test) == 0; ++i) {
         const State& state = tally.states[i];
-        if ((plentiful >> i & 1U) != 0 && is_few(state.seen, tally)) ways.push_back(fmt::format("shows {} in {}", state.text, tally.title));
-        if ((seen >> i & 1U) == 0 && is_few(tally.hosts - state.plentiful, tally)) ways.push_back(fmt::format("never showed {} in {}", state.text, tally.title));
+        if ((plentiful >> i & 1U) != 0 && is_few(state.seen, tally))
+          ways.push_back(fmt::format("shows {} in {}", state.text, tally.title));
+        if ((seen >> i & 1U) == 0 && is_few(tally.hosts - state.plentiful, tally))
+          ways.push_back(fmt::format("never showed {} in {}", state.text, tally.title));
       }
     }
     return ways;
@@ -100,16 +110,20 @@ class Census {
 
 std::string group_of(const MachineRecord& machine) {
   const auto or_unknown = [](const std::string& text) { return text.empty() ? "unknown" : text; };
-  return fmt::format("{}, microcode {}, kernel {}", or_unknown(machine.cpu_model.empty() ? machine.architecture : machine.cpu_model),
+  return fmt::format("{}, microcode {}, kernel {}",
+                     or_unknown(machine.cpu_model.empty() ? machine.architecture : machine.cpu_model),
                      or_unknown(machine.microcode), or_unknown(machine.kernel));
 }
 
 std::string why_incomplete(const Run& run) {
-  if (run.absence) return spell(*run.absence) + (run.tests.empty() ? "" : fmt::format(" ({} kept)", counted(run.tests.size(), "record")));
+  if (run.absence)
+    return spell(*run.absence) +
+           (run.tests.empty() ? "" : fmt::format(" ({} kept)", counted(run.tests.size(), "record")));
   const auto is_unjudged = [](const TestRecord& test) { return test.applies && test.status >= Status::unjudged; };
   const auto first = std::ranges::find_if(run.tests, is_unjudged);
   if (first == run.tests.end()) return run.summary.iterations == 0 ? "nothing ran" : "";
-  return fmt::format("{} not judged, such as {}: {}", counted(std::ranges::count_if(run.tests, is_unjudged), "test"), first->title(), first->reason);
+  return fmt::format("{} not judged, such as {}: {}", counted(std::ranges::count_if(run.tests, is_unjudged), "test"),
+                     first->title(), first->reason);
 }
 
 }  // namespace
@@ -154,7 +168,8 @@ std::string fold_hosts(const std::vector<std::string>& hosts) {
   std::map<std::pair<std::string, size_t>, std::set<uint64_t>> numbers;  // by prefix and width
   for (const std::string& host : hosts) {
     const size_t digits = std::min<size_t>(host.size() - (host.find_last_not_of("0123456789") + 1), 9);
-    numbers[{host.substr(0, host.size() - digits), digits}].insert(digits == 0 ? 0 : std::stoull(host.substr(host.size() - digits)));
+    numbers[{host.substr(0, host.size() - digits), digits}].insert(
+        digits == 0 ? 0 : std::stoull(host.substr(host.size() - digits)));
   }
   std::vector<std::string> parts;
   for (const auto& [form, all] : numbers) {
@@ -172,16 +187,20 @@ std::string fold_hosts(const std::vector<std::string>& hosts) {
 std::string as_text(const Night& night, Style style) {
   std::string text = night.violations.empty() ? "" : style.alarm("Violations") + "\n";
   for (const auto& [host, test] : night.violations) {
-    text += fmt::format("  {}: {}{}\n", style.bold(printable(host)), printable(test.title()), test.toolchain ? printable(" (" + test.toolchain->command() + ")") : "");
+    text += fmt::format("  {}: {}{}\n", style.bold(printable(host)), printable(test.title()),
+                        test.toolchain ? printable(" (" + test.toolchain->command() + ")") : "");
     for (const std::string& line : violations_of(test)) text += "    " + printable(line) + "\n";
     if (test.triage) text += "    " + printable(test.triage->conclusion) + "\n";
   }
   if (!night.missing.empty()) text += (text.empty() ? "" : "\n") + style.warning("Missing or incomplete") + "\n";
-  for (const auto& [host, why] : night.missing) text += fmt::format("  {}: {}\n", style.bold(printable(host)), printable(why, "    "));
+  for (const auto& [host, why] : night.missing)
+    text += fmt::format("  {}: {}\n", style.bold(printable(host)), printable(why, "    "));
   if (!night.groups.empty()) text += (text.empty() ? "" : "\n") + style.bold("Groups") + "\n";
   for (const auto& [description, hosts, oddities] : night.groups) {
-    text += fmt::format("  {}\n    {}: {}\n", printable(description), counted(hosts.size(), "host"), printable(fold_hosts(hosts)));
-    for (const auto& [host, how] : oddities) text += "    " + style.warning(printable(host + " differs from its group: it " + how)) + "\n";
+    text += fmt::format("  {}\n    {}: {}\n", printable(description), counted(hosts.size(), "host"),
+                        printable(fold_hosts(hosts)));
+    for (const auto& [host, how] : oddities)
+      text += "    " + style.warning(printable(host + " differs from its group: it " + how)) + "\n";
   }
   return text + "\n" + paint(conclusion(night), night.exit, style) + "\n";
 }

@@ -51,7 +51,8 @@ std::vector<Machine> likeliest_machines(std::span<const TestRecord> tests) {
   std::multimap<std::pair<ptrdiff_t, int>, Machine> by_cost;
   for (Machine machine = 0; machine < 1U << reorderings.size(); ++machine) {
     const auto does = [&](const Alternatives& alternatives) { return can_do(machine, alternatives); };
-    if (std::ranges::all_of(seen, does)) by_cost.emplace(std::pair(std::ranges::count_if(missed, does), std::popcount(machine)), machine);
+    if (std::ranges::all_of(seen, does))
+      by_cost.emplace(std::pair(std::ranges::count_if(missed, does), std::popcount(machine)), machine);
   }
   std::vector<Machine> best;
   for (const auto& [cost, machine] : by_cost) {
@@ -74,7 +75,8 @@ void add_sightings(Finding& finding, Machine bit, Machine machine, const TestRec
   finding.sightings += count;
   const double share = static_cast<double>(count) / static_cast<double>(test.iterations);
   const double rate = test.seconds > 0 ? static_cast<double>(count) / test.seconds : 0;
-  if (std::tie(rate, share) > std::tie(finding.best_rate, finding.best_share)) std::tie(finding.best_rate, finding.best_share, finding.best_test) = std::tuple(rate, share, test.title());
+  if (std::tie(rate, share) > std::tie(finding.best_rate, finding.best_share))
+    std::tie(finding.best_rate, finding.best_share, finding.best_test) = std::tuple(rate, share, test.title());
 }
 
 Finding finding_of(size_t index, const std::vector<Machine>& machines, std::span<const TestRecord> tests) {
@@ -104,9 +106,16 @@ Finding finding_of(size_t index, const std::vector<Machine>& machines, std::span
 
 void Profiler::add(const TestRecord& test) {
   if (!test.character) return;
-  TestRecord& kept = (test.dialect == "C" ? c_ : assembly_).emplace_back(TestRecord{.name = test.name, .origin = test.origin, .iterations = test.iterations,
-      .seconds = test.seconds, .is_folded = test.is_folded, .placements = test.placements, .character = test.character});
-  for (const Outcome& outcome : test.outcomes) kept.outcomes.push_back({.count = outcome.count, .is_target = outcome.is_target, .needs = outcome.needs});
+  TestRecord& kept = (test.dialect == "C" ? c_ : assembly_)
+                         .emplace_back(TestRecord{.name = test.name,
+                                                  .origin = test.origin,
+                                                  .iterations = test.iterations,
+                                                  .seconds = test.seconds,
+                                                  .is_folded = test.is_folded,
+                                                  .placements = test.placements,
+                                                  .character = test.character});
+  for (const Outcome& outcome : test.outcomes)
+    kept.outcomes.push_back({.count = outcome.count, .is_target = outcome.is_target, .needs = outcome.needs});
 }
 
 Profile Profiler::profile() const {
@@ -121,20 +130,27 @@ Profile Profiler::profile() const {
     profile.left.insert(test.character->leaves.begin(), test.character->leaves.end());
   }
   std::erase_if(profile.left, [&](const std::string& model) { return profile.ruled_out.contains(model); });
-  if (profile.ruled_out.empty() && std::ranges::all_of(profile.findings, [](const Finding& it) { return it.answer == Answer::not_tested; })) profile.findings.clear();
+  if (profile.ruled_out.empty() &&
+      std::ranges::all_of(profile.findings, [](const Finding& it) { return it.answer == Answer::not_tested; }))
+    profile.findings.clear();
   return profile;
 }
 
 std::string_view spell(Answer answer) {
-  return std::array<std::string_view, 5>{"seen", "possibly", "not seen", "not tested", "not tested"}[static_cast<size_t>(answer)];
+  return std::array<std::string_view, 5>{"seen", "possibly", "not seen", "not tested",
+                                         "not tested"}[static_cast<size_t>(answer)];
 }
 
 std::string details(const Finding& finding) {
   if (finding.answer == Answer::not_tested) return "no test of this run could show it";
   if (finding.answer == Answer::only_folded) return "its tests were folded, and need a CPU for each thread to show it";
-  if (finding.answer == Answer::not_seen) return fmt::format("in {} runs of {}", rough(static_cast<double>(finding.runs)), counted(finding.tests, "test"));
-  std::string text = fmt::format("{} times in {}, up to {} in {}", rough(static_cast<double>(finding.sightings)), counted(finding.tests, "test"),
-                                 finding.best_rate > 0 ? rough(finding.best_rate) + " a second" : fmt::format("{:.2g}% of runs", 100 * finding.best_share), finding.best_test);
+  if (finding.answer == Answer::not_seen)
+    return fmt::format("in {} runs of {}", rough(static_cast<double>(finding.runs)), counted(finding.tests, "test"));
+  std::string text = fmt::format("{} times in {}, up to {} in {}", rough(static_cast<double>(finding.sightings)),
+                                 counted(finding.tests, "test"),
+                                 finding.best_rate > 0 ? rough(finding.best_rate) + " a second"
+                                                       : fmt::format("{:.2g}% of runs", 100 * finding.best_share),
+                                 finding.best_test);
   if (!finding.placements.empty()) text += fmt::format(", placed on {}", fmt::join(finding.placements, ", "));
   if (finding.answer == Answer::possible) text += "; another reordering would explain the same states";
   return text + (finding.closed_by.empty() ? "" : fmt::format("; closed by {}", fmt::join(finding.closed_by, ", ")));
@@ -143,13 +159,17 @@ std::string details(const Finding& finding) {
 std::string conclusion(const Profile& profile) {
   // Every model allows what sc does. The others of one dialect are not in a chain.
   const std::string left = profile.left.contains("sc") ? "sc" : fmt::format("{}", fmt::join(profile.left, ", "));
-  return (profile.ruled_out.empty() ? "This rules out no model" : fmt::format("This rules out {}", fmt::join(profile.ruled_out, ", "))) +
-         (left.empty() ? ", and leaves no built-in model." : profile.left.size() == 1 || left == "sc" ? "; the strongest that it leaves is " + left + "." : ", and leaves " + left + ".");
+  return (profile.ruled_out.empty() ? "This rules out no model"
+                                    : fmt::format("This rules out {}", fmt::join(profile.ruled_out, ", "))) +
+         (left.empty()                               ? ", and leaves no built-in model."
+          : profile.left.size() == 1 || left == "sc" ? "; the strongest that it leaves is " + left + "."
+                                                     : ", and leaves " + left + ".");
 }
 
 std::string as_text(const Profile& profile, Style style) {
   if (profile.findings.empty()) return {};
-  std::string text = style.bold(profile.is_from_c ? "What the machine and the compiler reorder" : "What the machine reorders") + "\n";
+  std::string text =
+      style.bold(profile.is_from_c ? "What the machine and the compiler reorder" : "What the machine reorders") + "\n";
   std::vector<std::string_view> untested;
   for (const Finding& finding : profile.findings) {
     if (finding.answer == Answer::not_tested) {
@@ -158,7 +178,8 @@ std::string as_text(const Profile& profile, Style style) {
     }
     const std::string head = fmt::format("{:18}  {:10}", finding.name, spell(finding.answer));
     std::string rest = printable(details(finding));
-    for (size_t at = 0; (at = rest.find("; ", at)) != std::string::npos;) rest.replace(at, 2, "\n" + std::string(head.size() + 4, ' '));
+    for (size_t at = 0; (at = rest.find("; ", at)) != std::string::npos;)
+      rest.replace(at, 2, "\n" + std::string(head.size() + 4, ' '));
     text += fmt::format("  {}  {}\n", finding.answer == Answer::seen ? style.bold(head) : head, rest);
   }
   if (!untested.empty()) text += fmt::format("  Not tested: {}\n", fmt::join(untested, ", "));

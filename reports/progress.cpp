@@ -14,7 +14,8 @@ std::string progress_line(double done, std::string_view activity, size_t columns
   done = std::clamp(done, 0.0, 1.0);
   const size_t width = std::min<size_t>(24, columns / 4);
   const std::string filled(static_cast<size_t>(done * static_cast<double>(width)), '#');
-  const std::string line = fmt::format("[{:.<{}}] {:3}% {}", filled, width, static_cast<int>(100 * done), printable(activity));
+  const std::string line =
+      fmt::format("[{:.<{}}] {:3}% {}", filled, width, static_cast<int>(100 * done), printable(activity));
   return fmt::format("{:.{}}", line, std::max<size_t>(columns, 1) - 1);
 }
 

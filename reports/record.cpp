@@ -19,7 +19,9 @@ std::string TestRecord::title() const {
   return is_qualified || name.empty() ? origin : name;
 }
 
-std::string TestRecord::key() const { return (hash.empty() ? origin + name : hash) + (toolchain && dialect == "C" ? " " + toolchain->command() : ""); }
+std::string TestRecord::key() const {
+  return (hash.empty() ? origin + name : hash) + (toolchain && dialect == "C" ? " " + toolchain->command() : "");
+}
 
 void SummaryRecord::add(const TestRecord& test) {
   ++tests[static_cast<size_t>(test.status)];

@@ -26,7 +26,9 @@ enum class Blame : uint8_t { unclear, compiler, cpus, everywhere };
 /// Why a host of a sweep has no whole run.
 enum class Cause : uint8_t { down, busy, lost, failed, cancelled, damaged };
 
-constexpr auto names_of(Cause /*unused*/) { return std::to_array<std::string_view>({"down", "busy", "lost", "failed", "cancelled", "damaged"}); }
+constexpr auto names_of(Cause /*unused*/) {
+  return std::to_array<std::string_view>({"down", "busy", "lost", "failed", "cancelled", "damaged"});
+}
 constexpr auto names_of(Verdict /*unused*/) {
   return std::to_array<std::string_view>({"allowed", "thin-air", "unspecified", "undefined", "unjudged", "forbidden"});
 }
@@ -34,10 +36,14 @@ constexpr auto names_of(Status /*unused*/) {
   return std::to_array<std::string_view>({"ok", "violation", "undefined", "unjudged", "skipped", "error"});
 }
 constexpr auto names_of(Claim /*unused*/) { return std::to_array<std::string_view>({"none", "held", "broken"}); }
-constexpr auto names_of(Blame /*unused*/) { return std::to_array<std::string_view>({"unclear", "compiler", "cpus", "everywhere"}); }
+constexpr auto names_of(Blame /*unused*/) {
+  return std::to_array<std::string_view>({"unclear", "compiler", "cpus", "everywhere"});
+}
 
 template <typename Enum>
-concept Named = requires(Enum value) { names_of(value); };
+concept Named = requires(Enum value) {
+  names_of(value);
+};
 
 constexpr std::string_view name(Named auto value) { return names_of(value)[static_cast<size_t>(value)]; }
 
@@ -138,8 +144,8 @@ struct Triage {
   Blame blame = Blame::unclear;
   std::string conclusion;
   std::vector<Experiment> experiments;
-  std::vector<Listing> instructions;  ///< of the offending threads
-  std::string reproducer;             ///< its path
+  std::vector<Listing> instructions;   ///< of the offending threads
+  std::string reproducer;              ///< its path
   std::vector<std::string> omissions;  ///< why a part of this is missing
   bool operator==(const Triage&) const = default;
 };

@@ -12,7 +12,8 @@ constexpr size_t most_placements = 8;
 std::vector<std::string> target_evidence(const TestRecord& test) {
   std::vector<std::string> lines;
   if (const uint64_t seen = test.targets_seen(); seen > 0) {
-    const std::string rate = test.seconds > 0 ? fmt::format(", {} a second", rough(static_cast<double>(seen) / test.seconds)) : "";
+    const std::string rate =
+        test.seconds > 0 ? fmt::format(", {} a second", rough(static_cast<double>(seen) / test.seconds)) : "";
     lines.push_back(fmt::format("The target (*) was seen {}{}", times(seen), rate));
     return lines;
   }
@@ -20,12 +21,15 @@ std::vector<std::string> target_evidence(const TestRecord& test) {
                               rough(static_cast<double>(test.iterations - test.filtered))));
   if (!test.controls) return lines;
   for (const auto& [change, iterations, seen] : *test.controls) {
-    if (seen > 0) lines.push_back(fmt::format("  with {}, seen {} in {} runs", change, times(seen), rough(static_cast<double>(iterations))));
+    if (seen > 0)
+      lines.push_back(
+          fmt::format("  with {}, seen {} in {} runs", change, times(seen), rough(static_cast<double>(iterations))));
   }
   if (test.controls->empty()) {
     lines.emplace_back("  no single weakening allows it, so there is no control; tuned for the variety of states");
   } else if (lines.size() == 1) {
-    lines.push_back(fmt::format("  no control showed it here either ({} tried); tuned for the variety of states", test.controls->size()));
+    lines.push_back(fmt::format("  no control showed it here either ({} tried); tuned for the variety of states",
+                                test.controls->size()));
   }
   return lines;
 }
@@ -33,13 +37,16 @@ std::vector<std::string> target_evidence(const TestRecord& test) {
 }  // namespace
 
 std::string spell(const Placement& placement) {
-  return fmt::format("CPU{} {} ({})", placement.cpus.size() == 1 ? "" : "s", fmt::join(placement.cpus, ","), placement.kind);
+  return fmt::format("CPU{} {} ({})", placement.cpus.size() == 1 ? "" : "s", fmt::join(placement.cpus, ","),
+                     placement.kind);
 }
 
 std::string spell(const Experiment& experiment) {
   const std::string runs = rough(static_cast<double>(experiment.iterations));
-  if (experiment.seen > 0) return fmt::format("{}: seen {} in {} runs", experiment.change, times(experiment.seen), runs);
-  return experiment.change + (experiment.failure.empty() ? ": not seen in " + runs + " runs" : ": not tried, as " + experiment.failure);
+  if (experiment.seen > 0)
+    return fmt::format("{}: seen {} in {} runs", experiment.change, times(experiment.seen), runs);
+  return experiment.change +
+         (experiment.failure.empty() ? ": not seen in " + runs + " runs" : ": not tried, as " + experiment.failure);
 }
 
 std::string effort(const TestRecord& test) {
@@ -60,7 +67,9 @@ std::vector<std::string> evidence(const TestRecord& test) {
     const auto interest = [](const Outcome& it) { return std::tuple(it.verdict, it.is_target, it.repeat_seconds); };
     if (outcome.repeat_seconds && (rarest == nullptr || interest(outcome) > interest(*rarest))) rarest = &outcome;
   }
-  if (rarest != nullptr) lines.push_back(fmt::format("To see {} again with 95% confidence, run for {}", rarest->state, duration(rarest->repeat_seconds.value_or(0))));
+  if (rarest != nullptr)
+    lines.push_back(fmt::format("To see {} again with 95% confidence, run for {}", rarest->state,
+                                duration(rarest->repeat_seconds.value_or(0))));
   return lines;
 }
 
@@ -74,7 +83,8 @@ std::string sighting(const TestRecord& test, size_t index) {
     places[most_placements] = fmt::format("and {} more", places.size() - most_placements);
     places.resize(most_placements + 1);
   }
-  return fmt::format("{} was seen {}{}{}", outcome.state, times(outcome.count), places.empty() ? "" : " on ", fmt::join(places, ", "));
+  return fmt::format("{} was seen {}{}{}", outcome.state, times(outcome.count), places.empty() ? "" : " on ",
+                     fmt::join(places, ", "));
 }
 
 std::vector<std::string> violations_of(const TestRecord& test) {
@@ -86,8 +96,10 @@ std::vector<std::string> violations_of(const TestRecord& test) {
 }
 
 std::string spell(const AbsenceRecord& absence) {
-  constexpr std::array<std::string_view, 6> causes{"down", "busy until the deadline", "killed halfway", "failed to start", "cancelled", "its file is damaged"};
-  return fmt::format("{}{}{}", causes[static_cast<size_t>(absence.cause)], absence.reason.empty() ? "" : ": ", absence.reason);
+  constexpr std::array<std::string_view, 6> causes{
+      "down", "busy until the deadline", "killed halfway", "failed to start", "cancelled", "its file is damaged"};
+  return fmt::format("{}{}{}", causes[static_cast<size_t>(absence.cause)], absence.reason.empty() ? "" : ": ",
+                     absence.reason);
 }
 
 std::string totals(const SummaryRecord& summary) {
@@ -97,19 +109,27 @@ std::string totals(const SummaryRecord& summary) {
     tests += summary.tests[i];
     const auto status = static_cast<Status>(i);
     const bool is_noun = status == Status::violation || status == Status::error;
-    if (summary.tests[i] > 0) counts.push_back(is_noun ? counted(summary.tests[i], name(status)) : fmt::format("{} {}", exact(summary.tests[i]), name(status)));
+    if (summary.tests[i] > 0)
+      counts.push_back(is_noun ? counted(summary.tests[i], name(status))
+                               : fmt::format("{} {}", exact(summary.tests[i]), name(status)));
   }
-  return fmt::format("{}, {} runs in {}{}{}", counted(tests, "test"), rough(static_cast<double>(summary.iterations)), duration(summary.seconds),
-                     counts.empty() ? "" : ": ", fmt::join(counts, ", "));
+  return fmt::format("{}, {} runs in {}{}{}", counted(tests, "test"), rough(static_cast<double>(summary.iterations)),
+                     duration(summary.seconds), counts.empty() ? "" : ": ", fmt::join(counts, ", "));
 }
 
 std::string conclusion(const SummaryRecord& summary) {
   const uint64_t violations = summary.with(Status::violation);
-  if (violations > 0) return fmt::format("{} showed a forbidden state{}.", counted(violations, "test"), summary.was_interrupted ? ", and the run was interrupted" : "");
-  if (summary.exit() == Exit::violation) return fmt::format("{} did not hold.", counted(summary.broken_claims, "claim"));
+  if (violations > 0)
+    return fmt::format("{} showed a forbidden state{}.", counted(violations, "test"),
+                       summary.was_interrupted ? ", and the run was interrupted" : "");
+  if (summary.exit() == Exit::violation)
+    return fmt::format("{} did not hold.", counted(summary.broken_claims, "claim"));
   if (summary.exit() == Exit::passed) return "Nothing forbidden was seen.";
-  if (summary.iterations == 0) return summary.was_interrupted ? "Incomplete: the run was interrupted before anything ran." : "Incomplete: nothing ran.";
-  return fmt::format("Incomplete: {}. Nothing forbidden was seen in the rest.", summary.was_interrupted ? "the run was interrupted" : "not every test was judged");
+  if (summary.iterations == 0)
+    return summary.was_interrupted ? "Incomplete: the run was interrupted before anything ran."
+                                   : "Incomplete: nothing ran.";
+  return fmt::format("Incomplete: {}. Nothing forbidden was seen in the rest.",
+                     summary.was_interrupted ? "the run was interrupted" : "not every test was judged");
 }
 
 }  // namespace weakspot::reports

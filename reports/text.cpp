@@ -21,7 +21,8 @@ std::string badge(const TestRecord& test, Style style) {
 
 std::string heading(const TestRecord& test, Style style) {
   std::vector<std::string> context;
-  if (!test.dialect.empty()) context.push_back(printable(test.dialect + (test.model.empty() ? "" : " under " + test.model)));
+  if (!test.dialect.empty())
+    context.push_back(printable(test.dialect + (test.model.empty() ? "" : " under " + test.model)));
   if (test.toolchain) context.push_back(printable(test.toolchain->command()));
   return fmt::format("{}: {}{}", style.bold(printable(test.title())), badge(test, style),
                      context.empty() ? "" : style.faint(fmt::format("  ({})", fmt::join(context, ", "))));
@@ -52,15 +53,18 @@ std::string table(const TestRecord& test, Style style) {
     text += "\n";
   }
   if (test.unseen_count > unseen) {
-    text += style.faint(fmt::format("    and {} not seen", counted(test.unseen_count - unseen, "more allowed state"))) + "\n";
+    text += style.faint(fmt::format("    and {} not seen", counted(test.unseen_count - unseen, "more allowed state"))) +
+            "\n";
   }
   return text;
 }
 
 std::string follow_up(const Triage& triage, Style style) {
   std::string text = "\n  " + style.bold("Triage: " + printable(triage.conclusion)) + "\n";
-  for (const Experiment& experiment : triage.experiments) text += "    " + printable(spell(experiment), "      ") + "\n";
-  for (const auto& [thread, listing] : triage.instructions) text += fmt::format("\n  P{} ran as:\n   {}\n", thread, printable(listing, "   "));
+  for (const Experiment& experiment : triage.experiments)
+    text += "    " + printable(spell(experiment), "      ") + "\n";
+  for (const auto& [thread, listing] : triage.instructions)
+    text += fmt::format("\n  P{} ran as:\n   {}\n", thread, printable(listing, "   "));
   for (const std::string& omission : triage.omissions) text += "  " + printable(omission, "    ") + "\n";
   return text + (triage.reproducer.empty() ? "" : "\n  Reproducer: " + printable(triage.reproducer));
 }
@@ -86,7 +90,10 @@ std::optional<Verdict> oddity(const TestRecord& test) {
 std::string TextReport::operator()(const MachineRecord& machine) const {
   if (machine.cpus.empty()) return {};
   const std::string model = machine.cpu_model.empty() ? machine.architecture : machine.cpu_model;
-  return style_.faint(printable(fmt::format("weakspot {} on {}: {}, {}; seed {}", machine.version, machine.host, model, machine.topology + (machine.emulator.empty() ? "" : ", under " + machine.emulator), machine.seed))) + "\n\n";
+  return style_.faint(printable(fmt::format(
+             "weakspot {} on {}: {}, {}; seed {}", machine.version, machine.host, model,
+             machine.topology + (machine.emulator.empty() ? "" : ", under " + machine.emulator), machine.seed))) +
+         "\n\n";
 }
 
 std::string TextReport::operator()(const TestRecord& test) {
@@ -109,7 +116,8 @@ std::string TextReport::operator()(const TestRecord& test) {
   }
   if (test.triage) text += follow_up(*test.triage, style_);
   const bool is_broken = test.claim == Claim::broken;
-  if ((test.status == Status::violation || is_broken) && !test.replay.empty()) text += "\n  Replay: " + style_.bold(printable(test.replay)) + "\n";
+  if ((test.status == Status::violation || is_broken) && !test.replay.empty())
+    text += "\n  Replay: " + style_.bold(printable(test.replay)) + "\n";
 
   if (test.status == Status::violation) {
     findings_.insert(findings_.begin(), head + (test.triage ? "  " + printable(test.triage->conclusion) : ""));
@@ -124,13 +132,16 @@ std::string TextReport::operator()(const SummaryRecord& summary) const {
   for (size_t i = 0; i < std::min(findings_.size(), most_findings); ++i) findings += findings_[i] + "\n";
   if (findings_.size() > most_findings) findings += fmt::format("and {} more\n", findings_.size() - most_findings);
   std::string text;
-  for (const std::string& part : {as_text(profiler_.profile(), style_), matrix_.is_worth_showing() ? as_text(matrix_, style_) : "", findings}) {
+  for (const std::string& part :
+       {as_text(profiler_.profile(), style_), matrix_.is_worth_showing() ? as_text(matrix_, style_) : "", findings}) {
     text += part + (part.empty() ? "" : "\n");
   }
   return text + totals(summary) + "\n" + paint(conclusion(summary), summary.exit(), style_) + "\n";
 }
 
-std::string TextReport::operator()(const AbsenceRecord& absence) const { return style_.warning(printable(absence.host + ": " + spell(absence))) + "\n\n"; }
+std::string TextReport::operator()(const AbsenceRecord& absence) const {
+  return style_.warning(printable(absence.host + ": " + spell(absence))) + "\n\n";
+}
 
 std::string paint(std::string_view text, Exit exit, Style style) {
   return exit == Exit::passed ? style.good(text) : exit == Exit::violation ? style.alarm(text) : style.warning(text);

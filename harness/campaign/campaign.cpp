@@ -16,18 +16,25 @@ namespace {
 using namespace std::chrono_literals;
 
 /// Without a limit, a test gets a second, or less so that all of them take a minute.
-Clock::duration default_time(size_t tests) { return std::clamp<Clock::duration>(Clock::duration(1min) / std::max<size_t>(tests, 1), 50ms, 1s); }
+Clock::duration default_time(size_t tests) {
+  return std::clamp<Clock::duration>(Clock::duration(1min) / std::max<size_t>(tests, 1), 50ms, 1s);
+}
 
 class Campaign {
  public:
   Campaign(const Options& options, const Observer& observer)
-      : options_(options), observer_(observer), stopwatch_(options.budget, observer),
-        machine_(restricted(affinity::Machine::detect(), options.cpus)), placing_(machine_, options) {}
+      : options_(options),
+        observer_(observer),
+        stopwatch_(options.budget, observer),
+        machine_(restricted(affinity::Machine::detect(), options.cpus)),
+        placing_(machine_, options) {}
 
   reports::SummaryRecord run(const Planner& planner) {
     plan_ = planner(options_, stopwatch_);
     std::erase_if(plan_.trials, [&](const Trial& trial) {
-      return trial.subject && std::ranges::any_of(options_.except, [&](const std::string& hash) { return trial.subject->test.hash.ends_with(hash); });
+      return trial.subject && std::ranges::any_of(options_.except, [&](const std::string& hash) {
+               return trial.subject->test.hash.ends_with(hash);
+             });
     });
     observer_.record(machine_record(machine_, plan_.toolchains, options_));
     options_.budget ? run_within_budget() : run_in_turn();
@@ -48,7 +55,8 @@ class Campaign {
   }
 
   void run_in_turn() {
-    const runner::Quota quota = options_.iterations ? runner::Quota{.runs = *options_.iterations} : runner::Quota{options_.time.value_or(default_time(runnable()))};
+    const runner::Quota quota = options_.iterations ? runner::Quota{.runs = *options_.iterations}
+                                                    : runner::Quota{options_.time.value_or(default_time(runnable()))};
     for (Trial& trial : plan_.trials) {
       if (is_over()) break;
       if (!trial.refusal) run_trial(trial, quota, Clock::duration::max());
@@ -77,7 +85,8 @@ class Campaign {
       const auto [most, least] = budget.share(stopwatch_.deadline() - start, is_complete, queue);
       --(is_complete ? queue.complete : queue.incomplete);
       if (!is_over()) run_trial(*trial, {most}, least);
-      if (trial->counts.time == 0s && start > stopwatch_.deadline()) trial->refuse(reports::Status::skipped, "the budget ran out before its turn");
+      if (trial->counts.time == 0s && start > stopwatch_.deadline())
+        trial->refuse(reports::Status::skipped, "the budget ran out before its turn");
       if (trial->counts.time > 0s || trial->refusal) finish(*trial);
       budget.note_overrun(Clock::now() - start - most);
     }
@@ -88,34 +97,43 @@ class Campaign {
     observer_.under_way();
     const litmus::Test& test = trial.subject->test;
     // A test's choices follow from the run's seed and the test alone, so that it can be replayed by itself.
-    const uint64_t seed = runner::Random(options_.seed + (trial.counts.time > 0s ? 1 : 0)).next() ^ std::stoull(test.hash.substr(16), nullptr, 16);
+    const uint64_t seed = runner::Random(options_.seed + (trial.counts.time > 0s ? 1 : 0)).next() ^
+                          std::stoull(test.hash.substr(16), nullptr, 16);
     const Clock::time_point start = Clock::now();
     ViolationWatch watch(trial);
     const auto should_stop = [&] {
       const Clock::duration elapsed = Clock::now() - start;
-      show_progress(trial, std::max(std::chrono::duration<double>(elapsed) / quota.time, static_cast<double>(trial.counts.runs()) / static_cast<double>(quota.runs)));
-      return is_over() || (options_.stops_on_violation && watch.has_seen_one()) || (elapsed > least && trial.has_shown_every_allowed_state());
+      show_progress(trial, std::max(std::chrono::duration<double>(elapsed) / quota.time,
+                                    static_cast<double>(trial.counts.runs()) / static_cast<double>(quota.runs)));
+      return is_over() || (options_.stops_on_violation && watch.has_seen_one()) ||
+             (elapsed > least && trial.has_shown_every_allowed_state());
     };
-    const auto may_be_forbidden = [&](const litmus::State& state) { return look_up(trial.subject->ruling.set, state) == model::Verdict::forbidden; };
-    runner::run({test, trial.kernels, seed, {}, may_be_forbidden}, machine_, placing_.waves(test.threads.size(), seed), quota, trial.counts, {should_stop});
+    const auto may_be_forbidden = [&](const litmus::State& state) {
+      return look_up(trial.subject->ruling.set, state) == model::Verdict::forbidden;
+    };
+    runner::run({test, trial.kernels, seed, {}, may_be_forbidden}, machine_, placing_.waves(test.threads.size(), seed),
+                quota, trial.counts, {should_stop});
   }
 
   void show_progress(const Trial& trial, double of_trial) const {
     const auto index = static_cast<size_t>(&trial - plan_.trials.data());
-    const double done = options_.budget ? stopwatch_.elapsed() / *options_.budget
-                                        : (static_cast<double>(index) + of_trial) / static_cast<double>(plan_.trials.size());
+    const double done = options_.budget
+                            ? stopwatch_.elapsed() / *options_.budget
+                            : (static_cast<double>(index) + of_trial) / static_cast<double>(plan_.trials.size());
     observer_.progress(done, fmt::format("{}/{} {}", index + 1, plan_.trials.size(), trial.subject->test.name));
   }
 
   void finish(Trial& trial) {
     if (trial.counts.runs() == 0 && trial.counts.failure.empty() && observer_.is_interrupted()) return;
     reports::TestRecord record = record_of(trial, stopwatch_.deadline());
-    if (trial.subject && !trial.subject->ruling.source.empty()) record.toolchain = recorded(plan_.toolchains[trial.toolchain]);
+    if (trial.subject && !trial.subject->ruling.source.empty())
+      record.toolchain = recorded(plan_.toolchains[trial.toolchain]);
     if (!trial.refusal) record.replay = replay_command(record, plan_.reference_arguments, options_);
     if (record.status == reports::Status::violation && options_.triages) {
       // Under a budget, each violation may take a tenth of what is left.
       const Clock::time_point end = Clock::now() + (stopwatch_.deadline() - Clock::now()) / 10;
-      triage(record, trial, plan_, machine_, options_, [&] { return show_progress(trial, 1), observer_.is_interrupted() || Clock::now() > end; });
+      triage(record, trial, plan_, machine_, options_,
+             [&] { return show_progress(trial, 1), observer_.is_interrupted() || Clock::now() > end; });
     }
     summary_.add(record);
     observer_.record(std::move(record));
@@ -133,6 +151,8 @@ class Campaign {
 
 }  // namespace
 
-reports::SummaryRecord run(const Options& options, const Observer& observer, const Planner& planner) { return Campaign(options, observer).run(planner); }
+reports::SummaryRecord run(const Options& options, const Observer& observer, const Planner& planner) {
+  return Campaign(options, observer).run(planner);
+}
 
 }  // namespace weakspot::campaign

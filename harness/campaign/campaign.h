@@ -8,6 +8,7 @@ namespace weakspot::campaign {
 using Planner = std::function<Plan(const Options&, const Stopwatch&)>;
 
 /// Throws, before any record, if it cannot start. After that a fault costs only the record of its test.
-reports::SummaryRecord run(const Options& options, const Observer& observer, const Planner& planner = plan_for_this_machine);
+reports::SummaryRecord run(const Options& options, const Observer& observer,
+                           const Planner& planner = plan_for_this_machine);
 
 }  // namespace weakspot::campaign

@@ -31,7 +31,8 @@ Match match(const litmus::LogEntry& entry, const Tests& tests) {
     const std::optional<litmus::Test>& test = at->second.test;
     if (!test) fail("a test of its name cannot be read: {}", at->second.failure);
     try {
-      runner::Counts counts{.time = std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(std::min(entry.seconds, 1e9)))};
+      runner::Counts counts{.time = std::chrono::duration_cast<Clock::duration>(
+                                std::chrono::duration<double>(std::min(entry.seconds, 1e9)))};
       for (const auto& [text, count] : entry.states) {
         if (count > 0) counts.states[read_state(*test, text)] += count;
       }
@@ -46,7 +47,10 @@ Match match(const litmus::LogEntry& entry, const Tests& tests) {
 }
 
 TestRecord unmatched(const litmus::LogEntry& entry, const std::string& reason) {
-  TestRecord record{.name = entry.name, .origin = entry.position, .status = Status::unjudged, .reason = entry.position + ": " + reason};
+  TestRecord record{.name = entry.name,
+                    .origin = entry.position,
+                    .status = Status::unjudged,
+                    .reason = entry.position + ": " + reason};
   for (const auto& [text, count] : entry.states) {
     if (count > 0) record.outcomes.push_back({text, count});
     record.iterations += count;

@@ -30,7 +30,8 @@ class CpuInfo {
     std::ifstream file("/proc/cpuinfo");
     for (std::string line; std::getline(file, line);) {
       const size_t colon = line.find(':');
-      if (colon != std::string::npos) values_[std::string(trim(line.substr(0, colon)))].emplace(trim(line.substr(colon + 1)));
+      if (colon != std::string::npos)
+        values_[std::string(trim(line.substr(0, colon)))].emplace(trim(line.substr(colon + 1)));
     }
   }
 
@@ -38,9 +39,12 @@ class CpuInfo {
   std::string operator[](const std::string& key) { return join({values_[key].begin(), values_[key].end()}, ", "); }
 
   std::string stepping() {
-    if (!(*this)["stepping"].empty()) return fmt::format("family {} model {} stepping {}", (*this)["cpu family"], (*this)["model"], (*this)["stepping"]);
+    if (!(*this)["stepping"].empty())
+      return fmt::format("family {} model {} stepping {}", (*this)["cpu family"], (*this)["model"],
+                         (*this)["stepping"]);
     if ((*this)["CPU part"].empty()) return (*this)["revision"];
-    return fmt::format("implementer {} part {} variant {} revision {}", (*this)["CPU implementer"], (*this)["CPU part"], (*this)["CPU variant"], (*this)["CPU revision"]);
+    return fmt::format("implementer {} part {} variant {} revision {}", (*this)["CPU implementer"], (*this)["CPU part"],
+                       (*this)["CPU variant"], (*this)["CPU revision"]);
   }
 
  private:
@@ -63,11 +67,18 @@ std::string hypervisor_signature() {
 }
 
 void add_virtualization(reports::MachineRecord& record, CpuInfo& info) {
-  static const std::map<std::string, std::string> names{{"KVMKVMKVM", "KVM"}, {"Microsoft Hv", "Hyper-V"}, {"VMwareVMware", "VMware"},
-                                                        {"XenVMMXenVMM", "Xen"}, {"VBoxVBoxVBox", "VirtualBox"}};
+  static const std::map<std::string, std::string> names{{"KVMKVMKVM", "KVM"},
+                                                        {"Microsoft Hv", "Hyper-V"},
+                                                        {"VMwareVMware", "VMware"},
+                                                        {"XenVMMXenVMM", "Xen"},
+                                                        {"VBoxVBoxVBox", "VirtualBox"}};
   const std::string signature = hypervisor_signature();
-  record.hypervisor = names.contains(signature) ? names.at(signature) : signature.empty() ? first_line("/sys/hypervisor/type") : signature;
-  if (const std::string vendor = first_line("/sys/class/dmi/id/sys_vendor"); record.hypervisor.empty() && vendor == "QEMU") record.hypervisor = vendor;
+  record.hypervisor = names.contains(signature) ? names.at(signature)
+                      : signature.empty()       ? first_line("/sys/hypervisor/type")
+                                                : signature;
+  if (const std::string vendor = first_line("/sys/class/dmi/id/sys_vendor");
+      record.hypervisor.empty() && vendor == "QEMU")
+    record.hypervisor = vendor;
   if (record.hypervisor.empty() && info["platform"] == "pSeries") record.hypervisor = "PowerVM or KVM";
   if (signature == "TCGTCGTCGTCG") record.emulator = "QEMU", record.hypervisor.clear();
   // A user-mode emulator answers uname itself, but leaves /proc to the real kernel.
@@ -81,10 +92,13 @@ void add_virtualization(reports::MachineRecord& record, CpuInfo& info) {
 std::string version() { return WEAKSPOT_VERSION; }
 
 reports::MachineRecord bare_record(const std::vector<std::string>& command) {
-  return {.version = version(), .started = fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(std::time(nullptr))), .command = shell_line(command)};
+  return {.version = version(),
+          .started = fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(std::time(nullptr))),
+          .command = shell_line(command)};
 }
 
-reports::MachineRecord machine_record(const affinity::Machine& machine, std::span<const kernel::Toolchain> toolchains, const Options& options) {
+reports::MachineRecord machine_record(const affinity::Machine& machine, std::span<const kernel::Toolchain> toolchains,
+                                      const Options& options) {
   utsname system{};
   uname(&system);
   CpuInfo info;

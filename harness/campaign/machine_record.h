@@ -11,10 +11,13 @@ namespace weakspot::campaign {
 
 std::string version();
 
-inline reports::Toolchain recorded(const kernel::Toolchain& toolchain) { return {toolchain.compiler, toolchain.flags, toolchain.version}; }
+inline reports::Toolchain recorded(const kernel::Toolchain& toolchain) {
+  return {toolchain.compiler, toolchain.flags, toolchain.version};
+}
 
 /// All that is known without a machine: the version, the time and the command.
 reports::MachineRecord bare_record(const std::vector<std::string>& command);
-reports::MachineRecord machine_record(const affinity::Machine& machine, std::span<const kernel::Toolchain> toolchains, const Options& options);
+reports::MachineRecord machine_record(const affinity::Machine& machine, std::span<const kernel::Toolchain> toolchains,
+                                      const Options& options);
 
 }  // namespace weakspot::campaign

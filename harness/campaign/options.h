@@ -14,7 +14,7 @@ namespace weakspot::campaign {
 using Clock = std::chrono::steady_clock;
 
 struct Options {
-  std::vector<std::string> tests;  ///< none means the catalogue for this machine
+  std::vector<std::string> tests;   ///< none means the catalogue for this machine
   std::vector<std::string> except;  ///< the ends of hashes
   // At most one of these three:
   std::optional<Clock::duration> time;

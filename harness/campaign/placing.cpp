@@ -16,8 +16,10 @@ affinity::Kind kind_named(const std::string& wanted, std::span<const affinity::C
     known.emplace_back(name);
     if (offers(cpus, kind)) offered.emplace_back(name);
   }
-  if (std::ranges::count(known, wanted) > 0) fail<UsageError>("these CPUs have no placement '{}'; they offer {}", wanted, join(offered, ", "));
-  fail<UsageError>("there is no placement '{}'{} (the placements are {})", wanted, suggestion(wanted, known), join(known, ", "));
+  if (std::ranges::count(known, wanted) > 0)
+    fail<UsageError>("these CPUs have no placement '{}'; they offer {}", wanted, join(offered, ", "));
+  fail<UsageError>("there is no placement '{}'{} (the placements are {})", wanted, suggestion(wanted, known),
+                   join(known, ", "));
 }
 
 }  // namespace
@@ -27,7 +29,8 @@ affinity::Machine restricted(affinity::Machine machine, const std::string& cpus)
     affinity::CpuList allowed = cpus.empty() ? machine.numbers() : affinity::parse_cpu_list(cpus);
     // A Slurm without a task plugin grants a number of CPUs, and leaves it to the job to keep to it.
     const char* granted = std::getenv("SLURM_CPUS_ON_NODE");
-    if (cpus.empty() && granted != nullptr) allowed.resize(std::clamp<size_t>(std::strtoull(granted, nullptr, 10), 1, allowed.size()));
+    if (cpus.empty() && granted != nullptr)
+      allowed.resize(std::clamp<size_t>(std::strtoull(granted, nullptr, 10), 1, allowed.size()));
     machine.restrict_to(allowed);
   } catch (const std::invalid_argument& error) {
     fail<UsageError>("--cpus: {}", error.what());
@@ -35,7 +38,8 @@ affinity::Machine restricted(affinity::Machine machine, const std::string& cpus)
   return machine;
 }
 
-Placing::Placing(const affinity::Machine& machine, const Options& options) : cpus_(machine.cpus()), copies_(options.copies) {
+Placing::Placing(const affinity::Machine& machine, const Options& options)
+    : cpus_(machine.cpus()), copies_(options.copies) {
   for (const std::string& name : options.placements) kinds_.push_back(kind_named(name, cpus_));
   if (kinds_.empty()) kinds_ = distinct_kinds(cpus_);
 }

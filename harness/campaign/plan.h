@@ -23,8 +23,8 @@ std::vector<kernel::Toolchain> toolchains_of(const Options& options, const Stopw
 using Obstacle = std::function<std::string(const litmus::Test&)>;
 
 /// A C test gets a trial for each toolchain. Assembly runs as written, so it takes only the first that suits it.
-Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<kernel::Toolchain> toolchains, const Options& options,
-               const Obstacle& obstacle, const Stopwatch& stopwatch);
+Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<kernel::Toolchain> toolchains,
+               const Options& options, const Obstacle& obstacle, const Stopwatch& stopwatch);
 
 Plan plan_for_this_machine(const Options& options, const Stopwatch& stopwatch);
 

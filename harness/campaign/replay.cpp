@@ -11,13 +11,16 @@
 
 namespace weakspot::campaign {
 
-std::string replay_command(const reports::TestRecord& record, const std::vector<std::string>& reference_arguments, const Options& options) {
+std::string replay_command(const reports::TestRecord& record, const std::vector<std::string>& reference_arguments,
+                           const Options& options) {
   const auto forbidden_on = [&](const reports::Placement& placement) {
     uint64_t count = 0;
-    for (size_t i = 0; i < placement.counts.size(); ++i) count += record.outcomes[i].verdict == reports::Verdict::forbidden ? placement.counts[i] : 0;
+    for (size_t i = 0; i < placement.counts.size(); ++i)
+      count += record.outcomes[i].verdict == reports::Verdict::forbidden ? placement.counts[i] : 0;
     return count;
   };
-  std::vector<std::string> words{options.command[0], "run", record.origin.starts_with('-') ? "./" + record.origin : record.origin};
+  std::vector<std::string> words{options.command[0], "run",
+                                 record.origin.starts_with('-') ? "./" + record.origin : record.origin};
   const auto add = [&](const char* option, const std::string& value) {
     if (!value.empty()) words.insert(words.end(), {option, value});
   };
@@ -27,7 +30,8 @@ std::string replay_command(const reports::TestRecord& record, const std::vector<
     if (!record.toolchain->flags.empty()) words.push_back("--cflags=" + record.toolchain->flags);
   }
   double seconds = record.seconds;
-  if (const auto worst = std::ranges::max_element(record.placements, {}, forbidden_on); worst != record.placements.end() && forbidden_on(*worst) > 0) {
+  if (const auto worst = std::ranges::max_element(record.placements, {}, forbidden_on);
+      worst != record.placements.end() && forbidden_on(*worst) > 0) {
     add("--cpus", affinity::spell(worst->cpus));
     seconds = std::max(std::min(seconds, 10.0), verdict::time_to_repeat(forbidden_on(*worst), seconds));
   } else {

@@ -6,6 +6,7 @@
 namespace weakspot::campaign {
 
 /// It names the CPUs on which a violation showed most, and runs long enough to show it again.
-std::string replay_command(const reports::TestRecord& record, const std::vector<std::string>& reference_arguments, const Options& options);
+std::string replay_command(const reports::TestRecord& record, const std::vector<std::string>& reference_arguments,
+                           const Options& options);
 
 }  // namespace weakspot::campaign

@@ -34,7 +34,8 @@ std::string as_comment(const std::string& text) {
 
 std::string as_c_value(litmus::Value value, bool may_be_address) {
   const auto target = may_be_address ? litmus::location_at(value) : std::nullopt;
-  return target ? fmt::format("(uintptr_t)at(run, {}) + {}", *target, value % litmus::address_spacing) : fmt::format("{}u", static_cast<uint64_t>(value));
+  return target ? fmt::format("(uintptr_t)at(run, {}) + {}", *target, value % litmus::address_spacing)
+                : fmt::format("{}u", static_cast<uint64_t>(value));
 }
 
 std::string element_of(const litmus::Test& test, size_t location, size_t element) {
@@ -45,8 +46,10 @@ Rows initial_values(const litmus::Test& test, const runner::Setting& setting) {
   Rows rows;
   for (size_t i = 0; const litmus::Location& location : test.locations) {
     for (size_t element = 0; element < location.initial.size(); ++element) {
-      rows.emplace_back(Fields{{"owner", to_string(setting.locations[i].owner)}, {"place", element_of(test, i, element)},
-                               {"value", as_c_value(location.initial[element], location.may_hold_address)}, {"name", location.name}});
+      rows.emplace_back(Fields{{"owner", to_string(setting.locations[i].owner)},
+                               {"place", element_of(test, i, element)},
+                               {"value", as_c_value(location.initial[element], location.may_hold_address)},
+                               {"name", location.name}});
     }
     ++i;
   }
@@ -57,9 +60,13 @@ Rows final_values(const litmus::Test& test, const litmus::State& state) {
   Rows rows;
   for (size_t i = 0; const litmus::Observable it : test.observed) {
     const auto slot = std::ranges::count(std::span(test.observed).first(i), it.thread, &litmus::Observable::thread);
-    const std::string place = it.thread == litmus::Observable::memory ? element_of(test, it.index, it.element) : fmt::format("results[{}][run][{}]", it.thread, slot);
-    rows.emplace_back(Fields{{"place", place}, {"bits", to_string(8 * type_of(test, it).size())},
-                             {"value", as_c_value(state[i], may_hold_address(test, it))}, {"name", spell_equality(test, i, state[i])}});
+    const std::string place = it.thread == litmus::Observable::memory
+                                  ? element_of(test, it.index, it.element)
+                                  : fmt::format("results[{}][run][{}]", it.thread, slot);
+    rows.emplace_back(Fields{{"place", place},
+                             {"bits", to_string(8 * type_of(test, it).size())},
+                             {"value", as_c_value(state[i], may_hold_address(test, it))},
+                             {"name", spell_equality(test, i, state[i])}});
     ++i;
   }
   return rows;
@@ -72,12 +79,20 @@ Fields timing(const litmus::Test& test, const Scene& scene) {
   size_t stride = setting.stride;
   for (const size_t thread : std::span(setting.order).first(test.threads.size())) {
     const runner::ThreadSetting& its = setting.threads[thread];
-    seats.emplace_back(Fields{{"thread", to_string(thread)}, {"lane", to_string(its.lane)}, {"delay", to_string(its.delay_ns)}, {"stalls", to_string(its.stalls)}});
+    seats.emplace_back(Fields{{"thread", to_string(thread)},
+                              {"lane", to_string(its.lane)},
+                              {"delay", to_string(its.delay_ns)},
+                              {"stalls", to_string(its.stalls)}});
     width = std::max(width, kernel::result_registers(test, thread).size());
   }
-  for (const litmus::Location& location : test.locations) stride = std::max(stride, (location.initial.size() * location.type.size() + 7) / 8 * 8);
-  return {{"seats", seats}, {"threads", to_string(test.threads.size())}, {"locations", to_string(std::max<size_t>(test.locations.size(), 1))},
-          {"width", to_string(width)}, {"stride", to_string(stride)}, {"burst", to_string(setting.burst)},
+  for (const litmus::Location& location : test.locations)
+    stride = std::max(stride, (location.initial.size() * location.type.size() + 7) / 8 * 8);
+  return {{"seats", seats},
+          {"threads", to_string(test.threads.size())},
+          {"locations", to_string(std::max<size_t>(test.locations.size(), 1))},
+          {"width", to_string(width)},
+          {"stride", to_string(stride)},
+          {"burst", to_string(setting.burst)},
           {"cpus", fmt::format("{}", fmt::join(scene.placement.cpus, ", "))}};
 }
 
@@ -88,21 +103,32 @@ Fields bodies(const litmus::Test& test, const kernel::Toolchain& toolchain, cons
   const std::string compile = shell_line(toolchain.command(language));
   const std::string link = " -pthread " + shell_line({file}) + " -o reproducer";
   if (&language == &kernel::rust_language) {
-    return {{"commands", wrapped_lines(fmt::format("sed -n 's|^//> ||p' {} > bodies.rs\n{} --crate-type=cdylib bodies.rs\ncc -O2{} ./libbodies.so", shell_line({file}), compile, link), "//   ")},
-            {"source", wrapped_lines(source, "//> ")}, {"declares", true}};
+    return {{"commands",
+             wrapped_lines(
+                 fmt::format(
+                     "sed -n 's|^//> ||p' {} > bodies.rs\n{} --crate-type=cdylib bodies.rs\ncc -O2{} ./libbodies.so",
+                     shell_line({file}), compile, link),
+                 "//   ")},
+            {"source", wrapped_lines(source, "//> ")},
+            {"declares", true}};
   }
-  if (&language != &kernel::assembly_language) return {{"commands", "//   " + compile + link + "\n"}, {"source", source}};
+  if (&language != &kernel::assembly_language)
+    return {{"commands", "//   " + compile + link + "\n"}, {"source", source}};
   std::string escaped;
   for (const char c : source + "\t.text\n") escaped += c == '"' || c == '\\' ? std::string{'\\', c} : std::string{c};
-  return {{"commands", "//   " + compile + " -O2" + link + "\n"}, {"source", "__asm__(\n" + wrapped_lines(escaped, "  \"", "\\n\"") + ");\n"}, {"declares", true}};
+  return {{"commands", "//   " + compile + " -O2" + link + "\n"},
+          {"source", "__asm__(\n" + wrapped_lines(escaped, "  \"", "\\n\"") + ");\n"},
+          {"declares", true}};
 }
 
 }  // namespace
 
-std::string save_reproducer(const litmus::Test& test, const std::string& model, const Scene& scene, const kernel::Toolchain& toolchain,
-                            const affinity::Machine& machine, const std::string& folder) {
+std::string save_reproducer(const litmus::Test& test, const std::string& model, const Scene& scene,
+                            const kernel::Toolchain& toolchain, const affinity::Machine& machine,
+                            const std::string& folder) {
   std::string name = test.name.substr(0, 80);
-  std::ranges::replace_if(name, [](unsigned char c) { return std::isalnum(c) == 0 && c != '+'; }, '_');
+  std::ranges::replace_if(
+      name, [](unsigned char c) { return std::isalnum(c) == 0 && c != '+'; }, '_');
   const bool is_cpp = &toolchain.language_of(test) == &kernel::cpp_language;
   name += "-" + digest(test.hash + toolchain.compiler + toolchain.flags).substr(8, 8) + (is_cpp ? ".cpp" : ".c");
 
@@ -110,13 +136,19 @@ std::string save_reproducer(const litmus::Test& test, const std::string& model, 
   Fields fields = timing(test, scene);
   fields.merge(bodies(test, toolchain, name));
   const std::string state = spell(test, reported(test, scene.first.full).value());
-  fields.insert({{"initial", initial_values(test, scene.first.setting)}, {"final", final_values(test, scene.first.full)}, {"state", state},
-                 {"heading", as_comment(fmt::format("{} ends in {} which {} forbids.\n\nCompiler: {}\nFlags:    {}\nMachine:  {}, {}, {} {}", test.name, state, model,
-                                                    toolchain.version, toolchain.flags.empty() ? "none added" : toolchain.flags,
-                                                    host.cpu_model, host.topology, host.kernel, host.architecture))}});
+  fields.insert(
+      {{"initial", initial_values(test, scene.first.setting)},
+       {"final", final_values(test, scene.first.full)},
+       {"state", state},
+       {"heading",
+        as_comment(fmt::format("{} ends in {} which {} forbids.\n\nCompiler: {}\nFlags:    {}\nMachine:  {}, {}, {} {}",
+                               test.name, state, model, toolchain.version,
+                               toolchain.flags.empty() ? "none added" : toolchain.flags, host.cpu_model, host.topology,
+                               host.kernel, host.architecture))}});
 
   const std::filesystem::path cache = kernel::Cache::default_folder();
-  if (folder.empty() && cache.empty()) fail("there is no home to keep a reproducer in; name a folder with --reproducers");
+  if (folder.empty() && cache.empty())
+    fail("there is no home to keep a reproducer in; name a folder with --reproducers");
   const std::filesystem::path path = (folder.empty() ? cache / "reproducers" : std::filesystem::path(folder)) / name;
   std::filesystem::create_directories(path.parent_path());
   write_file(path, kernel::render("reproducer.c.mustache", fields));

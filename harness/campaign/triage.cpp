@@ -44,9 +44,15 @@ std::string title_of(const kernel::Toolchain& toolchain) { return recorded(toolc
 
 class Investigation {
  public:
-  Investigation(const Trial& trial, Scene scene, const Plan& plan, const affinity::Machine& machine, const std::function<bool()>& should_stop)
-      : trial_(trial), test_(trial.subject->test), scene_(std::move(scene)), plan_(plan), toolchain_(plan.toolchains[trial.toolchain]),
-        machine_(machine), should_stop_(should_stop),
+  Investigation(const Trial& trial, Scene scene, const Plan& plan, const affinity::Machine& machine,
+                const std::function<bool()>& should_stop)
+      : trial_(trial),
+        test_(trial.subject->test),
+        scene_(std::move(scene)),
+        plan_(plan),
+        toolchain_(plan.toolchains[trial.toolchain]),
+        machine_(machine),
+        should_stop_(should_stop),
         needed_(Seconds(trial.counts.time) * convincing_count / static_cast<double>(scene_.count)) {}
 
   reports::Triage run() {
@@ -54,7 +60,8 @@ class Investigation {
     evidence.is_assembly = test_.architecture != litmus::Architecture::c;
     evidence.permissive_model = permissive_model();
     if (evidence.again == Rerun::seen && evidence.permissive_model.empty()) {
-      if (const auto other = other_cpus()) evidence.elsewhere = rerun("on CPUs " + affinity::spell(other->cpus), {trial_.kernels[0]}, *other);
+      if (const auto other = other_cpus())
+        evidence.elsewhere = rerun("on CPUs " + affinity::spell(other->cpus), {trial_.kernels[0]}, *other);
       if (!evidence.is_assembly) vary_the_compiler(evidence);
     }
     std::tie(triage_.blame, triage_.conclusion) = conclude(evidence);
@@ -63,49 +70,59 @@ class Investigation {
 
  private:
   void vary_the_compiler(verdict::Evidence& evidence) {
-    if (!toolchain_.flags.ends_with("-O0")) evidence.unoptimized = rebuilt("at -O0", kernel::identify(toolchain_.compiler, toolchain_.flags + " -O0", should_stop_));
+    if (!toolchain_.flags.ends_with("-O0"))
+      evidence.unoptimized =
+          rebuilt("at -O0", kernel::identify(toolchain_.compiler, toolchain_.flags + " -O0", should_stop_));
     const kernel::Toolchain usual = kernel::identify(kernel::default_compiler(), "", should_stop_);
     bool has_other = false;
     for (const Trial& sibling : plan_.trials) {
-      if (sibling.subject != trial_.subject || sibling.kernels.empty() || sibling.toolchain == trial_.toolchain) continue;
+      if (sibling.subject != trial_.subject || sibling.kernels.empty() || sibling.toolchain == trial_.toolchain)
+        continue;
       const kernel::Toolchain& other = plan_.toolchains[sibling.toolchain];
       if (other.flags.ends_with("-O0") && evidence.unoptimized != Rerun::untried) continue;
       has_other |= other.compiler != toolchain_.compiler;
       evidence.other_compilers.push_back(rerun("with " + title_of(other), {sibling.kernels[0]}, scene_.placement));
     }
     // A run with one compiler can still have the system's as a witness, if that makes other code.
-    if (!has_other && !is_same_compiler(usual, toolchain_)) evidence.other_compilers.push_back(rebuilt("with " + title_of(usual), usual));
+    if (!has_other && !is_same_compiler(usual, toolchain_))
+      evidence.other_compilers.push_back(rebuilt("with " + title_of(usual), usual));
   }
 
   Rerun rebuilt(const std::string& change, const kernel::Toolchain& toolchain) {
     kernel::Cache cache(kernel::Cache::default_folder());
-    return rerun(change, build(std::array{&test_}, toolchain, cache, {.should_stop = should_stop_})[0], scene_.placement);
+    return rerun(change, build(std::array{&test_}, toolchain, cache, {.should_stop = should_stop_})[0],
+                 scene_.placement);
   }
 
   Rerun rerun(const std::string& change, const kernel::Built& built, const affinity::Placement& placement) {
-    reports::Experiment& experiment = triage_.experiments.emplace_back(reports::Experiment{.change = change, .failure = built.failure});
+    reports::Experiment& experiment =
+        triage_.experiments.emplace_back(reports::Experiment{.change = change, .failure = built.failure});
     if (should_stop_()) experiment.failure = "there was no time left";
     if (!experiment.failure.empty()) return Rerun::untried;
     runner::Counts counts{.best = scene_.first.setting};
     const auto has_shown = [&] {
       experiment.seen = 0;
-      for (const litmus::State& state : scene_.states) experiment.seen += counts.states.contains(state) ? counts.states[state] : 0;
+      for (const litmus::State& state : scene_.states)
+        experiment.seen += counts.states.contains(state) ? counts.states[state] : 0;
       return experiment.seen > 0;
     };
     const auto time = std::chrono::duration_cast<Clock::duration>(std::clamp(needed_, shortest_rerun, longest_rerun));
-    runner::run({test_, {built.kernel}, triage_.experiments.size(), scene_.states}, machine_, std::array{affinity::Wave{placement}}, {time}, counts,
-                {[&] { return has_shown() || should_stop_(); }});
+    runner::run({test_, {built.kernel}, triage_.experiments.size(), scene_.states}, machine_,
+                std::array{affinity::Wave{placement}}, {time}, counts, {[&] { return has_shown() || should_stop_(); }});
     experiment.iterations = counts.runs();
     experiment.failure = counts.failure;
     if (has_shown()) return Rerun::seen;
-    return counts.failure.empty() && counts.time >= std::max(needed_, shortest_rerun / 2) && experiment.iterations > 0 ? Rerun::absent : Rerun::untried;
+    return counts.failure.empty() && counts.time >= std::max(needed_, shortest_rerun / 2) && experiment.iterations > 0
+               ? Rerun::absent
+               : Rerun::untried;
   }
 
   /// As far apart as those of the scene, and on other cores.
   [[nodiscard]] std::optional<affinity::Placement> other_cpus() const {
     std::vector<affinity::Cpu> free = machine_.cpus();
     for (const affinity::Cpu& cpu : machine_.cpus()) {
-      if (std::ranges::count(scene_.placement.cpus, cpu.number) > 0) std::erase_if(free, [&](const affinity::Cpu& it) { return it.core == cpu.core; });
+      if (std::ranges::count(scene_.placement.cpus, cpu.number) > 0)
+        std::erase_if(free, [&](const affinity::Cpu& it) { return it.core == cpu.core; });
     }
     const size_t width = scene_.placement.cpus.size();
     if (free.size() < width || !offers(free, scene_.placement.kind)) return std::nullopt;
@@ -116,7 +133,9 @@ class Investigation {
     verdict::Reference usual = verdict::Reference::of_model("");
     try {
       const verdict::Ruling ruling = usual.rule(test_, Clock::now() + std::chrono::milliseconds(100));
-      const auto is_allowed = [&](const litmus::State& state) { return look_up(ruling.set, state) < model::Verdict::unjudged; };
+      const auto is_allowed = [&](const litmus::State& state) {
+        return look_up(ruling.set, state) < model::Verdict::unjudged;
+      };
       return std::ranges::all_of(scene_.states, is_allowed) ? ruling.source : "";
     } catch (const Error&) {
       return {};
@@ -139,17 +158,19 @@ std::set<int> offending_threads(const reports::TestRecord& record) {
   std::set<int> threads;
   for (const reports::Outcome& outcome : record.outcomes) {
     if (!outcome.explanation) continue;
-    for (const reports::Diagram::Edge& edge : outcome.explanation->cycle) threads.insert(outcome.explanation->events[edge.from].thread);
+    for (const reports::Diagram::Edge& edge : outcome.explanation->cycle)
+      threads.insert(outcome.explanation->events[edge.from].thread);
   }
   threads.erase(reports::Diagram::Event::initial);
-  for (int thread = 0, count = threads.empty() ? static_cast<int>(record.threads.size()) : 0; thread < count; ++thread) threads.insert(thread);
+  for (int thread = 0, count = threads.empty() ? static_cast<int>(record.threads.size()) : 0; thread < count; ++thread)
+    threads.insert(thread);
   return threads;
 }
 
 }  // namespace
 
-void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, const affinity::Machine& machine, const Options& options,
-            const std::function<bool()>& should_stop) {
+void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, const affinity::Machine& machine,
+            const Options& options, const std::function<bool()>& should_stop) {
   const std::optional<Scene> scene = scene_of(trial);
   if (!scene) return;
   const kernel::Toolchain& toolchain = plan.toolchains[trial.toolchain];
@@ -163,10 +184,14 @@ void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, c
   };
   attempt("reruns", [&] { found = Investigation(trial, *scene, plan, machine, should_stop).run(); });
   attempt("instructions", [&] {
-    const std::vector<std::string> listings = disassemble(trial.kernels[0], record.threads.size(), toolchain, should_stop);
+    const std::vector<std::string> listings =
+        disassemble(trial.kernels[0], record.threads.size(), toolchain, should_stop);
     for (const int thread : offending_threads(record)) found.instructions.push_back({thread, listings[thread]});
   });
-  attempt("reproducer", [&] { found.reproducer = save_reproducer(trial.subject->test, record.model, *scene, toolchain, machine, options.reproducers); });
+  attempt("reproducer", [&] {
+    found.reproducer =
+        save_reproducer(trial.subject->test, record.model, *scene, toolchain, machine, options.reproducers);
+  });
   record.triage = found;
 }
 

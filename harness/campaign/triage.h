@@ -15,7 +15,7 @@ struct Scene {
 };
 
 /// Adds to the record of `trial`. The reruns are no part of its counts.
-void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, const affinity::Machine& machine, const Options& options,
-            const std::function<bool()>& should_stop);
+void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, const affinity::Machine& machine,
+            const Options& options, const std::function<bool()>& should_stop);
 
 }  // namespace weakspot::campaign

@@ -28,12 +28,17 @@ bool Trial::has_shown_every_allowed_state() const {
          });
 }
 
-Trial prepare(catalogue::Selected selected, const std::string& obstacle, verdict::Reference& reference, model::Deadline deadline) {
+Trial prepare(catalogue::Selected selected, const std::string& obstacle, verdict::Reference& reference,
+              model::Deadline deadline) {
   if (!selected.test) {
-    return {.refusal = reports::TestRecord{.name = selected.heading.name, .dialect = selected.heading.dialect, .origin = selected.origin,
-                                           .status = Status::error, .reason = selected.failure}};
+    return {.refusal = reports::TestRecord{.name = selected.heading.name,
+                                           .dialect = selected.heading.dialect,
+                                           .origin = selected.origin,
+                                           .status = Status::error,
+                                           .reason = selected.failure}};
   }
-  const auto subject = std::make_shared<Subject>(Subject{std::move(*selected.test), std::move(selected.text), selected.is_built_in});
+  const auto subject =
+      std::make_shared<Subject>(Subject{std::move(*selected.test), std::move(selected.text), selected.is_built_in});
   const litmus::Test& test = subject->test;
   Trial trial{subject};
   if (const std::string reason = obstacle.empty() ? reference.misfit(test) : obstacle; !reason.empty()) {
@@ -56,7 +61,8 @@ bool ViolationWatch::has_seen_one() {
   if (judged_.size() == trial_.counts.states.size()) return has_seen_one_;
   const Subject& subject = *trial_.subject;
   for (const auto& [state, count] : trial_.counts.states) {
-    if (judged_.insert(state).second) has_seen_one_ |= verdict_of(subject.test, subject.ruling, state) == model::Verdict::forbidden;
+    if (judged_.insert(state).second)
+      has_seen_one_ |= verdict_of(subject.test, subject.ruling, state) == model::Verdict::forbidden;
   }
   return has_seen_one_;
 }
@@ -68,7 +74,8 @@ reports::TestRecord record_of(const Trial& trial, model::Deadline deadline) {
   // Controls stop once the target itself shows.
   if (record.targets_seen() > 0 || (!subject.has_no_controls && trial.counts.controls.empty())) return record;
   auto& controls = record.controls.emplace();
-  for (const auto& [runs, targets] : trial.counts.controls) controls.push_back({trial.control_changes[controls.size()], runs, targets});
+  for (const auto& [runs, targets] : trial.counts.controls)
+    controls.push_back({trial.control_changes[controls.size()], runs, targets});
   return record;
 }
 

@@ -37,7 +37,8 @@ struct Trial {
 };
 
 /// Asks the reference about a test and derives its controls, or refuses it. It is skipped if there is an `obstacle`.
-Trial prepare(catalogue::Selected selected, const std::string& obstacle, verdict::Reference& reference, model::Deadline deadline);
+Trial prepare(catalogue::Selected selected, const std::string& obstacle, verdict::Reference& reference,
+              model::Deadline deadline);
 
 /// Whether a trial has shown a forbidden state. It judges each state once, so it can be asked often.
 class ViolationWatch {

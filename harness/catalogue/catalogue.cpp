@@ -18,7 +18,8 @@ const std::vector<Source>& sources() {
       if (path.starts_with("c/")) path.remove_prefix(2);
       found.push_back({std::string(path.substr(0, path.rfind('.'))), std::string(text)});
     }
-    std::ranges::sort(found, {}, [](const Source& it) { return std::pair(it.name.find('/') != std::string::npos, lower(it.name)); });
+    std::ranges::sort(
+        found, {}, [](const Source& it) { return std::pair(it.name.find('/') != std::string::npos, lower(it.name)); });
     return found;
   }();
   return all;

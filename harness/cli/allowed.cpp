@@ -9,7 +9,8 @@ namespace weakspot::cli {
 namespace {
 
 /// Complains of each answer that is missing or incomplete, and then clears `is_whole`.
-std::vector<verdict::Ruling> rulings_on(const litmus::Test& test, bool is_built_in, std::vector<verdict::Reference>& references, bool& is_whole) {
+std::vector<verdict::Ruling> rulings_on(const litmus::Test& test, bool is_built_in,
+                                        std::vector<verdict::Reference>& references, bool& is_whole) {
   std::vector<verdict::Ruling> rulings;
   for (verdict::Reference& reference : references) {
     try {
@@ -28,7 +29,8 @@ std::vector<verdict::Ruling> rulings_on(const litmus::Test& test, bool is_built_
 
 Exit print_answers(const std::vector<std::string>& tests, const std::string& models, const std::string& format) {
   std::vector<verdict::Reference> references;
-  for (const std::string& name : models.empty() ? std::vector{models} : split(models, ',')) references.push_back(verdict::Reference::of_model(name));
+  for (const std::string& name : models.empty() ? std::vector{models} : split(models, ','))
+    references.push_back(verdict::Reference::of_model(name));
   if (format == "herd7" && references.size() > 1) fail<UsageError>("the herd7 format takes one model");
   bool is_whole = true;
   bool has_answered = false;

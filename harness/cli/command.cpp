@@ -7,41 +7,56 @@
 namespace weakspot::cli {
 
 CLI::Option* add_tests(CLI::App& app, std::vector<std::string>& tests) {
-  return app.add_option("TEST", tests, "A .litmus file, a folder, an @list, or a name or glob of the catalogue")->type_name("");
+  return app.add_option("TEST", tests, "A .litmus file, a folder, an @list, or a name or glob of the catalogue")
+      ->type_name("");
 }
 
 CLI::Option* add_model(CLI::App& app, std::string& model) {
-  return app.add_option("--model", model, join(model::model_names(), ", ") + ",\nor a FILE.cat (default: the one for each test's dialect)")->type_name("MODEL");
+  return app
+      .add_option("--model", model,
+                  join(model::model_names(), ", ") + ",\nor a FILE.cat (default: the one for each test's dialect)")
+      ->type_name("MODEL");
 }
 
 CLI::Option* add_format(CLI::App& app, std::string& format, const std::vector<std::string>& formats) {
   format = formats[0];
   const auto check = [formats](const std::string& given) {
     if (std::ranges::count(formats, given) > 0) return std::string();
-    return fmt::format("there is no format '{}'{} (the formats are {})", given, suggestion(given, formats), join(formats, ", "));
+    return fmt::format("there is no format '{}'{} (the formats are {})", given, suggestion(given, formats),
+                       join(formats, ", "));
   };
-  return app.add_option("--format", format, fmt::format("{} (default: {})", join(formats, ", "), format))->type_name("FORMAT")->check(check);
+  return app.add_option("--format", format, fmt::format("{} (default: {})", join(formats, ", "), format))
+      ->type_name("FORMAT")
+      ->check(check);
 }
 
 void add_outputs(CLI::App& app, Outputs& outputs, const std::vector<std::string>& formats) {
   add_format(app, outputs.format, formats);
   app.add_option("--out", outputs.results, "Also write the records here, as JSON Lines")->type_name("FILE");
-  add_repeated(app, "--report", outputs.reports, "FILE", "At the end, write a report: .html, .xml for JUnit, .csv or .txt");
+  add_repeated(app, "--report", outputs.reports, "FILE",
+               "At the end, write a report: .html, .xml for JUnit, .csv or .txt");
 }
 
-void add_cpus(CLI::App& app, std::string& cpus) { app.add_option("--cpus", cpus, "Use only these CPUs, as in 0-3,8")->type_name("LIST"); }
+void add_cpus(CLI::App& app, std::string& cpus) {
+  app.add_option("--cpus", cpus, "Use only these CPUs, as in 0-3,8")->type_name("LIST");
+}
 
 void add_reference(CLI::App& app, campaign::Options& options) {
   CLI::Option* model = add_model(app, options.model);
-  app.add_option("--allowed", options.allowed_log, "Take the allowed states from this herd7 log")->type_name("LOG")->excludes(model);
+  app.add_option("--allowed", options.allowed_log, "Take the allowed states from this herd7 log")
+      ->type_name("LOG")
+      ->excludes(model);
 }
 
 void add_toolchains(CLI::App& app, campaign::Options& options) {
-  add_repeated(app, "--cc", options.compilers, "COMPILER", "A C, C++ or Rust compiler, with any flags that only it takes;\nrepeat it for several (default: $CC, or cc)");
+  add_repeated(
+      app, "--cc", options.compilers, "COMPILER",
+      "A C, C++ or Rust compiler, with any flags that only it takes;\nrepeat it for several (default: $CC, or cc)");
   add_repeated(app, "--cflags", options.flags, "FLAGS", "For every compiler, after -O2; repeat it for several sets");
 }
 
-CLI::Option* add_repeated(CLI::App& app, const char* name, std::vector<std::string>& values, const char* type, const char* help) {
+CLI::Option* add_repeated(CLI::App& app, const char* name, std::vector<std::string>& values, const char* type,
+                          const char* help) {
   return app.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
+
 #include <functional>
 
 #include "harness/cli/record_output.h"
@@ -39,11 +40,15 @@ void add_reference(CLI::App& app, campaign::Options& options);
 void add_toolchains(CLI::App& app, campaign::Options& options);
 
 /// An option that takes one value each time that it is given.
-CLI::Option* add_repeated(CLI::App& app, const char* name, std::vector<std::string>& values, const char* type, const char* help);
+CLI::Option* add_repeated(CLI::App& app, const char* name, std::vector<std::string>& values, const char* type,
+                          const char* help);
 
 /// An option whose text goes through `parse(name, text)`.
 CLI::Option* add_parsed(CLI::App& app, const char* name, auto& value, auto parse, const char* type, const char* help) {
-  return app.add_option_function<std::string>(name, [=, &value](const std::string& text) { value = parse(name, text); }, help)->type_name(type);
+  return app
+      .add_option_function<std::string>(
+          name, [=, &value](const std::string& text) { value = parse(name, text); }, help)
+      ->type_name(type);
 }
 
 }  // namespace weakspot::cli

@@ -38,13 +38,17 @@ bool flush_output() {
 bool check_output() {
   if (flush_output()) return true;
   // A reader that has had enough, such as head, is no news.
-  if (output_error() != EPIPE) complain("cannot write to standard output: " + std::generic_category().message(output_error()));
+  if (output_error() != EPIPE)
+    complain("cannot write to standard output: " + std::generic_category().message(output_error()));
   return false;
 }
 
 void complain(std::string_view message) {
   flush_output();
-  std::fputs(fmt::format("{} {}\n", reports::Style::of(STDERR_FILENO).alarm("weakspot:"), reports::printable(message, "  ")).c_str(), stderr);
+  std::fputs(
+      fmt::format("{} {}\n", reports::Style::of(STDERR_FILENO).alarm("weakspot:"), reports::printable(message, "  "))
+          .c_str(),
+      stderr);
 }
 
 bool has_lost_reader() {

@@ -15,7 +15,8 @@ Action explain_command(CLI::App& app) {
   };
   const auto given = std::make_shared<Given>();
   app.add_option("TEST", given->test, "A .litmus file, or a name in the catalogue")->type_name("")->required();
-  app.add_option("STATE", given->state, "All or part of a state, as in '0:r0=1; [x]=2;' (default: the target)")->type_name("");
+  app.add_option("STATE", given->state, "All or part of a state, as in '0:r0=1; [x]=2;' (default: the target)")
+      ->type_name("");
   add_model(app, given->model);
   add_format(app, given->format, {"text", "dot", "svg"});
 
@@ -23,10 +24,14 @@ Action explain_command(CLI::App& app) {
     verdict::Reference reference = verdict::Reference::of_model(given->model);
     const litmus::Test test = catalogue::select_one(given->test);
     if (const std::string misfit = reference.misfit(test); !misfit.empty()) throw Error(misfit);
-    const auto wanted = given->state.empty() ? litmus::PartialState() : as_usage([&] { return read_partial_state(test, join(given->state, " ")); });
+    const auto wanted = given->state.empty()
+                            ? litmus::PartialState()
+                            : as_usage([&] { return read_partial_state(test, join(given->state, " ")); });
     const verdict::Ruling ruling = reference.rule(test);
     const reports::Diagram diagram = verdict::explanation(test, *ruling.model, ruling.set, wanted);
-    print(given->format == "dot" ? as_dot(diagram) : given->format == "svg" ? as_svg(diagram) : as_text(diagram, output_style()));
+    print(given->format == "dot"   ? as_dot(diagram)
+          : given->format == "svg" ? as_svg(diagram)
+                                   : as_text(diagram, output_style()));
     return diagram.is_conclusive ? Exit::passed : Exit::incomplete;
   };
 }

@@ -20,21 +20,34 @@ Action fleet_command(CLI::App& app) {
   const auto given = std::make_shared<Given>();
   given->seed = std::random_device()();
   given->folder = fmt::format("nights/{:%Y-%m-%d}", fmt::localtime(std::time(nullptr)));
-  app.add_option("PACK", given->pack, "From `weakspot pack`")->type_name("")->required()->check(CLI::ExistingFile.description(""));
+  app.add_option("PACK", given->pack, "From `weakspot pack`")
+      ->type_name("")
+      ->required()
+      ->check(CLI::ExistingFile.description(""));
   app.add_option("OPTION", given->options, "After --, your own options for srun or clush")->type_name("");
   auto* partition = app.add_option("--partition", given->partition, "Sweep this Slurm partition")->type_name("NAME");
-  auto* nodes = app.add_option("--nodes", given->node_list, "Sweep these Slurm nodes, as in node[01-64]")->type_name("LIST");
-  app.add_option("--ssh", given->node_set, "Sweep this ClusterShell node set over ssh")->type_name("NODES")->excludes(partition, nodes);
-  add_parsed(app, "--budget", given->budget, parse_duration, "TIME", "For the whole sweep, waiting included, as in 2h")->required();
-  app.add_option("--out", given->folder, "The night's folder (default: nights/ and today's date).\nWhat it already holds is not run again")->type_name("FOLDER");
+  auto* nodes =
+      app.add_option("--nodes", given->node_list, "Sweep these Slurm nodes, as in node[01-64]")->type_name("LIST");
+  app.add_option("--ssh", given->node_set, "Sweep this ClusterShell node set over ssh")
+      ->type_name("NODES")
+      ->excludes(partition, nodes);
+  add_parsed(app, "--budget", given->budget, parse_duration, "TIME", "For the whole sweep, waiting included, as in 2h")
+      ->required();
+  app.add_option("--out", given->folder,
+                 "The night's folder (default: nights/ and today's date).\nWhat it already holds is not run again")
+      ->type_name("FOLDER");
   add_parsed(app, "--seed", given->seed, parse_number, "NUMBER", "For every node (default: a new one)");
 
   return [given](const auto&) {
-    if ((given->partition + given->node_list + given->node_set).empty()) fail<UsageError>("fleet needs --partition, --nodes or --ssh");
-    const auto launcher = given->node_set.empty() ? fleet::on_slurm(given->partition, given->node_list, given->options) : fleet::over_ssh(given->node_set, given->options);
+    if ((given->partition + given->node_list + given->node_set).empty())
+      fail<UsageError>("fleet needs --partition, --nodes or --ssh");
+    const auto launcher = given->node_set.empty() ? fleet::on_slurm(given->partition, given->node_list, given->options)
+                                                  : fleet::over_ssh(given->node_set, given->options);
     catch_interruptions();
     reports::ProgressBar bar;
-    sweep(*given, *launcher, {.progress = [&](double done, const std::string& activity) { bar.show(done, activity); }, .is_interrupted = is_interrupted});
+    sweep(*given, *launcher,
+          {.progress = [&](double done, const std::string& activity) { bar.show(done, activity); },
+           .is_interrupted = is_interrupted});
     bar.clear();
     const reports::Night night = reports::read_night(given->folder);
     print(as_text(night, output_style()));

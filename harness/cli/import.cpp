@@ -11,14 +11,18 @@ Action import_command(CLI::App& app) {
     Outputs outputs;
   };
   const auto given = std::make_shared<Given>();
-  app.add_option("LOG", given->log, "What litmus7's tests printed")->type_name("")->required()->check(CLI::ExistingPath.description(""));
+  app.add_option("LOG", given->log, "What litmus7's tests printed")
+      ->type_name("")
+      ->required()
+      ->check(CLI::ExistingPath.description(""));
   add_tests(app, given->tests)->required();
   add_model(app, given->model);
   add_outputs(app, given->outputs, {"text", "json"});
 
   return [given](const std::vector<std::string>& command) {
     given->command = command;
-    return with_record_output(given->outputs, [&](const campaign::Observer& observer) { return import_log(given->log, *given, observer); });
+    return with_record_output(
+        given->outputs, [&](const campaign::Observer& observer) { return import_log(given->log, *given, observer); });
   };
 }
 

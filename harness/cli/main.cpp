@@ -88,6 +88,7 @@ int main(int count, char** words) {
     return static_cast<int>(weakspot::cli::dispatch({words, words + count}));
   } catch (const std::exception& error) {
     weakspot::cli::complain(error.what());
-    return static_cast<int>(dynamic_cast<const weakspot::UsageError*>(&error) != nullptr ? Exit::usage : Exit::incomplete);
+    return static_cast<int>(dynamic_cast<const weakspot::UsageError*>(&error) != nullptr ? Exit::usage
+                                                                                         : Exit::incomplete);
   }
 }

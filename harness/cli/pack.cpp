@@ -12,7 +12,8 @@ Action pack_command(CLI::App& app) {
     std::string out;
   };
   const auto given = std::make_shared<Given>();
-  add_tests(app, given->tests)->description("A .litmus file, a folder, an @list, or a name or glob of the catalogue\n(default: the catalogue)");
+  add_tests(app, given->tests)
+      ->description("A .litmus file, a folder, an @list, or a name or glob of the catalogue\n(default: the catalogue)");
   app.add_option("--out", given->out, "Write the pack here")->type_name("FILE")->required();
   add_reference(app, *given);
   add_toolchains(app, *given);
@@ -20,10 +21,13 @@ Action pack_command(CLI::App& app) {
 
   return [given](const auto&) {
     reports::ProgressBar bar;
-    const fleet::Packed packed = fleet::make_pack(*given, {.progress = [&](double done, const std::string& activity) { bar.show(done, activity); }});
+    const fleet::Packed packed = fleet::make_pack(
+        *given, {.progress = [&](double done, const std::string& activity) { bar.show(done, activity); }});
     bar.clear();
     write_file(given->out, packed.bytes);
-    for (const auto& [architecture, tests] : packed.tests) print(reports::printable(given->out) + ": " + reports::counted(tests, "test") + " for " + std::string(name(architecture)) + "\n");
+    for (const auto& [architecture, tests] : packed.tests)
+      print(reports::printable(given->out) + ": " + reports::counted(tests, "test") + " for " +
+            std::string(name(architecture)) + "\n");
     return Exit::passed;
   };
 }

@@ -18,21 +18,24 @@ std::string in_litmus7_log(const reports::Record& record) {
   const auto* test = std::get_if<reports::TestRecord>(&record);
   if (test == nullptr) return {};
   if (test->status != reports::Status::ok && test->applies) {
-    complain(test->title() + ": " + std::string(name(test->status)) + (test->reason.empty() ? "" : ": " + test->reason));
+    complain(test->title() + ": " + std::string(name(test->status)) +
+             (test->reason.empty() ? "" : ": " + test->reason));
   }
   return as_litmus7(*test);
 }
 
 /// Before the run, and not after hours of it.
 void check_report_path(const std::string& path) {
-  if (reports::format_of_file(path) == nullptr) fail<UsageError>("--report: {} ends in none of .html, .xml, .csv and .txt", path);
+  if (reports::format_of_file(path) == nullptr)
+    fail<UsageError>("--report: {} ends in none of .html, .xml, .csv and .txt", path);
   const std::filesystem::path folder = std::filesystem::absolute(path).parent_path();
   if (access(folder.c_str(), W_OK) != 0) fail("cannot write {}: {}", path, system_reason());
 }
 
 }  // namespace
 
-reports::Exit with_record_output(const Outputs& outputs, const std::function<reports::SummaryRecord(const campaign::Observer&)>& work) {
+reports::Exit with_record_output(const Outputs& outputs,
+                                 const std::function<reports::SummaryRecord(const campaign::Observer&)>& work) {
   for (const std::string& path : outputs.reports) check_report_path(path);
   catch_interruptions();
   std::optional<reports::ResultsFile> file;
@@ -44,16 +47,20 @@ reports::Exit with_record_output(const Outputs& outputs, const std::function<rep
     if (file) file->add(it);
     if (!outputs.reports.empty()) run.add(reports::read_json(as_json(it)).value());  // as `report` would read it
     bar.clear();
-    print(outputs.format == "json" ? as_json(it) : outputs.format == "litmus7" ? in_litmus7_log(it) : std::visit(text, it));
+    print(outputs.format == "json"      ? as_json(it)
+          : outputs.format == "litmus7" ? in_litmus7_log(it)
+                                        : std::visit(text, it));
     flush_output();
   };
   const bool has_only_standard_output = outputs.results.empty() && outputs.reports.empty();
-  reports::Exit exit = work({
-      .record = record,
-      .under_way = [&] { file ? file->commit() : void(); },
-      .progress = [&](double done, const std::string& activity) { bar.show(done, activity); },
-      .is_interrupted = [&] { return is_interrupted() || (has_only_standard_output && has_lost_reader()); },
-  }).exit();
+  reports::Exit exit =
+      work({
+               .record = record,
+               .under_way = [&] { file ? file->commit() : void(); },
+               .progress = [&](double done, const std::string& activity) { bar.show(done, activity); },
+               .is_interrupted = [&] { return is_interrupted() || (has_only_standard_output && has_lost_reader()); },
+           })
+          .exit();
   for (const std::string& path : outputs.reports) {
     exit = worse(exit, save(path, reports::format_of_file(path)->of_runs([&](const auto& take) { take(run); }, {})));
   }

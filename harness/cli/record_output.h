@@ -11,6 +11,7 @@ struct Outputs {
   std::vector<std::string> reports;
 };
 
-reports::Exit with_record_output(const Outputs& outputs, const std::function<reports::SummaryRecord(const campaign::Observer&)>& work);
+reports::Exit with_record_output(const Outputs& outputs,
+                                 const std::function<reports::SummaryRecord(const campaign::Observer&)>& work);
 
 }  // namespace weakspot::cli

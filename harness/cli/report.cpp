@@ -13,19 +13,25 @@ Action report_command(CLI::App& app) {
     std::string format, out;
   };
   const auto given = std::make_shared<Given>();
-  app.add_option("RESULTS", given->results, "Files that --out wrote, or the folder of a night")->type_name("")->required()->check(CLI::ExistingPath.description(""));
+  app.add_option("RESULTS", given->results, "Files that --out wrote, or the folder of a night")
+      ->type_name("")
+      ->required()
+      ->check(CLI::ExistingPath.description(""));
   std::vector<std::string> names;
   for (const reports::Format& format : reports::formats()) names.emplace_back(format.name);
   const CLI::Option* chosen = add_format(app, given->format, names);
-  app.add_option("--out", given->out, "Write it here. Its extension picks the format: .html, .xml or .csv")->type_name("FILE");
+  app.add_option("--out", given->out, "Write it here. Its extension picks the format: .html, .xml or .csv")
+      ->type_name("FILE");
 
   return [given, chosen](const auto&) {
     for (const std::string& path : given->results) {
-      if (std::error_code none; std::filesystem::equivalent(path, given->out, none)) fail<UsageError>("--out would overwrite the results in {}", path);
+      if (std::error_code none; std::filesystem::equivalent(path, given->out, none))
+        fail<UsageError>("--out would overwrite the results in {}", path);
     }
     const reports::Format* format = chosen->empty() ? reports::format_of_file(given->out) : nullptr;
     if (format == nullptr) format = &*std::ranges::find(reports::formats(), given->format, &reports::Format::name);
-    const auto [text, exit] = make_report(given->results, *format, given->out.empty() ? output_style() : reports::Style());
+    const auto [text, exit] =
+        make_report(given->results, *format, given->out.empty() ? output_style() : reports::Style());
     return given->out.empty() ? (print(text), exit) : worse(exit, save(given->out, text));
   };
 }

@@ -15,27 +15,42 @@ Action run_command(CLI::App& app) {
   const auto given = std::make_shared<Given>();
   given->seed = std::random_device()();
 
-  add_tests(app, given->tests)->description("A .litmus file, a folder, an @list, or a name or glob of the catalogue;\nor one pack (default: the catalogue for this machine)");
+  add_tests(app, given->tests)
+      ->description(
+          "A .litmus file, a folder, an @list, or a name or glob of the catalogue;\nor one pack (default: the "
+          "catalogue for this machine)");
   add_repeated(app, "--except", given->except, "HASH", "Leave out the test whose hash ends so");
-  auto* time = add_parsed(app, "--time", given->time, parse_duration, "TIME", "For each test, as in 2s (default: 1s, or less to end in a minute)");
-  auto* iterations = add_parsed(app, "--iterations", given->iterations, parse_count, "COUNT", "For each test, as in 10M")->excludes(time);
-  add_parsed(app, "--budget", given->budget, parse_duration, "TIME", "For the whole run, compiling included, as in 8h")->excludes(time, iterations);
+  auto* time = add_parsed(app, "--time", given->time, parse_duration, "TIME",
+                          "For each test, as in 2s (default: 1s, or less to end in a minute)");
+  auto* iterations =
+      add_parsed(app, "--iterations", given->iterations, parse_count, "COUNT", "For each test, as in 10M")
+          ->excludes(time);
+  add_parsed(app, "--budget", given->budget, parse_duration, "TIME", "For the whole run, compiling included, as in 8h")
+      ->excludes(time, iterations);
   add_reference(app, *given);
   add_cpus(app, given->cpus);
-  add_repeated(app, "--placement", given->placements, "KIND", "smt, l2, l3, package, packages, numa, mixed, pairs or single\n(default: each distance that the machine has, in turn)")->delimiter(',');
-  add_parsed(app, "--copies", given->copies, parse_count, "COUNT", "Run at most this many copies of a test at once (default: all that fit)");
+  add_repeated(app, "--placement", given->placements, "KIND",
+               "smt, l2, l3, package, packages, numa, mixed, pairs or single\n(default: each distance that the machine "
+               "has, in turn)")
+      ->delimiter(',');
+  add_parsed(app, "--copies", given->copies, parse_count, "COUNT",
+             "Run at most this many copies of a test at once (default: all that fit)");
   add_toolchains(app, *given);
   add_parsed(app, "--seed", given->seed, parse_number, "NUMBER", "Repeat the random choices of an earlier run");
   app.add_flag("--assert", given->asserts_claims, "Exit 1 too if a test's forall or ~exists is broken");
   app.add_flag("--stop-on-violation", given->stops_on_violation, "End the run at the first forbidden state");
-  app.add_flag_callback("--no-triage", [given] { given->triages = false; }, "Do not rerun a violation to find whose fault it is");
-  app.add_option("--reproducers", given->reproducers, "Write a violation's reproducer here (default: in the cache)")->type_name("FOLDER");
+  app.add_flag_callback(
+      "--no-triage", [given] { given->triages = false; }, "Do not rerun a violation to find whose fault it is");
+  app.add_option("--reproducers", given->reproducers, "Write a violation's reproducer here (default: in the cache)")
+      ->type_name("FOLDER");
   add_outputs(app, given->outputs, {"text", "json", "litmus7"});
 
   return [given](const std::vector<std::string>& command) {
     given->command = command;
-    const auto planner = std::ranges::any_of(given->tests, fleet::is_pack) ? fleet::plan_from_pack : campaign::plan_for_this_machine;
-    return with_record_output(given->outputs, [&](const campaign::Observer& observer) { return campaign::run(*given, observer, planner); });
+    const auto planner =
+        std::ranges::any_of(given->tests, fleet::is_pack) ? fleet::plan_from_pack : campaign::plan_for_this_machine;
+    return with_record_output(
+        given->outputs, [&](const campaign::Observer& observer) { return campaign::run(*given, observer, planner); });
   };
 }
 

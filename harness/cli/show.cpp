@@ -11,7 +11,9 @@ namespace weakspot::cli {
 namespace {
 
 void show(const litmus::Test& test, const kernel::Toolchain& toolchain) {
-  const auto heading = [](const std::string& text) { print(output_style().bold("== " + reports::printable(text)) + "\n"); };
+  const auto heading = [](const std::string& text) {
+    print(output_style().bold("== " + reports::printable(text)) + "\n");
+  };
   const kernel::Language& language = toolchain.language_of(test);
   if (const std::string objection = language.objection(test); !objection.empty()) throw Error(objection);
   heading(fmt::format("{} in {}", test.name, language.name));
@@ -20,7 +22,8 @@ void show(const litmus::Test& test, const kernel::Toolchain& toolchain) {
   kernel::Cache cache(kernel::Cache::default_folder());
   const kernel::Built built = build(std::array{&test}, toolchain, cache, {})[0];
   if (!built.failure.empty()) throw Error(built.failure);
-  for (size_t thread = 0; const std::string& listing : disassemble(built.kernel, test.threads.size(), toolchain, [] { return false; })) {
+  for (size_t thread = 0;
+       const std::string& listing : disassemble(built.kernel, test.threads.size(), toolchain, [] { return false; })) {
     heading(fmt::format("P{} from {} ({})", thread++, shell_line(toolchain.command(language)), toolchain.version));
     print(reports::printable(listing) + "\n\n");
   }

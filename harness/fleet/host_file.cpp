@@ -18,7 +18,8 @@ std::string file_name_of(std::string_view host) {
   return name + ".jsonl";
 }
 
-HostFile::HostFile(const std::filesystem::path& folder, std::string host) : path_(folder / file_name_of(host)), host_(std::move(host)) {
+HostFile::HostFile(const std::filesystem::path& folder, std::string host)
+    : path_(folder / file_name_of(host)), host_(std::move(host)) {
   append("");
   // A line that a full disk cut short would spoil the next.
   const std::string earlier = read_bytes(path_, SIZE_MAX);
@@ -31,7 +32,8 @@ std::set<std::string> HostFile::finished(const std::set<std::string>& hashes) co
   std::set<std::string> done;
   for (const reports::TestRecord& test : run.tests) {
     // In a run that was cut off, a C test may have only some of its toolchains' records.
-    const size_t expected = run.summary.was_interrupted && test.dialect == "C" && test.applies ? run.machine.toolchains.size() : 1;
+    const size_t expected =
+        run.summary.was_interrupted && test.dialect == "C" && test.applies ? run.machine.toolchains.size() : 1;
     if (hashes.contains(test.hash) && ++records[test.hash] >= expected) done.insert(test.hash);
   }
   for (const reports::TestRecord& test : run.tests) {
@@ -62,12 +64,15 @@ void HostFile::take(std::string_view line) {
     machine->host = host_;  // the fleet's name for it, whatever it calls itself
     return append(as_json(*record));
   }
-  if (const auto* summary = std::get_if<reports::SummaryRecord>(&*record)) is_whole_ = !summary->was_interrupted && !is_damaged_;
+  if (const auto* summary = std::get_if<reports::SummaryRecord>(&*record))
+    is_whole_ = !summary->was_interrupted && !is_damaged_;
   append(std::string(line) + "\n");
 }
 
 void HostFile::close(reports::Cause cause, const std::string& reason) {
-  if (!is_whole_) append(as_json(reports::AbsenceRecord{host_, cause, is_damaged_ && reason.empty() ? "it sent a record that cannot be read" : reason}));
+  if (!is_whole_)
+    append(as_json(reports::AbsenceRecord{
+        host_, cause, is_damaged_ && reason.empty() ? "it sent a record that cannot be read" : reason}));
 }
 
 void HostFile::append(std::string_view text) const {

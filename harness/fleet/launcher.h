@@ -30,7 +30,8 @@ class Launcher {
 
   virtual std::vector<Node> nodes() = 0;
   /// `script` is the command for the nodes, in words that need no quoting.
-  virtual std::vector<Launch> launches(const std::vector<std::string>& nodes, const std::vector<std::string>& script, std::chrono::seconds time) = 0;
+  virtual std::vector<Launch> launches(const std::vector<std::string>& nodes, const std::vector<std::string>& script,
+                                       std::chrono::seconds time) = 0;
   /// Whether a node may start late, and so needs the deadline by the clock.
   [[nodiscard]] virtual bool queues() const = 0;
   /// Why a node never started, by what the command said of it.
@@ -40,7 +41,8 @@ class Launcher {
 };
 
 /// `options` are the user's own, for srun or clush.
-std::unique_ptr<Launcher> on_slurm(const std::string& partition, const std::string& node_list, const std::vector<std::string>& options);
+std::unique_ptr<Launcher> on_slurm(const std::string& partition, const std::string& node_list,
+                                   const std::vector<std::string>& options);
 std::unique_ptr<Launcher> over_ssh(const std::string& node_set, const std::vector<std::string>& options);
 
 }  // namespace weakspot::fleet

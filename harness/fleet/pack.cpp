@@ -1,11 +1,11 @@
 #include "harness/fleet/pack.h"
 
 #include <elf.h>
+#include <nlohmann/json.hpp>
 
 #include <cstring>
 #include <filesystem>
 #include <fstream>
-#include <nlohmann/json.hpp>
 
 #include "harness/campaign/machine_record.h"
 #include "harness/kernel/build.h"
@@ -36,8 +36,10 @@ Architecture target_of(const kernel::Toolchain& toolchain) {
   if (!built.failure.empty()) throw Error(built.failure);
   Elf64_Ehdr header{};
   std::memcpy(&header, built.kernel.library->data(), std::min(sizeof header, built.kernel.library->size()));
-  const std::map<int, Architecture> known{{EM_X86_64, Architecture::x86}, {EM_AARCH64, Architecture::aarch64}, {EM_PPC64, Architecture::power}};
-  if (header.e_ident[EI_CLASS] != ELFCLASS64 || !known.contains(header.e_machine)) fail("'{}' builds for none of x86-64, AArch64 and ppc64le", toolchain.compiler);
+  const std::map<int, Architecture> known{
+      {EM_X86_64, Architecture::x86}, {EM_AARCH64, Architecture::aarch64}, {EM_PPC64, Architecture::power}};
+  if (header.e_ident[EI_CLASS] != ELFCLASS64 || !known.contains(header.e_machine))
+    fail("'{}' builds for none of x86-64, AArch64 and ppc64le", toolchain.compiler);
   return known.at(header.e_machine);
 }
 
@@ -45,27 +47,43 @@ json encode(const Subject& subject) {
   const model::AllowedSet& set = subject.ruling.set;
   json states = json::object();
   for (const auto& [state, entry] : set.states) states[spell(subject.test, state)] = name(entry.verdict);
-  return {{"origin", subject.test.origin}, {"text", subject.text}, {"model", subject.ruling.source}, {"states", states},
-          {"undefined", set.undefined}, {"incomplete", set.incomplete}, {"loop_bound", set.loop_bound}, {"has_value_cycles", set.has_value_cycles},
-          {"has_no_controls", subject.has_no_controls}, {"trials", json::array()}};
+  return {{"origin", subject.test.origin},
+          {"text", subject.text},
+          {"model", subject.ruling.source},
+          {"states", states},
+          {"undefined", set.undefined},
+          {"incomplete", set.incomplete},
+          {"loop_bound", set.loop_bound},
+          {"has_value_cycles", set.has_value_cycles},
+          {"has_no_controls", subject.has_no_controls},
+          {"trials", json::array()}};
 }
 
 json encode(const Plan& plan) {
-  json pack{{"made_by", campaign::version()}, {"reference", plan.reference_arguments}, {"libraries", json::array()}, {"tests", json::array()}};
+  json pack{{"made_by", campaign::version()},
+            {"reference", plan.reference_arguments},
+            {"libraries", json::array()},
+            {"tests", json::array()}};
   for (const kernel::Toolchain& it : plan.toolchains) {
-    pack["toolchains"].push_back({{"compiler", it.compiler}, {"flags", it.flags}, {"version", it.version}, {"language", it.language->name}, {"architecture", name(it.architecture)}});
+    pack["toolchains"].push_back({{"compiler", it.compiler},
+                                  {"flags", it.flags},
+                                  {"version", it.version},
+                                  {"language", it.language->name},
+                                  {"architecture", name(it.architecture)}});
   }
   std::map<std::string_view, size_t> libraries;
   const Subject* last = nullptr;
   for (const Trial& trial : plan.trials) {
-    if (std::exchange(last, trial.subject.get()) != trial.subject.get()) pack["tests"].push_back(encode(*trial.subject));
+    if (std::exchange(last, trial.subject.get()) != trial.subject.get())
+      pack["tests"].push_back(encode(*trial.subject));
     json kernels;
     for (const auto& [library, symbol] : trial.kernels) {
       const auto [entry, is_new] = libraries.try_emplace(*library, libraries.size());
       if (is_new) pack["libraries"].push_back(json::binary({library->begin(), library->end()}));
       kernels.push_back({{"library", entry->second}, {"symbol", symbol}});
     }
-    pack["tests"].back()["trials"].push_back({{"toolchain", trial.toolchain}, {"kernels", kernels}, {"controls", trial.control_changes}});
+    pack["tests"].back()["trials"].push_back(
+        {{"toolchain", trial.toolchain}, {"kernels", kernels}, {"controls", trial.control_changes}});
   }
   return pack;
 }
@@ -76,11 +94,14 @@ auto with_contents(const std::string& path, const auto& use) {
   const size_t first = bytes.find('\n');
   const size_t second = bytes.find('\n', first + 1);
   if (!bytes.starts_with(magic) || second == std::string::npos) fail("{} is not a pack, or its start is damaged", path);
-  if (const std::string version = bytes.substr(magic.size(), first - magic.size()); version != std::to_string(pack_version)) {
-    fail("{} is a pack of version {:.9}, and this weakspot reads up to {}; use a newer one", path, version, pack_version);
+  if (const std::string version = bytes.substr(magic.size(), first - magic.size());
+      version != std::to_string(pack_version)) {
+    fail("{} is a pack of version {:.9}, and this weakspot reads up to {}; use a newer one", path, version,
+         pack_version);
   }
   const std::string_view body = std::string_view(bytes).substr(second + 1);
-  if (digest(body) != bytes.substr(first + 1, second - first - 1)) fail("the pack {} is damaged: its checksum does not match; copy or make it again", path);
+  if (digest(body) != bytes.substr(first + 1, second - first - 1))
+    fail("the pack {} is damaged: its checksum does not match; copy or make it again", path);
   try {
     return use(json::from_cbor(body));
   } catch (const json::exception& error) {
@@ -101,12 +122,18 @@ class Unpacker {
         continue;
       }
       numbers_.emplace_back(plan.toolchains.size());
-      plan.toolchains.push_back({.compiler = it.at("compiler"), .flags = it.at("flags"), .version = it.at("version"), .language = &kernel::language_named(it.at("language").get<std::string>())});
+      plan.toolchains.push_back({.compiler = it.at("compiler"),
+                                 .flags = it.at("flags"),
+                                 .version = it.at("version"),
+                                 .language = &kernel::language_named(it.at("language").get<std::string>())});
     }
     if (plan.toolchains.empty()) {
-      fail("the pack is for {}, and this machine is {}; make it again with a --cc for each", join({architectures.begin(), architectures.end()}, " and "), name(kernel::host_architecture));
+      fail("the pack is for {}, and this machine is {}; make it again with a --cc for each",
+           join({architectures.begin(), architectures.end()}, " and "), name(kernel::host_architecture));
     }
-    for (const json& library : pack.at("libraries")) libraries_.push_back(std::make_shared<const std::string>(library.get_binary().begin(), library.get_binary().end()));
+    for (const json& library : pack.at("libraries"))
+      libraries_.push_back(
+          std::make_shared<const std::string>(library.get_binary().begin(), library.get_binary().end()));
     for (const json& test : pack.at("tests")) add(test);
   }
 
@@ -114,16 +141,23 @@ class Unpacker {
 
  private:
   verdict::Ruling ruling_of(const json& packed, const litmus::Test& test) const {
-    verdict::Ruling ruling{packed.at("model"), nullptr, {.undefined = packed.at("undefined"), .incomplete = packed.at("incomplete"), .loop_bound = packed.at("loop_bound"),
-                                                         .has_value_cycles = packed.at("has_value_cycles")}};
+    verdict::Ruling ruling{packed.at("model"),
+                           nullptr,
+                           {.undefined = packed.at("undefined"),
+                            .incomplete = packed.at("incomplete"),
+                            .loop_bound = packed.at("loop_bound"),
+                            .has_value_cycles = packed.at("has_value_cycles")}};
     for (const auto& [state, verdict] : packed.at("states").items()) {
-      const auto found = verdict == "thin-air" ? model::Verdict::thin_air : verdict == "unspecified" ? model::Verdict::unspecified : model::Verdict::allowed;
+      const auto found = verdict == "thin-air"      ? model::Verdict::thin_air
+                         : verdict == "unspecified" ? model::Verdict::unspecified
+                                                    : model::Verdict::allowed;
       ruling.set.states[read_state(test, state)] = {found, 1};
     }
     if (std::ranges::count(model::model_names(), ruling.source) > 0) {
       ruling.model = &plan.reference->model_named(ruling.source);
     } else if (ruling.set.has_value_cycles) {
-      ruling.set.incomplete = "a state's own values must be tried in a cycle, and the pack does not hold " + ruling.source;
+      ruling.set.incomplete =
+          "a state's own values must be tried in a cycle, and the pack does not hold " + ruling.source;
     }
     return ruling;
   }
@@ -140,10 +174,14 @@ class Unpacker {
       const std::optional<size_t> toolchain = numbers_.at(it.at("toolchain"));
       if (!toolchain || !obstacle.empty()) continue;
       Trial& trial = plan.trials.emplace_back(Trial{subject, *toolchain, {}, it.at("controls")});
-      for (const json& kernel : it.at("kernels")) trial.kernels.push_back({libraries_.at(kernel.at("library")), kernel.at("symbol")});
-      if (trial.kernels.size() != trial.control_changes.size() + 1) fail("the pack is damaged: {} lacks a kernel", subject->test.name);
+      for (const json& kernel : it.at("kernels"))
+        trial.kernels.push_back({libraries_.at(kernel.at("library")), kernel.at("symbol")});
+      if (trial.kernels.size() != trial.control_changes.size() + 1)
+        fail("the pack is damaged: {} lacks a kernel", subject->test.name);
     }
-    if (plan.trials.size() == before) plan.trials.emplace_back(Trial{subject}).skip(obstacle.empty() ? "the pack has no code of it for this machine" : obstacle);
+    if (plan.trials.size() == before)
+      plan.trials.emplace_back(Trial{subject})
+          .skip(obstacle.empty() ? "the pack has no code of it for this machine" : obstacle);
   }
 
   std::vector<std::optional<size_t>> numbers_;  ///< in the plan, of each of the pack's toolchains
@@ -158,7 +196,8 @@ Packed make_pack(const campaign::Options& options, const campaign::Observer& obs
   std::vector<kernel::Toolchain> toolchains = toolchains_of(options, stopwatch);
   for (kernel::Toolchain& toolchain : toolchains) toolchain.architecture = target_of(toolchain);
   const auto obstacle = [&](const litmus::Test& test) {
-    const bool has_compiler = test.architecture == Architecture::c || std::ranges::count(toolchains, test.architecture, &kernel::Toolchain::architecture) > 0;
+    const bool has_compiler = test.architecture == Architecture::c ||
+                              std::ranges::count(toolchains, test.architecture, &kernel::Toolchain::architecture) > 0;
     return has_compiler ? "" : fmt::format("no --cc builds for {}", test.dialect);
   };
   Plan plan = make_plan(std::move(selected), toolchains, options, obstacle, stopwatch);
@@ -167,9 +206,11 @@ Packed make_pack(const campaign::Options& options, const campaign::Observer& obs
   std::map<Architecture, std::set<const Subject*>> tests;
   for (const Trial& trial : plan.trials) {
     if (!trial.refusal) tests[toolchains[trial.toolchain].architecture].insert(trial.subject.get());
-    if (trial.refusal && trial.refusal->applies) faults.push_back(trial.refusal->title() + ": " + trial.refusal->reason);
+    if (trial.refusal && trial.refusal->applies)
+      faults.push_back(trial.refusal->title() + ": " + trial.refusal->reason);
   }
-  if (!faults.empty() || tests.empty()) fail("no pack was written:\n{}", faults.empty() ? "none of the tests applies" : join(faults, "\n"));
+  if (!faults.empty() || tests.empty())
+    fail("no pack was written:\n{}", faults.empty() ? "none of the tests applies" : join(faults, "\n"));
   std::erase_if(plan.trials, [](const Trial& trial) { return trial.refusal.has_value(); });
   std::string body;
   json::to_cbor(encode(plan), body);
@@ -189,7 +230,8 @@ bool is_pack(const std::string& path) {
 Plan plan_from_pack(const campaign::Options& options, const campaign::Stopwatch& /*stopwatch*/) {
   if (options.tests.size() != 1) fail<UsageError>("a pack runs by itself, without other tests");
   if (!options.model.empty() || !options.allowed_log.empty() || !options.compilers.empty() || !options.flags.empty()) {
-    fail<UsageError>("a pack has its model and its compilers inside; give --model, --allowed, --cc and --cflags to `weakspot pack`");
+    fail<UsageError>(
+        "a pack has its model and its compilers inside; give --model, --allowed, --cc and --cflags to `weakspot pack`");
   }
   return with_contents(options.tests[0], [](const json& pack) { return Unpacker(pack).plan; });
 }

@@ -1,7 +1,7 @@
 // A pack: tests with their allowed states and compiled kernels, so that a node needs no compiler.
 //
-// The file is a line "weakspot pack VERSION", a line with the digest of the rest, and the rest in CBOR. Its kernels keep
-// to the contract in kernel/kernel.h, which is therefore part of the format.
+// The file is a line "weakspot pack VERSION", a line with the digest of the rest, and the rest in CBOR. Its kernels
+// keep to the contract in kernel/kernel.h, which is therefore part of the format.
 #pragma once
 
 #include "harness/campaign/plan.h"

@@ -21,10 +21,15 @@ namespace fs = std::filesystem;
 /// Those of this process, except the C library's, which must be the node's own.
 std::vector<fs::path> shared_libraries() {
   std::vector<fs::path> paths;
-  dl_iterate_phdr([](dl_phdr_info* library, size_t, void* list) { return static_cast<std::vector<fs::path>*>(list)->emplace_back(library->dlpi_name), 0; }, &paths);
+  dl_iterate_phdr(
+      [](dl_phdr_info* library, size_t, void* list) {
+        return static_cast<std::vector<fs::path>*>(list)->emplace_back(library->dlpi_name), 0;
+      },
+      &paths);
   std::erase_if(paths, [](const fs::path& path) {
     constexpr std::array of_libc{"ld-", "ld64", "libc.", "libm.", "libdl.", "librt.", "libpthread."};
-    return !path.is_absolute() || std::ranges::any_of(of_libc, [&](const char* start) { return path.filename().string().starts_with(start); });
+    return !path.is_absolute() ||
+           std::ranges::any_of(of_libc, [&](const char* start) { return path.filename().string().starts_with(start); });
   });
   return paths;
 }
@@ -40,8 +45,15 @@ std::string write_payload(const std::string& pack, const fs::path& folder) {
 
   std::string script = folder / "payload.sh";
   write_file(script, std::string(fleet_templates()[0].second) + "run \"$@\" << 'END OF FILES'\n");
-  const std::vector<std::string> append{"sh", "-ec", R"(tar -C "$1" --owner=0 --group=0 -cf "$1.tar" .; gzip -1 "$1.tar"; base64 "$1.tar.gz" >> "$2"; echo 'END OF FILES' >> "$2")", "sh", files, script};
-  const kernel::ProgramResult result = kernel::run_programs({append}, 1, std::chrono::minutes(5), [] { return false; })[0];
+  const std::vector<std::string> append{
+      "sh",
+      "-ec",
+      R"(tar -C "$1" --owner=0 --group=0 -cf "$1.tar" .; gzip -1 "$1.tar"; base64 "$1.tar.gz" >> "$2"; echo 'END OF FILES' >> "$2")",
+      "sh",
+      files,
+      script};
+  const kernel::ProgramResult result =
+      kernel::run_programs({append}, 1, std::chrono::minutes(5), [] { return false; })[0];
   if (!result.failure.empty()) fail("cannot gather the files for the nodes: {}", result.output);
   return script;
 }

@@ -30,14 +30,17 @@ class Slurm : public Launcher {
     if (!node_list_.empty()) {
       query.push_back("--nodes=" + node_list_);
       // sinfo passes over a name that it does not know.
-      for (const std::string& name : split(kernel::output_of({"scontrol", "show", "hostnames", node_list_}), '\n')) why_down[name] = "Slurm has no such node";
+      for (const std::string& name : split(kernel::output_of({"scontrol", "show", "hostnames", node_list_}), '\n'))
+        why_down[name] = "Slurm has no such node";
     }
     for (const std::string& line : split(kernel::output_of(query), '\n')) {
       const std::vector<std::string> fields = split(line, '|');
       if (fields.size() < 4) continue;
       const bool is_default = fields[1].ends_with('*');
-      if (is_default || !partitions_.contains(fields[0])) partitions_[fields[0]] = fields[1].substr(0, fields[1].size() - (is_default ? 1 : 0));
-      const bool is_down = has_any(fields[2], {"down", "drain", "fail", "future", "inval", "*"}) && !has_any(fields[2], {"power"});
+      if (is_default || !partitions_.contains(fields[0]))
+        partitions_[fields[0]] = fields[1].substr(0, fields[1].size() - (is_default ? 1 : 0));
+      const bool is_down =
+          has_any(fields[2], {"down", "drain", "fail", "future", "inval", "*"}) && !has_any(fields[2], {"power"});
       why_down[fields[0]] = is_down ? fmt::format("Slurm has it as {} ({})", fields[2], fields[3]) : "";
     }
     if (partitions_.empty()) fail<UsageError>("Slurm has no node in '{}'", trim(partition_ + " " + node_list_));
@@ -47,11 +50,21 @@ class Slurm : public Launcher {
     return all;
   }
 
-  std::vector<Launch> launches(const std::vector<std::string>& nodes, const std::vector<std::string>& script, std::chrono::seconds time) override {
+  std::vector<Launch> launches(const std::vector<std::string>& nodes, const std::vector<std::string>& script,
+                               std::chrono::seconds time) override {
     std::vector<Launch> all;
     for (const std::string& node : nodes) {
-      std::vector<std::string> command{"srun", "--job-name=" + job_name_, "--partition=" + partitions_.at(node), "--nodelist=" + node, "--nodes=1", "--ntasks=1",
-                                       "--exclusive", "--cpu-bind=none", "--chdir=/tmp", "--quiet", fmt::format("--time={}", time.count() / 60 + 2),
+      std::vector<std::string> command{"srun",
+                                       "--job-name=" + job_name_,
+                                       "--partition=" + partitions_.at(node),
+                                       "--nodelist=" + node,
+                                       "--nodes=1",
+                                       "--ntasks=1",
+                                       "--exclusive",
+                                       "--cpu-bind=none",
+                                       "--chdir=/tmp",
+                                       "--quiet",
+                                       fmt::format("--time={}", time.count() / 60 + 2),
                                        fmt::format("--immediate={}", std::max<int64_t>(2, time.count() * 9 / 10))};
       command.insert(command.end(), options_.begin(), options_.end());
       command.insert(command.end(), script.begin(), script.end());
@@ -61,7 +74,9 @@ class Slurm : public Launcher {
     std::vector<std::string> inherited;
     for (char** variable = environ; *variable != nullptr; ++variable) inherited.push_back(split(*variable, '=').at(0));
     for (const std::string& name : inherited) {
-      if (std::ranges::count(inherited, "SLURM_JOB_ID") > 0 && name.starts_with("SLURM_") && !name.starts_with("SLURM_CONF")) unsetenv(name.c_str());
+      if (std::ranges::count(inherited, "SLURM_JOB_ID") > 0 && name.starts_with("SLURM_") &&
+          !name.starts_with("SLURM_CONF"))
+        unsetenv(name.c_str());
     }
     return all;
   }
@@ -69,8 +84,13 @@ class Slurm : public Launcher {
   [[nodiscard]] bool queues() const override { return true; }
 
   [[nodiscard]] reports::Cause cause_of(const std::string& complaints) const override {
-    if (has_any(complaints, {"not available (down", "Communication connection failure", "Node failure", "node failure"})) return reports::Cause::down;
-    return complaints.empty() || has_any(complaints, {"nodes are busy", "Immediate execution impossible", "began after the deadline"}) ? reports::Cause::busy : reports::Cause::failed;
+    if (has_any(complaints,
+                {"not available (down", "Communication connection failure", "Node failure", "node failure"}))
+      return reports::Cause::down;
+    return complaints.empty() ||
+                   has_any(complaints, {"nodes are busy", "Immediate execution impossible", "began after the deadline"})
+               ? reports::Cause::busy
+               : reports::Cause::failed;
   }
 
   bool cancel() override {
@@ -87,7 +107,8 @@ class Slurm : public Launcher {
 
 }  // namespace
 
-std::unique_ptr<Launcher> on_slurm(const std::string& partition, const std::string& node_list, const std::vector<std::string>& options) {
+std::unique_ptr<Launcher> on_slurm(const std::string& partition, const std::string& node_list,
+                                   const std::vector<std::string>& options) {
   return std::make_unique<Slurm>(partition, node_list, options);
 }
 

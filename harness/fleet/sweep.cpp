@@ -33,7 +33,8 @@ class FolderLock {
   explicit FolderLock(const std::string& folder) {
     std::filesystem::create_directories(folder);
     file_ = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
-    if (flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) close(file_), fail("another sweep is writing to {}", folder);
+    if (flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+      close(file_), fail("another sweep is writing to {}", folder);
   }
   FolderLock(const FolderLock&) = delete;
   FolderLock& operator=(const FolderLock&) = delete;
@@ -45,7 +46,9 @@ class FolderLock {
 
 struct Command {
   Command(Launch its_launch, const std::string& payload, std::string its_errors)
-      : launch(std::move(its_launch)), errors(std::move(its_errors)), child([&](int pipe) { return kernel::execute(launch.command, pipe, payload, errors); }) {}
+      : launch(std::move(its_launch)),
+        errors(std::move(its_errors)),
+        child([&](int pipe) { return kernel::execute(launch.command, pipe, payload, errors); }) {}
 
   /// The last few lines on standard error that concern `node`.
   [[nodiscard]] std::string complaints(const std::string& node) const {
@@ -53,7 +56,9 @@ struct Command {
     std::vector<std::string> general;
     for (const std::string& line : split(read_bytes(errors, SIZE_MAX), '\n')) {
       const std::string_view text = std::string_view(line).substr(line.starts_with("clush: ") ? 7 : 0);
-      const auto labels = [&](const std::string& name) { return launch.labels_lines && text.starts_with(name) && text.substr(name.size()).starts_with(": "); };
+      const auto labels = [&](const std::string& name) {
+        return launch.labels_lines && text.starts_with(name) && text.substr(name.size()).starts_with(": ");
+      };
       if (labels(node)) its.emplace_back(trim(text.substr(node.size() + 2)));
       if (its.empty() && std::ranges::none_of(launch.nodes, labels)) general.emplace_back(trim(line));
     }
@@ -69,7 +74,8 @@ struct Command {
 
 class Sweeper {
  public:
-  Sweeper(const Sweep& request, Launcher& launcher, const campaign::Observer& observer) : request_(request), launcher_(launcher), observer_(observer) {}
+  Sweeper(const Sweep& request, Launcher& launcher, const campaign::Observer& observer)
+      : request_(request), launcher_(launcher), observer_(observer) {}
 
   void run() {
     const std::set<std::string> hashes = hashes_in_pack(request_.pack);
@@ -79,7 +85,9 @@ class Sweeper {
     for (const auto& [name, why_down] : nodes) {
       HostFile& file = files_.try_emplace(name, request_.folder, name).first->second;
       const std::set<std::string> finished = file.finished(hashes);
-      finished == hashes ? file.conclude() : why_down.empty() ? by_finished[finished].push_back(name) : file.close(Cause::down, why_down);
+      finished == hashes ? file.conclude()
+      : why_down.empty() ? by_finished[finished].push_back(name)
+                         : file.close(Cause::down, why_down);
     }
     if (by_finished.empty()) return;
     try {
@@ -102,10 +110,16 @@ class Sweeper {
     const std::string payload = write_payload(request_.pack, scratch_.path);
     // The nodes end early enough for their start and for their last records to fit in the budget.
     const Clock::duration left = start_ + request_.budget - Clock::now();
-    const auto theirs = duration_cast<std::chrono::milliseconds>(left - std::min<Clock::duration>({left / 20 + 2s, left / 2, 2min}));
+    const auto theirs =
+        duration_cast<std::chrono::milliseconds>(left - std::min<Clock::duration>({left / 20 + 2s, left / 2, 2min}));
     const auto now = duration_cast<std::chrono::milliseconds>(std::chrono::system_clock::now().time_since_epoch());
     for (const auto& [finished, nodes] : by_finished) {
-      std::vector<std::string> script{"sh", "-s", "--", std::to_string(request_.seed), std::to_string(theirs.count()), std::to_string(launcher_.queues() ? (now + theirs).count() : 0)};
+      std::vector<std::string> script{"sh",
+                                      "-s",
+                                      "--",
+                                      std::to_string(request_.seed),
+                                      std::to_string(theirs.count()),
+                                      std::to_string(launcher_.queues() ? (now + theirs).count() : 0)};
       for (const std::string& hash : finished) script.push_back("--except=" + hash.substr(16));
       for (Launch& it : launcher_.launches(nodes, script, duration_cast<std::chrono::seconds>(theirs))) {
         const std::string errors = scratch_.path / fmt::format("errors-{}", commands_.size());
@@ -122,7 +136,8 @@ class Sweeper {
       kernel::await(pipes, 100ms);
       commands_.remove_if([&](Command& command) { return !listen(command) && (finish(command), true); });
       const auto whole = std::ranges::count_if(files_, [](const auto& entry) { return entry.second.is_whole(); });
-      observer_.progress(std::chrono::duration<double>(Clock::now() - start_) / request_.budget, fmt::format("{} of {} hosts done", whole, files_.size()));
+      observer_.progress(std::chrono::duration<double>(Clock::now() - start_) / request_.budget,
+                         fmt::format("{} of {} hosts done", whole, files_.size()));
     }
   }
 
@@ -133,7 +148,8 @@ class Sweeper {
     for (const std::string& line : split(std::string_view(command.unread).substr(0, whole), '\n')) {
       const size_t start = command.launch.labels_lines ? line.find(": {") : 0;
       const auto file = files_.find(command.launch.labels_lines ? line.substr(0, start) : command.launch.nodes[0]);
-      if (file != files_.end() && start != std::string::npos) file->second.take(std::string_view(line).substr(start == 0 ? 0 : start + 2));
+      if (file != files_.end() && start != std::string::npos)
+        file->second.take(std::string_view(line).substr(start == 0 ? 0 : start + 2));
     }
     command.unread.erase(0, whole);
     return is_open;
@@ -173,6 +189,8 @@ class Sweeper {
 
 }  // namespace
 
-void sweep(const Sweep& request, Launcher& launcher, const campaign::Observer& observer) { Sweeper(request, launcher, observer).run(); }
+void sweep(const Sweep& request, Launcher& launcher, const campaign::Observer& observer) {
+  Sweeper(request, launcher, observer).run();
+}
 
 }  // namespace weakspot::fleet

@@ -65,11 +65,14 @@ void read_records(const Source& source) {
 }  // namespace weakspot
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
-  static const std::map<std::string, void (*)(const weakspot::Source&)> readers{
-      {"litmus", weakspot::read_litmus}, {"cat", weakspot::read_cat}, {"log", weakspot::read_log}, {"records", weakspot::read_records}};
+  static const std::map<std::string, void (*)(const weakspot::Source&)> readers{{"litmus", weakspot::read_litmus},
+                                                                                {"cat", weakspot::read_cat},
+                                                                                {"log", weakspot::read_log},
+                                                                                {"records", weakspot::read_records}};
   static const char* const chosen = std::getenv("READER");
   try {
-    readers.at(chosen != nullptr ? chosen : "litmus")({"/none/input", weakspot::decode({reinterpret_cast<const char*>(bytes), size})});
+    readers.at(chosen != nullptr ? chosen : "litmus")(
+        {"/none/input", weakspot::decode({reinterpret_cast<const char*>(bytes), size})});
   } catch (const weakspot::Error&) {
     return 0;
   }

@@ -20,9 +20,12 @@ Variant canonical(const Shape& shape, const Variant& variant) {
 void add_skeletons(const Shape& shape, const Choices& choices, Variant& begun, std::vector<Variant>& all) {
   const std::vector<Slot> slots = slots_of(shape);
   if (begun.size() == slots.size()) return all.push_back(begun);
-  const auto updates = static_cast<size_t>(std::ranges::count_if(begun, [](Step step) { return step.kind != Kind::basic; }));
+  const auto updates =
+      static_cast<size_t>(std::ranges::count_if(begun, [](Step step) { return step.kind != Kind::basic; }));
   for (const Step step : steps_for(shape, slots[begun.size()])) {
-    if (step.kind != Kind::basic && (updates == choices.most_updates || !choices.kinds.contains(step.kind) || !fits_after(shape, begun, step))) continue;
+    if (step.kind != Kind::basic &&
+        (updates == choices.most_updates || !choices.kinds.contains(step.kind) || !fits_after(shape, begun, step)))
+      continue;
     begun.push_back(step);
     add_skeletons(shape, choices, begun, all);
     begun.pop_back();
@@ -40,7 +43,8 @@ class Orderings {
   /// The last has every order at its strongest.
   Variant operator[](size_t number) const {
     Variant variant = skeleton_;
-    for (size_t i = 0; i < variant.size(); number /= orders[i++].size()) variant[i].order = orders[i][number % orders[i].size()];
+    for (size_t i = 0; i < variant.size(); number /= orders[i++].size())
+      variant[i].order = orders[i][number % orders[i].size()];
     return variant;
   }
 
@@ -59,7 +63,8 @@ bool is_within(const Variant& weaker, const Variant& stronger) {
 /// found splits the search: any other must be below it in some slot.
 class Frontier {
  public:
-  Frontier(const Shape& shape, const Variant& skeleton, const model::Model& model) : shape_(shape), model_(model), orderings_(shape, skeleton) {
+  Frontier(const Shape& shape, const Variant& skeleton, const model::Model& model)
+      : shape_(shape), model_(model), orderings_(shape, skeleton) {
     explore(orderings_[orderings_.count - 1]);
     // Leaving out an update between two accesses is a weakening too.
     std::erase_if(weakest, [&](const Variant& variant) {
@@ -106,7 +111,9 @@ class Frontier {
       std::vector<Order> tried;
       for (auto order = orderings_.orders[i].rbegin(); order != orderings_.orders[i].rend(); ++order) {
         const auto covers = [&](Order bound) { return generator::is_within(*order, bound); };
-        if (!covers(upper[i].order) || generator::is_within(found[i].order, *order) || std::ranges::any_of(tried, covers)) continue;
+        if (!covers(upper[i].order) || generator::is_within(found[i].order, *order) ||
+            std::ranges::any_of(tried, covers))
+          continue;
         Variant below = upper;
         below[i].order = tried.emplace_back(*order);
         explore(below);
@@ -122,9 +129,11 @@ class Frontier {
 };
 
 /// Goes past the limit if the family does.
-std::set<Variant> every_ordering(const Shape& shape, const std::vector<Variant>& skeletons, size_t limit, std::mt19937_64& random) {
+std::set<Variant> every_ordering(const Shape& shape, const std::vector<Variant>& skeletons, size_t limit,
+                                 std::mt19937_64& random) {
   std::vector<size_t> ends;
-  for (const Variant& skeleton : skeletons) ends.push_back((ends.empty() ? 0 : ends.back()) + Orderings(shape, skeleton).count);
+  for (const Variant& skeleton : skeletons)
+    ends.push_back((ends.empty() ? 0 : ends.back()) + Orderings(shape, skeleton).count);
   std::set<Variant> members;
   if (ends.back() / 4 <= limit) {
     for (const Variant& skeleton : skeletons) {
@@ -155,12 +164,15 @@ Family family_of(const Shape& shape, const Choices& choices, const std::function
     std::erase_if(skeletons, [&](const Variant& skeleton) { return canonical(shape, skeleton) != skeleton; });
     std::ranges::shuffle(skeletons, random);
     for (size_t i = 0; i < skeletons.size() && members.size() <= choices.limit; ++i) {
-      progress(std::max(static_cast<double>(i) / static_cast<double>(skeletons.size()), static_cast<double>(members.size()) / static_cast<double>(choices.limit)));
-      for (const Variant& variant : Frontier(shape, skeletons[i], *choices.just_forbidden_by).weakest) members.insert(canonical(shape, variant));
+      progress(std::max(static_cast<double>(i) / static_cast<double>(skeletons.size()),
+                        static_cast<double>(members.size()) / static_cast<double>(choices.limit)));
+      for (const Variant& variant : Frontier(shape, skeletons[i], *choices.just_forbidden_by).weakest)
+        members.insert(canonical(shape, variant));
     }
   }
   Family family{.is_sample = members.size() > choices.limit};
-  std::ranges::sample(members, std::inserter(family.members, family.members.end()), static_cast<ptrdiff_t>(choices.limit), random);
+  std::ranges::sample(members, std::inserter(family.members, family.members.end()),
+                      static_cast<ptrdiff_t>(choices.limit), random);
   return family;
 }
 

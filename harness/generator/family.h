@@ -25,6 +25,7 @@ struct Family {
 };
 
 /// `progress` gets a share from 0 to 1 now and then.
-Family family_of(const Shape& shape, const Choices& choices, const std::function<void(double)>& progress = [](double) {});
+Family family_of(
+    const Shape& shape, const Choices& choices, const std::function<void(double)>& progress = [](double) {});
 
 }  // namespace weakspot::generator

@@ -45,7 +45,8 @@ const Shape& shape_named(const std::string& name) {
   for (const Shape& shape : shapes()) {
     if (shape.name == upper(name)) return shape;
   }
-  fail<UsageError>("there is no shape '{}'{} (the shapes are {})", name, suggestion(name, shape_names()), join(shape_names(), ", "));
+  fail<UsageError>("there is no shape '{}'{} (the shapes are {})", name, suggestion(name, shape_names()),
+                   join(shape_names(), ", "));
 }
 
 }  // namespace weakspot::generator

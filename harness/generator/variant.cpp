@@ -19,8 +19,11 @@ struct OrderName {
 };
 
 OrderName name_of(Order order) {
-  static const std::map<Order, OrderName> names{{Order::relaxed, {"rlx", "relaxed"}}, {Order::acquire, {"acq", "acquire"}},
-      {Order::release, {"rel", "release"}}, {Order::acq_rel, {"ar", "acq_rel"}}, {Order::seq_cst, {"sc", "seq_cst"}}};
+  static const std::map<Order, OrderName> names{{Order::relaxed, {"rlx", "relaxed"}},
+                                                {Order::acquire, {"acq", "acquire"}},
+                                                {Order::release, {"rel", "release"}},
+                                                {Order::acq_rel, {"ar", "acq_rel"}},
+                                                {Order::seq_cst, {"sc", "seq_cst"}}};
   return names.at(order);
 }
 
@@ -42,22 +45,26 @@ class TestWriter {
     if (step.is_unused || (step.kind == Kind::basic && access.is_store)) {
       thread.code += "  " + call + ";\n";
       // Without its result, what an exchange read shows in which store came last.
-      if (step.kind == Kind::exchange && !access.is_store) wanted_memory_.push_back(fmt::format("{}={}", access.location, access.value == 0 ? 1 : mark));
+      if (step.kind == Kind::exchange && !access.is_store)
+        wanted_memory_.push_back(fmt::format("{}={}", access.location, access.value == 0 ? 1 : mark));
       return;
     }
     const std::string reg = fmt::format("r{}", thread.registers++);
     thread.code += fmt::format("  int {} = {};\n", reg, call);
     if (step.kind == Kind::compare_exchange || (slot.access && !access.is_store)) {
-      wanted_.push_back(fmt::format("{}:{}={}", slot.thread, reg, step.kind == Kind::compare_exchange ? 1 : access.value));
+      wanted_.push_back(
+          fmt::format("{}:{}={}", slot.thread, reg, step.kind == Kind::compare_exchange ? 1 : access.value));
     } else {
       shown_ += fmt::format("{}:{}; ", slot.thread, reg);
     }
   }
 
   std::string finish(const std::string& name) {
-    std::string text = fmt::format("C {}\n\"The shape {}, from weakspot generate\"\n\n{{ {}}}\n\n", name, shape_.name, initial_);
+    std::string text =
+        fmt::format("C {}\n\"The shape {}, from weakspot generate\"\n\n{{ {}}}\n\n", name, shape_.name, initial_);
     for (size_t i = 0; const Thread& thread : threads_) {
-      text += fmt::format("P{} ({}) {{\n{}}}\n\n", i++, join({thread.parameters.begin(), thread.parameters.end()}, ", "), thread.code);
+      text += fmt::format("P{} ({}) {{\n{}}}\n\n", i++,
+                          join({thread.parameters.begin(), thread.parameters.end()}, ", "), thread.code);
     }
     if (!shown_.empty()) text += fmt::format("locations [{}]\n", trim(shown_));
     wanted_.insert(wanted_.end(), wanted_memory_.begin(), wanted_memory_.end());
@@ -74,14 +81,17 @@ class TestWriter {
   std::string call_of(Thread& thread, Access access, Kind kind, const std::string& order) {
     const auto [is_store, location, value] = access;
     if (kind == Kind::fetch_add) return fmt::format("atomic_fetch_add_explicit({}, 0, {})", location, order);
-    if (kind == Kind::exchange) return fmt::format("atomic_exchange_explicit({}, {}, {})", location, is_store ? value : mark, order);
-    if (kind == Kind::basic && is_store) return fmt::format("atomic_store_explicit({}, {}, {})", location, value, order);
+    if (kind == Kind::exchange)
+      return fmt::format("atomic_exchange_explicit({}, {}, {})", location, is_store ? value : mark, order);
+    if (kind == Kind::basic && is_store)
+      return fmt::format("atomic_store_explicit({}, {}, {})", location, value, order);
     if (kind == Kind::basic) return fmt::format("atomic_load_explicit({}, {})", location, order);
     // herd7 takes the expected value only from a location.
     const std::string expected = fmt::format("e{}", expected_values_++);
     thread.parameters.insert("int* " + expected);
     initial_ += fmt::format("[{}] = {}; ", expected, is_store ? value - 1 : value);
-    return fmt::format("atomic_compare_exchange_strong_explicit({}, {}, {}, {}, memory_order_relaxed)", location, expected, value, order);
+    return fmt::format("atomic_compare_exchange_strong_explicit({}, {}, {}, {}, memory_order_relaxed)", location,
+                       expected, value, order);
   }
 
   const Shape& shape_;
@@ -109,7 +119,8 @@ std::vector<Step> steps_for(const Shape& shape, const Slot& slot) {
   const auto [is_store, location, value] = *slot.access;
   std::vector<Step> steps{{Kind::basic}, {Kind::compare_exchange}};
   // An exchange in place of a load would change what another load reads.
-  if (is_store || shape.count(location, false) == 1) steps.insert(steps.end(), {{Kind::exchange}, {Kind::exchange, true}});
+  if (is_store || shape.count(location, false) == 1)
+    steps.insert(steps.end(), {{Kind::exchange}, {Kind::exchange, true}});
   if (!is_store) steps.push_back({Kind::fetch_add});
   // The target must show that a compare-exchange stored.
   if (is_store && value == shape.count(location, true)) steps.push_back({Kind::compare_exchange, true});
@@ -143,7 +154,8 @@ std::string name_of(const Shape& shape, const Variant& variant) {
     const auto [kind, is_unused, order] = variant[i++];
     if (!slot.access && kind == Kind::basic && order == Order::relaxed) continue;
     const std::string_view basic = !slot.access ? "f" : slot.access->is_store ? "st" : "ld";
-    name += fmt::format("{}{}{}.{}", slot.thread == thread ? '-' : '+', is_unused ? "v" : "", kind == Kind::basic ? basic : kinds[static_cast<size_t>(kind)], name_of(order).brief);
+    name += fmt::format("{}{}{}.{}", slot.thread == thread ? '-' : '+', is_unused ? "v" : "",
+                        kind == Kind::basic ? basic : kinds[static_cast<size_t>(kind)], name_of(order).brief);
     thread = slot.thread;
   }
   return name;

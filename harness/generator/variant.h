@@ -12,7 +12,9 @@ namespace weakspot::generator {
 /// As bits, so that an order is weaker than those that have all of its.
 enum class Order : uint8_t { relaxed = 0, acquire = 1, release = 2, acq_rel = 3, seq_cst = 7 };
 
-constexpr bool is_within(Order weaker, Order stronger) { return (static_cast<unsigned>(weaker) & ~static_cast<unsigned>(stronger)) == 0; }
+constexpr bool is_within(Order weaker, Order stronger) {
+  return (static_cast<unsigned>(weaker) & ~static_cast<unsigned>(stronger)) == 0;
+}
 
 /// `basic` is a load, a store or a fence, and a relaxed fence is none at all.
 enum class Kind : uint8_t { basic, exchange, fetch_add, compare_exchange };
@@ -22,7 +24,9 @@ struct Step {
   bool is_unused = false;  ///< the result of an update
   Order order = Order::relaxed;
   bool operator==(const Step&) const = default;
-  bool operator<(const Step& other) const { return std::tie(kind, is_unused, order) < std::tie(other.kind, other.is_unused, other.order); }
+  bool operator<(const Step& other) const {
+    return std::tie(kind, is_unused, order) < std::tie(other.kind, other.is_unused, other.order);
+  }
 };
 
 /// Where a step stands: at an access of the shape, or between two, where an update works on a location of its own.

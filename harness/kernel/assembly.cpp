@@ -30,7 +30,8 @@ std::vector<int> from_to(int first, int last) {
 
 const Convention& convention_of(litmus::Architecture architecture) {
   static const std::map<litmus::Architecture, Convention> conventions{
-      {litmus::Architecture::x86, {"x86_64.s.mustache", {5, 4, 3, 2}, {7, 8, 9, 10, 0, 2, 3, 4, 5}, {1, 6, 11, 12, 13, 14}}},
+      {litmus::Architecture::x86,
+       {"x86_64.s.mustache", {5, 4, 3, 2}, {7, 8, 9, 10, 0, 2, 3, 4, 5}, {1, 6, 11, 12, 13, 14}}},
       {litmus::Architecture::aarch64, {"aarch64.s.mustache", {0, 1, 2, 3}, from_to(0, 18), from_to(19, 30)}},
       // r0 cannot hold an address, and r1, r2 and r13 are the ABI's.
       {litmus::Architecture::power, {"ppc64le.s.mustache", {3, 4, 5, 6}, from_to(3, 12), from_to(14, 31)}},
@@ -41,8 +42,13 @@ const Convention& convention_of(litmus::Architecture architecture) {
 class AssemblyWriter {
  public:
   AssemblyWriter(const litmus::Test& test, size_t thread, const std::string& symbol)
-      : test_(test), index_(thread), thread_(test.threads[thread]), symbol_(symbol), convention_(convention_of(test.architecture)),
-        name_(litmus::find_dialect(test.dialect)->assembler_name), free_(convention_.scratch) {
+      : test_(test),
+        index_(thread),
+        thread_(test.threads[thread]),
+        symbol_(symbol),
+        convention_(convention_of(test.architecture)),
+        name_(litmus::find_dialect(test.dialect)->assembler_name),
+        free_(convention_.scratch) {
     free_.insert(free_.end(), convention_.saved.begin(), convention_.saved.end());
   }
 
@@ -65,13 +71,23 @@ class AssemblyWriter {
     }
     Rows saved;
     for (const int number : convention_.saved) {
-      if (std::ranges::count(free_, number) == 0) saved.emplace_back(Fields{{"register", name_(number, 8)}, {"slot", slot(saved.size())}});
+      if (std::ranges::count(free_, number) == 0)
+        saved.emplace_back(Fields{{"register", name_(number, 8)}, {"slot", slot(saved.size())}});
     }
     bool has_reservation = false;
-    for_each_node(thread_.body, [&](const litmus::Expr& step) { has_reservation |= step.as<litmus::StoreExclusive>() != nullptr; });
+    for_each_node(thread_.body,
+                  [&](const litmus::Expr& step) { has_reservation |= step.as<litmus::StoreExclusive>() != nullptr; });
     const bool has_flags = std::ranges::count(thread_.registers, Register::hidden, &Register::number) > 0;
-    fields_.insert({{"symbol", symbol_}, {"has_reservation", has_reservation}, {"has_flags", has_flags}, {"saved", saved}, {"restored", Rows(saved.rbegin(), saved.rend())}, {"addresses", addresses_},
-                    {"constants", constants_}, {"instructions", instructions}, {"results", results}, {"back_edges", back_edges_}});
+    fields_.insert({{"symbol", symbol_},
+                    {"has_reservation", has_reservation},
+                    {"has_flags", has_flags},
+                    {"saved", saved},
+                    {"restored", Rows(saved.rbegin(), saved.rend())},
+                    {"addresses", addresses_},
+                    {"constants", constants_},
+                    {"instructions", instructions},
+                    {"results", results},
+                    {"back_edges", back_edges_}});
     return render(convention_.body_template, fields_);
   }
 
@@ -112,7 +128,9 @@ class AssemblyWriter {
     registers_[reg] = number;
     const litmus::Value initial = thread_.registers[reg].initial;
     if (thread_.registers[reg].starts_as_address) return start_as_address(number, initial);
-    constants_.emplace_back(Fields{{"register", name_(number, 8)}, {"value", std::to_string(initial)}, {"is_short", initial >= 0 && initial < 0x8000}});
+    constants_.emplace_back(Fields{{"register", name_(number, 8)},
+                                   {"value", std::to_string(initial)},
+                                   {"is_short", initial >= 0 && initial < 0x8000}});
   }
 
   int machine_register(int reg) {
@@ -121,7 +139,8 @@ class AssemblyWriter {
   }
 
   int address_register(int location) {
-    if (!locations_.contains(location)) start_as_address(locations_[location] = take_register(), litmus::address_of(location));
+    if (!locations_.contains(location))
+      start_as_address(locations_[location] = take_register(), litmus::address_of(location));
     return locations_[location];
   }
 
@@ -140,7 +159,9 @@ class AssemblyWriter {
         [&](litmus::RegisterUse use) { return name_(machine_register(use.reg), use.bytes); },
         [&](litmus::LocationUse use) { return name_(address_register(use.location), 8); },
         [&](litmus::LabelUse use) { return jump_target(use.label); },
-        [&](litmus::LabelDefinition definition) { return defined_.insert(definition.label), label(definition.label) + ":"; });
+        [&](litmus::LabelDefinition definition) {
+          return defined_.insert(definition.label), label(definition.label) + ":";
+        });
   }
 
   const litmus::Test& test_;
@@ -158,7 +179,9 @@ class AssemblyWriter {
   Rows addresses_, constants_, back_edges_;
 };
 
-std::string write_assembly_body(const litmus::Test& test, size_t thread, const std::string& symbol) { return AssemblyWriter(test, thread, symbol).write(); }
+std::string write_assembly_body(const litmus::Test& test, size_t thread, const std::string& symbol) {
+  return AssemblyWriter(test, thread, symbol).write();
+}
 
 }  // namespace
 

@@ -25,16 +25,19 @@ struct Batch {
 
 class Builder {
  public:
-  Builder(const Toolchain& toolchain, Cache& cache, const BuildLimits& limits) : toolchain_(toolchain), cache_(cache), limits_(limits) {}
+  Builder(const Toolchain& toolchain, Cache& cache, const BuildLimits& limits)
+      : toolchain_(toolchain), cache_(cache), limits_(limits) {}
 
   /// Returns the test's symbol, which is also its key in the cache.
   std::string add(const litmus::Test& test) {
     const Language& language = toolchain_.language_of(test);
-    std::string symbol = "k" + digest(toolchain_.identity + join(language.flags, " ") + prelude_of(language) + write_kernel(test, language, "k"));
+    std::string symbol = "k" + digest(toolchain_.identity + join(language.flags, " ") + prelude_of(language) +
+                                      write_kernel(test, language, "k"));
     const auto [entry, is_new] = built.try_emplace(symbol);
     if (!is_new || (entry->second.kernel = {cache_.find(symbol), symbol}).library) return symbol;
     sources_[symbol] = write_kernel(test, language, symbol);
-    auto open = std::ranges::find_if(batches_, [&](const Batch& it) { return it.language == &language && it.symbols.size() < batch_size; });
+    auto open = std::ranges::find_if(
+        batches_, [&](const Batch& it) { return it.language == &language && it.symbols.size() < batch_size; });
     (open == batches_.end() ? batches_.emplace_back(Batch{&language, {}}) : *open).symbols.push_back(symbol);
     return symbol;
   }
@@ -90,8 +93,10 @@ class Builder {
     }
     std::vector<std::string> lines = split(trim(result.output), '\n');
     lines.resize(std::min<size_t>(lines.size(), 10));
-    const std::string failure = fmt::format("the compiler '{}' {}{}{}", toolchain_.compiler, result.failure, lines.empty() ? "" : ": ", join(lines, "\n"));
-    for (const std::string& symbol : symbols) built[symbol] = {{}, failure, result.was_stopped && limits_.should_stop()};
+    const std::string failure = fmt::format("the compiler '{}' {}{}{}", toolchain_.compiler, result.failure,
+                                            lines.empty() ? "" : ": ", join(lines, "\n"));
+    for (const std::string& symbol : symbols)
+      built[symbol] = {{}, failure, result.was_stopped && limits_.should_stop()};
   }
 
   bool works_at_all(const Language* language, const fs::path& folder) {
@@ -112,7 +117,8 @@ class Builder {
 
 }  // namespace
 
-std::vector<Built> build(std::span<const litmus::Test* const> tests, const Toolchain& toolchain, Cache& cache, const BuildLimits& limits) {
+std::vector<Built> build(std::span<const litmus::Test* const> tests, const Toolchain& toolchain, Cache& cache,
+                         const BuildLimits& limits) {
   std::vector<Built> results(tests.size(), {.failure = toolchain.failure});
   if (!toolchain.failure.empty()) return results;
   Builder builder(toolchain, cache, limits);

@@ -12,7 +12,7 @@ namespace weakspot::kernel {
 
 struct Built {
   Kernel kernel;
-  std::string failure;  ///< with the compiler's message; empty if there is a kernel
+  std::string failure;       ///< with the compiler's message; empty if there is a kernel
   bool was_stopped = false;  ///< by `should_stop`, through no fault of its own
 };
 
@@ -23,6 +23,7 @@ struct BuildLimits {
 };
 
 /// A result for each test. One that the compiler rejects does not take the others down with it.
-std::vector<Built> build(std::span<const litmus::Test* const> tests, const Toolchain& toolchain, Cache& cache, const BuildLimits& limits);
+std::vector<Built> build(std::span<const litmus::Test* const> tests, const Toolchain& toolchain, Cache& cache,
+                         const BuildLimits& limits);
 
 }  // namespace weakspot::kernel

@@ -28,7 +28,9 @@ std::string literal(Value value, Type type) {
 }
 
 /// No compiler has load_store. An acquire keeps the load ahead of later stores, as it asks.
-std::string order(Tags tags) { return fmt::format("memory_order_{}", tags.has(Tag::load_store) ? "acquire" : order_name(tags)); }
+std::string order(Tags tags) {
+  return fmt::format("memory_order_{}", tags.has(Tag::load_store) ? "acquire" : order_name(tags));
+}
 
 class CWriter : public Frame {
  public:
@@ -64,13 +66,19 @@ class CWriter : public Frame {
         [&](Constant constant) { return literal(constant.value, expr.type); },
         [&](AddressOf address) { return location(address.location); },  //
         [&](Get get) { return local(get.reg); },
-        [&](Set set) { return fmt::format("({} = {})", local(set.reg), cast(in[0], expr.type, thread.registers[set.reg].type)); },
+        [&](Set set) {
+          return fmt::format("({} = {})", local(set.reg), cast(in[0], expr.type, thread.registers[set.reg].type));
+        },
         [&](Convert) { return cast(in[0], expr.operands[0].type, expr.type); },
         [&](Compute compute) { return fmt::format("({} {} {})", in[0], symbol_of(compute.op), in[1]); },
         [&](KillDependency) { return fmt::format("kill_dependency({})", in[0]); },
         [&](Choice) { return fmt::format("({} ? {} : {})", in[0], in[1], in[2]); },
-        [&](Leave leave) { return std::string(leave == Leave::loop ? "break" : leave == Leave::turn ? "continue" : "goto done"); },
-        [&](Fence fence) { return fmt::format("atomic_{}_fence({})", fence.is_signal ? "signal" : "thread", order(fence.tags)); },
+        [&](Leave leave) {
+          return std::string(leave == Leave::loop ? "break" : leave == Leave::turn ? "continue" : "goto done");
+        },
+        [&](Fence fence) {
+          return fmt::format("atomic_{}_fence({})", fence.is_signal ? "signal" : "thread", order(fence.tags));
+        },
         [&](const auto&) { return in.empty() ? "" : "(" + join(in, ", ") + ")"; });
   }
 
@@ -86,18 +94,26 @@ class CWriter : public Frame {
       const std::string place = fmt::format("*({}{}*){}", spell(type), qualifier, in[0]);
       return expr.as<Load>() ? place : fmt::format("({} = {})", place, in[1]);
     }
-    const auto atomic = [&](Type as) { return fmt::format(fmt::runtime(is_cpp_ ? "(std::atomic<{}>{}*){}" : "(_Atomic({}){}*){}"), spell(as), qualifier, in[0]); };
+    const auto atomic = [&](Type as) {
+      return fmt::format(fmt::runtime(is_cpp_ ? "(std::atomic<{}>{}*){}" : "(_Atomic({}){}*){}"), spell(as), qualifier,
+                         in[0]);
+    };
     if (expr.as<Load>()) return fmt::format("atomic_load_explicit({}, {})", atomic(type), order(tags));
     if (is_flag_operation(expr)) {
-      return fmt::format("atomic_flag_{}_explicit((atomic_flag*){}, {})", expr.as<Store>() ? "clear" : "test_and_set", in[0], order(tags));
+      return fmt::format("atomic_flag_{}_explicit((atomic_flag*){}, {})", expr.as<Store>() ? "clear" : "test_and_set",
+                         in[0], order(tags));
     }
     if (const auto* exchange = expr.as<CompareExchange>()) {
-      return fmt::format("atomic_compare_exchange_{}_explicit({}, ({}*){}{}, {}, {}, {})", exchange->is_weak ? "weak" : "strong", atomic(type),
-                         spell(type), exchange->expected_is_local ? "&" : "", in[1], in[2], order(tags), order(exchange->failure));
+      return fmt::format("atomic_compare_exchange_{}_explicit({}, ({}*){}{}, {}, {}, {})",
+                         exchange->is_weak ? "weak" : "strong", atomic(type), spell(type),
+                         exchange->expected_is_local ? "&" : "", in[1], in[2], order(tags), order(exchange->failure));
     }
     if (const auto* update = expr.as<Update>()) {
       const Type as = type.is_pointer() ? unsigned_type(8) : type;
-      return cast(fmt::format("atomic_{}_explicit({}, {}, {})", update->op == Operator::replace ? "exchange" : update_name(update->op), atomic(as), cast(in[1], type, as), order(tags)), as, type);
+      return cast(fmt::format("atomic_{}_explicit({}, {}, {})",
+                              update->op == Operator::replace ? "exchange" : update_name(update->op), atomic(as),
+                              cast(in[1], type, as), order(tags)),
+                  as, type);
     }
     return fmt::format("atomic_store_explicit({}, {}, {})", atomic(type), in[1], order(tags));
   }
@@ -105,7 +121,8 @@ class CWriter : public Frame {
   [[nodiscard]] bool is_flag_operation(const Expr& expr) const {
     const auto* address = expr.operands[0].as<AddressOf>();
     const auto* stored = expr.operands.back().as<Constant>();
-    return address && test.locations[address->location].is_flag && stored && (stored->value == 0 ? expr.as<Store>() != nullptr : expr.as<Update>() != nullptr);
+    return address && test.locations[address->location].is_flag && stored &&
+           (stored->value == 0 ? expr.as<Store>() != nullptr : expr.as<Update>() != nullptr);
   }
 
   bool is_cpp_;
@@ -116,7 +133,8 @@ std::string write_c_body(const Test& test, size_t index, const std::string& symb
   CWriter writer(test, index, is_cpp);
   const std::string statements = writer.statement(writer.thread.body, "  ");
   Rows registers;
-  for (const Register& reg : writer.thread.registers) registers.emplace_back(Fields{{"type", spell(reg.type)}, {"initial", writer.value(Frame::initial_value(reg))}});
+  for (const Register& reg : writer.thread.registers)
+    registers.emplace_back(Fields{{"type", spell(reg.type)}, {"initial", writer.value(Frame::initial_value(reg))}});
   Fields fields = writer.fields(symbol, statements, registers);
   fields.emplace("is_cpp", is_cpp);
   return render("body.c.mustache", fields);
@@ -125,7 +143,13 @@ std::string write_c_body(const Test& test, size_t index, const std::string& symb
 }  // namespace
 
 // The model wraps on overflow, and lets an access have any type of the location's size.
-const Language c_language{"C", ".c", {"prelude.c", "back_edge.c"}, {"-O2", "-fwrapv", "-fno-strict-aliasing", "-w"}, {"-fPIC", "-shared"}, write_c_body<false>};
-const Language cpp_language{"C++", ".cpp", {"prelude.cpp", "back_edge.c"}, c_language.flags, c_language.library_flags, write_c_body<true>};
+const Language c_language{"C",
+                          ".c",
+                          {"prelude.c", "back_edge.c"},
+                          {"-O2", "-fwrapv", "-fno-strict-aliasing", "-w"},
+                          {"-fPIC", "-shared"},
+                          write_c_body<false>};
+const Language cpp_language{
+    "C++", ".cpp", {"prelude.cpp", "back_edge.c"}, c_language.flags, c_language.library_flags, write_c_body<true>};
 
 }  // namespace weakspot::kernel

@@ -16,7 +16,8 @@ std::string objdump_of(const Toolchain& toolchain, const std::function<bool()>& 
   std::vector<std::string> command = shell_words(toolchain.compiler);
   command.emplace_back("-print-prog-name=objdump");
   const ProgramResult answer = run_programs({command}, 1, std::chrono::seconds(20), should_stop)[0];
-  return std::string(answer.failure.empty() && trim(answer.output).ends_with("objdump") ? trim(answer.output) : "objdump");
+  return std::string(answer.failure.empty() && trim(answer.output).ends_with("objdump") ? trim(answer.output)
+                                                                                        : "objdump");
 }
 
 /// Addresses become offsets from the start, and the padding at the end goes.
@@ -34,17 +35,20 @@ std::string tidy_listing(const std::string& output) {
     start = start.value_or(address);
     if (const size_t label = operands.find(" <k"); label != std::string::npos) {
       const size_t target = operands.find_last_not_of("0123456789abcdef", label - 1) + 1;
-      operands = fmt::format("{}{:x}", operands.substr(0, target), std::strtoull(&operands[target], nullptr, 16) - *start);
+      operands =
+          fmt::format("{}{:x}", operands.substr(0, target), std::strtoull(&operands[target], nullptr, 16) - *start);
     }
     listing += fmt::format("{:3x}: {}\n", address - *start, trim(fmt::format("{:7} {}", mnemonic, operands)));
-    if ((mnemonic + operands).find("nop") == std::string::npos && mnemonic != ".long" && mnemonic != "int3") length = listing.size() - 1;
+    if ((mnemonic + operands).find("nop") == std::string::npos && mnemonic != ".long" && mnemonic != "int3")
+      length = listing.size() - 1;
   }
   return listing.substr(0, length);
 }
 
 }  // namespace
 
-std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const Toolchain& toolchain, const std::function<bool()>& should_stop) {
+std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const Toolchain& toolchain,
+                                     const std::function<bool()>& should_stop) {
   const TemporaryFolder folder;
   const std::string library = folder.path / "kernels.so";
   write_file(library, *kernel.library);
@@ -59,8 +63,10 @@ std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const
     const size_t line = table.rfind('\n', end) + 1;
     const uint64_t start = std::strtoull(&table[line], nullptr, 16);
     const uint64_t size = std::strtoull(&table[table.find('\t', line)], nullptr, 16);
-    listings.push_back(tidy_listing(output_of({objdump, "--disassemble", "--no-show-raw-insn", fmt::format("--start-address={}", start),
-                                         fmt::format("--stop-address={}", start + size), library}, should_stop)));
+    listings.push_back(tidy_listing(
+        output_of({objdump, "--disassemble", "--no-show-raw-insn", fmt::format("--start-address={}", start),
+                   fmt::format("--stop-address={}", start + size), library},
+                  should_stop)));
   }
   return listings;
 }

@@ -7,6 +7,7 @@
 namespace weakspot::kernel {
 
 /// A listing for each thread. Throws if there is no objdump for the toolchain's architecture.
-std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const Toolchain& toolchain, const std::function<bool()>& should_stop);
+std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const Toolchain& toolchain,
+                                     const std::function<bool()>& should_stop);
 
 }  // namespace weakspot::kernel

@@ -13,16 +13,22 @@ litmus::Expr Frame::initial_value(const litmus::Register& reg) {
   const auto target = reg.starts_as_address ? litmus::location_at(reg.initial) : std::nullopt;
   if (!target) return constant(reg.initial, reg.type);
   litmus::Expr start = litmus::make(litmus::AddressOf{static_cast<int>(*target)}, litmus::int_type.pointer());
-  return converted(compute(litmus::Operator::add, std::move(start), constant(reg.initial % litmus::address_spacing, litmus::int_type)), reg.type);
+  return converted(compute(litmus::Operator::add, std::move(start),
+                           constant(reg.initial % litmus::address_spacing, litmus::int_type)),
+                   reg.type);
 }
 
 Fields Frame::fields(const std::string& symbol, const std::string& statements, Rows registers) const {
   for (size_t i = 0; i < registers.size(); ++i) registers[i].set("name", local(i));
   Rows results;
-  for (const int reg : result_registers(test, index_)) results.emplace_back(Fields{{"index", std::to_string(results.size())}, {"name", local(reg)}});
+  for (const int reg : result_registers(test, index_))
+    results.emplace_back(Fields{{"index", std::to_string(results.size())}, {"name", local(reg)}});
   Rows locations;
-  for (const size_t index : locations_) locations.emplace_back(Fields{{"index", std::to_string(index)}, {"name", "loc_" + test.locations[index].name}});
-  return {{"symbol", symbol}, {"locations", locations}, {"registers", registers}, {"has_loop", has_loop(thread)}, {"statements", statements}, {"results", results}};
+  for (const size_t index : locations_)
+    locations.emplace_back(Fields{{"index", std::to_string(index)}, {"name", "loc_" + test.locations[index].name}});
+  return {{"symbol", symbol},         {"locations", locations},
+          {"registers", registers},   {"has_loop", has_loop(thread)},
+          {"statements", statements}, {"results", results}};
 }
 
 std::string_view update_name(litmus::Operator op) {
@@ -37,7 +43,8 @@ std::string_view update_name(litmus::Operator op) {
 }
 
 std::string_view symbol_of(litmus::Operator op) {
-  constexpr std::array<std::string_view, 16> symbols{"+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "==", "!=", "<", "<=", ">", ">="};
+  constexpr std::array<std::string_view, 16> symbols{"+",  "-",  "*",  "/",  "%", "&",  "|", "^",
+                                                     "<<", ">>", "==", "!=", "<", "<=", ">", ">="};
   return symbols.at(static_cast<size_t>(op));
 }
 

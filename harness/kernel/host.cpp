@@ -27,7 +27,8 @@ std::string why_not_runnable(const litmus::Test& test) {
   for (const litmus::Thread& thread : test.threads) {
     for (const litmus::Instruction& instruction : thread.instructions) {
       if (has_feature(instruction.feature)) continue;
-      return fmt::format("{} on line {} needs the {} extension, which this CPU lacks", instruction.text, instruction.line, instruction.feature);
+      return fmt::format("{} on line {} needs the {} extension, which this CPU lacks", instruction.text,
+                         instruction.line, instruction.feature);
     }
   }
   return {};

@@ -11,8 +11,8 @@
 
 namespace weakspot::kernel {
 
-/// A loop calls this as it goes round. The runner may let another thread run meanwhile. If the answer is not 0, the body
-/// returns at once, and the run does not count.
+/// A loop calls this as it goes round. The runner may let another thread run meanwhile. If the answer is not 0, the
+/// body returns at once, and the run does not count.
 struct BackEdge {
   int (*should_give_up)(BackEdge*);
 };

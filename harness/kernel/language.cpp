@@ -28,7 +28,8 @@ std::string prelude_of(const Language& language) {
 
 std::string write_kernel(const litmus::Test& test, const Language& language, const std::string& symbol) {
   std::string source;
-  for (size_t thread = 0; thread < test.threads.size(); ++thread) source += language.write_body(test, thread, body_symbol(symbol, thread));
+  for (size_t thread = 0; thread < test.threads.size(); ++thread)
+    source += language.write_body(test, thread, body_symbol(symbol, thread));
   return source;
 }
 
@@ -36,7 +37,9 @@ std::string render(std::string_view name, const Fields& fields) {
   static auto templates = [] {
     std::map<std::string_view, kainjow::mustache::mustache> parsed;
     for (const auto& [path, text] : kernel_templates()) {
-      parsed.emplace(path, std::string(text)).first->second.set_custom_escape([](const std::string& code) { return code; });
+      parsed.emplace(path, std::string(text)).first->second.set_custom_escape([](const std::string& code) {
+        return code;
+      });
     }
     return parsed;
   }();

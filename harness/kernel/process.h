@@ -38,7 +38,8 @@ bool await(const std::vector<int>& pipes, std::chrono::milliseconds time);
 
 /// For a Child: becomes the program, with `pipe` for its output. It reads `input`, and complains to the file `errors`,
 /// or to the pipe too if there is none.
-int execute(const std::vector<std::string>& command, int pipe, const std::string& input = "/dev/null", const std::string& errors = "");
+int execute(const std::vector<std::string>& command, int pipe, const std::string& input = "/dev/null",
+            const std::string& errors = "");
 
 struct ProgramResult {
   std::string output;   ///< both streams
@@ -47,10 +48,11 @@ struct ProgramResult {
 };
 
 /// Runs the programs, `at_once` at a time. One is killed after `patience`, and all are once `should_stop` says so.
-std::vector<ProgramResult> run_programs(const std::vector<std::vector<std::string>>& commands, size_t at_once, Clock::duration patience,
-                                        const std::function<bool()>& should_stop);
+std::vector<ProgramResult> run_programs(const std::vector<std::vector<std::string>>& commands, size_t at_once,
+                                        Clock::duration patience, const std::function<bool()>& should_stop);
 
 /// What a quick program prints. Throws if it fails.
-std::string output_of(const std::vector<std::string>& command, const std::function<bool()>& should_stop = [] { return false; });
+std::string output_of(
+    const std::vector<std::string>& command, const std::function<bool()>& should_stop = [] { return false; });
 
 }  // namespace weakspot::kernel

@@ -22,7 +22,8 @@ std::string stamp(const std::string& program) {
     std::error_code missing;
     const fs::path file = fs::canonical(fs::path(folder) / program, missing);
     if (missing || !fs::is_regular_file(file, missing)) continue;
-    return fmt::format("{} {} {}", file.string(), fs::file_size(file, missing), fs::last_write_time(file, missing).time_since_epoch().count());
+    return fmt::format("{} {} {}", file.string(), fs::file_size(file, missing),
+                       fs::last_write_time(file, missing).time_since_epoch().count());
   }
   return {};
 }
@@ -44,7 +45,8 @@ const Language& language_by_name(std::vector<std::string> words, const std::stri
 std::vector<std::string> Toolchain::command(const Language& written_in) const {
   // The compiler's own words may hold flags, and the user's flags must come after ours to override them.
   std::vector<std::string> words = shell_words(compiler);
-  words.insert(std::ranges::find_if(words, [](const std::string& word) { return word.starts_with('-'); }), written_in.flags.begin(), written_in.flags.end());
+  words.insert(std::ranges::find_if(words, [](const std::string& word) { return word.starts_with('-'); }),
+               written_in.flags.begin(), written_in.flags.end());
   std::ranges::move(shell_words(flags), std::back_inserter(words));
   std::ranges::transform(words, words.begin(), written_in.translate_flag);
   return words;
@@ -78,7 +80,8 @@ Toolchain identify(const std::string& compiler, const std::string& flags, const 
     toolchain.version = first_line;
     toolchain.identity += answer.output;
   } else {
-    toolchain.failure = fmt::format("cannot run the compiler '{}': {}", compiler, first_line.empty() ? "it " + answer.failure : first_line);
+    toolchain.failure = fmt::format("cannot run the compiler '{}': {}", compiler,
+                                    first_line.empty() ? "it " + answer.failure : first_line);
   }
   toolchain.language = &language_by_name(command, toolchain.version);
   return toolchain;

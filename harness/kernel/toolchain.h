@@ -13,11 +13,11 @@ namespace weakspot::kernel {
 struct Toolchain {
   std::string compiler;  ///< a command, perhaps with flags of its own
   std::string flags;
-  std::string version;   ///< the first line of what it says of itself
-  std::string identity;  ///< changes whenever its output might
-  std::string failure;   ///< why it cannot be run; empty if it can
+  std::string version;                                    ///< the first line of what it says of itself
+  std::string identity;                                   ///< changes whenever its output might
+  std::string failure;                                    ///< why it cannot be run; empty if it can
   litmus::Architecture architecture = host_architecture;  ///< that it builds for
-  const Language* language = &c_language;  ///< that it gets C tests in
+  const Language* language = &c_language;                 ///< that it gets C tests in
 
   [[nodiscard]] bool can_assemble() const { return language != &rust_language; }
   [[nodiscard]] const Language& language_of(const litmus::Test& test) const {

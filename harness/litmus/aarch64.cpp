@@ -48,9 +48,12 @@ class Reader {
     if (name_ != "dmb" && name_ != "dsb" && name_ != "isb") return false;
     const std::string option = r_.at_end() ? "sy" : lower(in_.name());
     // A test's threads all lie in the inner shareable domain, so a wider one changes nothing.
-    static const Table<size_t> kinds{{"sy", 0}, {"ish", 0}, {"osh", 0}, {"ld", 1}, {"ishld", 1}, {"oshld", 1}, {"st", 2}, {"ishst", 2}, {"oshst", 2}};
+    static const Table<size_t> kinds{{"sy", 0},    {"ish", 0}, {"osh", 0},   {"ld", 1},   {"ishld", 1},
+                                     {"oshld", 1}, {"st", 2},  {"ishst", 2}, {"oshst", 2}};
     constexpr std::array tags{Tag::dmb_sy, Tag::dmb_ld, Tag::dmb_st, Tag::dsb_sy, Tag::dsb_ld, Tag::dsb_st};
-    if (!kinds.contains(option)) in_.fail_at(operands_start_, "the option '{}' is not supported; use SY, LD, ST or their ISH and OSH forms", upper(option));
+    if (!kinds.contains(option))
+      in_.fail_at(operands_start_, "the option '{}' is not supported; use SY, LD, ST or their ISH and OSH forms",
+                  upper(option));
     r_.emit(" " + option);
     r_.does(make(Fence{{name_ == "isb" ? Tag::isb : tags[kinds.at(option) + (name_ == "dsb" ? 3 : 0)]}}, void_type));
     r_.may_weaken_to("removed", {});
@@ -63,7 +66,8 @@ class Reader {
       taken = constant(1, int_type);
     } else if (name_ == "cbz" || name_ == "cbnz" || name_ == "tbz" || name_ == "tbnz") {
       Expr value = operands_.reg().value();
-      if (name_[0] == 't') value = combine(bit_and, std::move(value), static_cast<Value>(uint64_t{1} << (operands_.immediate() & 63)));
+      if (name_[0] == 't')
+        value = combine(bit_and, std::move(value), static_cast<Value>(uint64_t{1} << (operands_.immediate() & 63)));
       taken = combine(name_[2] == 'z' ? equal : not_equal, std::move(value), 0);
     } else if (name_.starts_with('b')) {
       taken = operands_.condition(name_.substr(name_[1] == '.' ? 2 : 1));
@@ -74,13 +78,15 @@ class Reader {
 
   bool arithmetic() {
     static const Table<Operator> comparisons{{"cmp", subtract}, {"cmn", add}, {"tst", bit_and}};
-    static const Table<Operator> plain{{"add", add},     {"sub", subtract}, {"mul", multiply},   {"and", bit_and},     {"bic", bit_and},
-                                       {"orr", bit_or},  {"eor", bit_xor},  {"lsl", shift_left}, {"lsr", shift_right}, {"asr", shift_right}};
+    static const Table<Operator> plain{
+        {"add", add},    {"sub", subtract}, {"mul", multiply},   {"and", bit_and},     {"bic", bit_and},
+        {"orr", bit_or}, {"eor", bit_xor},  {"lsl", shift_left}, {"lsr", shift_right}, {"asr", shift_right}};
     static const Table<Operator> with_flags{{"adds", add}, {"subs", subtract}, {"ands", bit_and}};
     if (name_ == "mov" || name_ == "mvn" || name_ == "neg") {
       const Reg to = operands_.reg();
       Expr from = operands_.flexible(to.type());
-      operands_.write(to, name_ == "mov" ? from : combine(subtract, constant(name_ == "mvn" ? -1 : 0, to.type()), from));
+      operands_.write(to,
+                      name_ == "mov" ? from : combine(subtract, constant(name_ == "mvn" ? -1 : 0, to.type()), from));
     } else if (name_ == "sxtw") {
       const Reg to = operands_.reg(8);
       operands_.write(to, as_signed(operands_.reg(4).value()));
@@ -106,7 +112,8 @@ class Reader {
     if (name_ == "bic") right = combine(bit_xor, std::move(right), -1);
     if (op == shift_left || op == shift_right) right = combine(bit_and, std::move(right), Value{8} * to.bytes - 1);
     Expr value = name_ == "asr" ? as_signed(left.value()) : left.value();
-    operands_.write(to, sets_flags ? Flags(r_).compute(op, std::move(value), std::move(right), true) : combine(op, std::move(value), std::move(right)));
+    operands_.write(to, sets_flags ? Flags(r_).compute(op, std::move(value), std::move(right), true)
+                                   : combine(op, std::move(value), std::move(right)));
   }
 
   bool selection() {
@@ -116,7 +123,8 @@ class Reader {
     Expr then = is_set ? constant(1, to.type()) : operands_.reg(to.bytes).value();
     Expr otherwise = is_set ? constant(0, to.type()) : operands_.reg(to.bytes).value();
     if (name_ == "csinc") otherwise = combine(add, std::move(otherwise), 1);
-    if (name_ == "csinv" || name_ == "csneg") otherwise = combine(subtract, constant(name_ == "csinv" ? -1 : 0, to.type()), std::move(otherwise));
+    if (name_ == "csinv" || name_ == "csneg")
+      otherwise = combine(subtract, constant(name_ == "csinv" ? -1 : 0, to.type()), std::move(otherwise));
     operands_.write(to, choose(operands_.read_condition(), std::move(then), std::move(otherwise)));
     return true;
   }
@@ -127,12 +135,17 @@ class Reader {
       std::string_view weaker;
     };
     static const Table<Form> forms{
-        {"ldr", {}},                            {"str", {}},
-        {"ldur", {}},                           {"stur", {}},
-        {"ldar", {{Tag::load_acquire}, "ldr"}}, {"stlr", {{Tag::store_release}, "str"}},
+        {"ldr", {}},
+        {"str", {}},
+        {"ldur", {}},
+        {"stur", {}},
+        {"ldar", {{Tag::load_acquire}, "ldr"}},
+        {"stlr", {{Tag::store_release}, "str"}},
         {"ldapr", {{Tag::load_acquire_pc}, "ldr"}},
-        {"ldxr", {{Tag::exclusive}, ""}},       {"ldaxr", {{Tag::exclusive, Tag::load_acquire}, "ldxr"}},
-        {"stxr", {{Tag::exclusive}, ""}},       {"stlxr", {{Tag::exclusive, Tag::store_release}, "stxr"}},
+        {"ldxr", {{Tag::exclusive}, ""}},
+        {"ldaxr", {{Tag::exclusive, Tag::load_acquire}, "ldxr"}},
+        {"stxr", {{Tag::exclusive}, ""}},
+        {"stlxr", {{Tag::exclusive, Tag::store_release}, "stxr"}},
     };
     for (const auto& [stem, form] : forms) {
       Mnemonic mnemonic{name_};
@@ -159,7 +172,9 @@ class Reader {
     if (!is_store) {
       operands_.write(data, make(Load{tags, is_exclusive}, type, std::move(address)));
     } else if (is_exclusive) {
-      operands_.write(status, combine(equal, make(StoreExclusive{tags}, int_type, std::move(address), converted(data.value(), type)), 0));
+      operands_.write(
+          status,
+          combine(equal, make(StoreExclusive{tags}, int_type, std::move(address), converted(data.value(), type)), 0));
     } else {
       r_.does(make(Store{tags}, void_type, std::move(address), converted(data.value(), type)));
     }
@@ -184,7 +199,11 @@ class Reader {
     const std::optional<int> size = mnemonic.size();
     if (!op || !size) return false;
     r_.instruction.feature = "LSE";
-    update(stem, *op, Tags{Tag::exclusive}.with(acquires ? Tags{Tag::load_acquire} : Tags()).with(releases ? Tags{Tag::store_release} : Tags()), *size);
+    update(stem, *op,
+           Tags{Tag::exclusive}
+               .with(acquires ? Tags{Tag::load_acquire} : Tags())
+               .with(releases ? Tags{Tag::store_release} : Tags()),
+           *size);
     if (acquires || releases) may_weaken_to(stem + std::string(mnemonic.rest));
     return true;
   }
@@ -201,7 +220,9 @@ class Reader {
     if (!result.use) tags = tags.without({Tag::load_acquire}).with({Tag::no_return});
     const Type type = unsigned_type(size != 0 ? size : first.bytes);
     Expr operand = converted(first.value(), type);
-    if (stem == "cas") return operands_.write(result, make(CompareSwap{tags}, type, std::move(address), std::move(operand), converted(second.value(), type)));
+    if (stem == "cas")
+      return operands_.write(result, make(CompareSwap{tags}, type, std::move(address), std::move(operand),
+                                          converted(second.value(), type)));
     if (op == bit_and) operand = combine(bit_xor, std::move(operand), -1);
     if (stem.ends_with("smax") || stem.ends_with("smin")) operand = as_signed(std::move(operand));
     const Type computed = operand.type;
@@ -234,6 +255,7 @@ void read_threads(Draft& draft) {
 }  // namespace
 }  // namespace aarch64
 
-const Dialect aarch64_dialect{"AArch64", Architecture::aarch64, aarch64::read_threads, aarch64::find_register, aarch64::assembler_name};
+const Dialect aarch64_dialect{"AArch64", Architecture::aarch64, aarch64::read_threads, aarch64::find_register,
+                              aarch64::assembler_name};
 
 }  // namespace weakspot::litmus

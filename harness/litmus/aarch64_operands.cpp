@@ -25,7 +25,8 @@ bool is_bitmask(Value value, int bytes) {
 std::optional<RegisterName> find_register(std::string_view name) {
   const std::string wanted = upper(name);
   for (int number = 0; number <= 30 && (wanted.starts_with('X') || wanted.starts_with('W')); ++number) {
-    if (wanted.substr(1) == std::to_string(number)) return RegisterName{"X" + wanted.substr(1), number, wanted[0] == 'X' ? 8 : 4};
+    if (wanted.substr(1) == std::to_string(number))
+      return RegisterName{"X" + wanted.substr(1), number, wanted[0] == 'X' ? 8 : 4};
   }
   return std::nullopt;
 }
@@ -49,7 +50,8 @@ Reg Operands::read_reg(int bytes) {
   if (!is_zero && !reg.use) in_.expected("a register from W0 to X30");
   if (reg.use) reg.bytes = reg.use->bytes;
   reg.text = in_.text_since(start);
-  if (bytes != 0 && reg.bytes != bytes) in_.fail_at(start, "expected a{} register, found {}", bytes == 4 ? " W" : "n X", reg.text);
+  if (bytes != 0 && reg.bytes != bytes)
+    in_.fail_at(start, "expected a{} register, found {}", bytes == 4 ? " W" : "n X", reg.text);
   r_.emit(reg.use ? Piece(*reg.use) : Piece(lower(name)));
   return reg;
 }
@@ -75,13 +77,17 @@ Expr Operands::modified(const Reg& reg, Type type) {
   const size_t start = in_.offset();
   const std::string name = lower(in_.name("a shift or an extension"));
   r_.emit("," + name + " ");
-  const size_t width = name.size() == 4 && (name.starts_with("sxt") || name.starts_with("uxt")) ? std::string_view("bhwx").find(name[3]) : std::string::npos;
+  const size_t width = name.size() == 4 && (name.starts_with("sxt") || name.starts_with("uxt"))
+                           ? std::string_view("bhwx").find(name[3])
+                           : std::string::npos;
   const bool extends = width != std::string::npos;
-  if (!extends && name != "lsl" && name != "lsr" && name != "asr") in_.fail_at(start, "the shift or extension '{}' is not supported", name);
+  if (!extends && name != "lsl" && name != "lsr" && name != "asr")
+    in_.fail_at(start, "the shift or extension '{}' is not supported", name);
   const Value amount = !extends || sees_immediate() ? read_number() : 0;
   if (amount < 0 || amount >= Value{8} * type.size()) in_.fail_at(start, "the shift is too far");
   Expr value = reg.value();
-  if (extends) value = converted(std::move(value), name[0] == 's' ? signed_type(1 << width) : unsigned_type(1 << width));
+  if (extends)
+    value = converted(std::move(value), name[0] == 's' ? signed_type(1 << width) : unsigned_type(1 << width));
   value = converted(std::move(value), name == "asr" ? signed_type(type.size()) : type);
   return converted(combine(extends || name == "lsl" ? shift_left : shift_right, std::move(value), amount), type);
 }
@@ -116,7 +122,8 @@ Expr Operands::address(bool has_offset, Expr& write_back) {
     r_.emit(",");
     const size_t offset = in_.offset();
     Expr step = sees_immediate() ? constant(read_number(), word_type) : modified(read_reg(0), word_type);
-    if (!has_offset && (step.as<Constant>() == nullptr || step.as<Constant>()->value != 0)) in_.fail_at(offset, "this instruction takes no offset");
+    if (!has_offset && (step.as<Constant>() == nullptr || step.as<Constant>()->value != 0))
+      in_.fail_at(offset, "this instruction takes no offset");
     address = combine(add, std::move(address), std::move(step));
   }
   in_.expect("]");
@@ -132,14 +139,23 @@ Expr Operands::address(bool has_offset, Expr& write_back) {
 
 std::optional<Expr> Operands::condition(std::string_view code) {
   // In the order of their encoding, where each odd one is the opposite of the one before.
-  constexpr std::array<std::string_view, 14> codes{"eq", "ne", "cs", "cc", "mi", "pl", "vs", "vc", "hi", "ls", "ge", "lt", "gt", "le"};
+  constexpr std::array<std::string_view, 14> codes{"eq", "ne", "cs", "cc", "mi", "pl", "vs",
+                                                   "vc", "hi", "ls", "ge", "lt", "gt", "le"};
   if (code == "al") return constant(1, int_type);
-  const auto index = static_cast<size_t>(std::ranges::find(codes, code == "hs" ? "cs" : code == "lo" ? "cc" : code) - codes.begin());
+  const auto index = static_cast<size_t>(std::ranges::find(codes, code == "hs"   ? "cs"
+                                                                  : code == "lo" ? "cc"
+                                                                                 : code) -
+                                         codes.begin());
   if (index == codes.size()) return std::nullopt;
   const Flags flags(r_);
   const auto opposite = [](Expr truth) { return combine(equal, std::move(truth), 0); };
-  std::array<Expr, 7> truths{get(flags.zero), get(flags.carry), get(flags.negative), get(flags.overflow),
-                             combine(bit_and, get(flags.carry), opposite(get(flags.zero))), opposite(flags.less()), opposite(flags.less_or_equal())};
+  std::array<Expr, 7> truths{get(flags.zero),
+                             get(flags.carry),
+                             get(flags.negative),
+                             get(flags.overflow),
+                             combine(bit_and, get(flags.carry), opposite(get(flags.zero))),
+                             opposite(flags.less()),
+                             opposite(flags.less_or_equal())};
   Expr truth = std::move(truths[index / 2]);
   return index % 2 == 0 ? truth : opposite(std::move(truth));
 }

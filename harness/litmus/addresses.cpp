@@ -27,8 +27,10 @@ struct Use {
 /// an assignment is sure to run.
 class Tracer {
  public:
-  Tracer(Test& test, std::vector<Use>& uses, size_t thread) : thread_(test.threads[thread]), uses_(uses), id_(thread), repeats_(has_loop(thread_)) {
-    for (const Register& reg : thread_.registers) registers_.push_back(reg.starts_as_address ? target_of(reg.initial) : 0);
+  Tracer(Test& test, std::vector<Use>& uses, size_t thread)
+      : thread_(test.threads[thread]), uses_(uses), id_(thread), repeats_(has_loop(thread_)) {
+    for (const Register& reg : thread_.registers)
+      registers_.push_back(reg.starts_as_address ? target_of(reg.initial) : 0);
   }
 
   /// Returns whether a location gained contents.
@@ -55,8 +57,7 @@ class Tracer {
     if (is_access(expr)) return access(expr, in);
     return match(
         expr.action,  //
-        [&](AddressOf address) { return Targets{1} << address.location; },
-        [&](Get get) { return registers_[get.reg]; },
+        [&](AddressOf address) { return Targets{1} << address.location; }, [&](Get get) { return registers_[get.reg]; },
         [&](Set set) { return registers_[set.reg] = in[0] | (is_sure_ ? 0 : registers_[set.reg]); },
         [&](Compute compute) { return is_comparison(compute.op) || cancels(expr) ? 0 : in[0] | in[1]; },
         [&](Choice) { return in[1] | in[2]; }, [&](Jump) { return leave(); }, [&](Leave) { return leave(); },
@@ -154,7 +155,8 @@ void trace_addresses(Draft& draft) {
     location.is_private = std::popcount(uses[i].threads) <= 1;
     location.may_hold_address = uses[i].contents != 0;
     if (location.may_hold_address && location.type.size() < 4) {
-      fail("{}: {} may hold an address, which does not fit in {} bytes", test.origin, location.name, location.type.size());
+      fail("{}: {} may hold an address, which does not fit in {} bytes", test.origin, location.name,
+           location.type.size());
     }
     for (Value& value : location.initial) value = convert(value, location.type);
   }

@@ -97,7 +97,8 @@ class TableReader {
     return true;
   }
 
-  Weakening weakening(const ThreadNames& names, const std::string& change, const std::vector<std::string>& texts, int line) {
+  Weakening weakening(const ThreadNames& names, const std::string& change, const std::vector<std::string>& texts,
+                      int line) {
     const Source source{draft_.test.origin, join(texts, ";")};
     Scanner in(source, syntax_);
     ThreadNames scratch = names;  // so that the replacement leaves the test's own register sizes alone
@@ -169,7 +170,9 @@ RegisterUse InstructionReader::implicit_register(std::string_view name) {
   return {draft_.reg(names_.thread, known.name, known.number), known.bytes};
 }
 
-RegisterUse InstructionReader::scratch_register(int bytes) { return {draft_.reg(names_.thread, "%scratch", Register::symbolic), bytes}; }
+RegisterUse InstructionReader::scratch_register(int bytes) {
+  return {draft_.reg(names_.thread, "%scratch", Register::symbolic), bytes};
+}
 
 RegisterUse InstructionReader::hidden_register(std::string_view name) {
   return {draft_.reg(names_.thread, "." + std::string(name), Register::hidden), 8};
@@ -238,8 +241,10 @@ Expr Flags::compute(Operator op, Expr left, Expr right, bool inverts_borrow) {
   Expr carried = constant(0, int_type);
   Expr overflowed = constant(0, int_type);
   if (op == add || op == subtract) {
-    carried = op == add ? combine(Operator::less, result, a) : combine(inverts_borrow ? greater_equal : Operator::less, a, b);
-    overflowed = is_negative(combine(bit_and, combine(bit_xor, a, result), combine(bit_xor, b, op == add ? result : a)));
+    carried =
+        op == add ? combine(Operator::less, result, a) : combine(inverts_borrow ? greater_equal : Operator::less, a, b);
+    overflowed =
+        is_negative(combine(bit_and, combine(bit_xor, a, result), combine(bit_xor, b, op == add ? result : a)));
   }
   reader.does(set(zero, combine(equal, result, 0)));
   reader.does(set(negative, is_negative(result)));

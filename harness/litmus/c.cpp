@@ -46,7 +46,8 @@ class ThreadReader {
       declared->type = declared->type.pointer();
     }
     if (!declared->type.is_pointer()) in_.fail_at(start, "a parameter points to a location: write '*{}'", name);
-    if (const Type pointee = declared->type.pointee(); !pointee.is_void() && draft_.typed_locations.insert(index).second) {
+    if (const Type pointee = declared->type.pointee();
+        !pointee.is_void() && draft_.typed_locations.insert(index).second) {
       draft_.test.locations[index].type = pointee;
       draft_.test.locations[index].is_flag = declared->is_flag;
     }
@@ -118,7 +119,8 @@ class ThreadReader {
     visible_.push_back(name);
     if (!in_.accept("=")) return;
     const size_t value = in_.offset();
-    declarations.operands.push_back(make(Set{index}, type, converted(valued(scope_, read_argument(scope_), value), type)));
+    declarations.operands.push_back(
+        make(Set{index}, type, converted(valued(scope_, read_argument(scope_), value), type)));
   }
 
   Expr read_test() {

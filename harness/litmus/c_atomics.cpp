@@ -48,14 +48,17 @@ class Arguments {
     const int local = in_.accept("&") ? scope_.draft.find_register(scope_.thread, in_.peek_name()).value_or(-1) : -1;
     is_local = local >= 0 && (in_.name(), in_.sees(","));
     if (!is_local) in_.rewind(start);
-    Expr expected = is_local ? make(Get{local}, scope_.local(local).type) : as_address(scope_, read_argument(scope_), start);
+    Expr expected =
+        is_local ? make(Get{local}, scope_.local(local).type) : as_address(scope_, read_argument(scope_), start);
     if (const int size = (is_local ? expected.type : expected.type.pointee()).size(); size != type_.size()) {
       in_.fail_at(start, "the expected value has {} bytes, and the location {}", size, type_.size());
     }
     return expected;
   }
 
-  Tags order(const OrderRule& rule) { return (is_explicit_ ? named_order(rule) : Tags{Tag::seq_cst}).with({Tag::atomic}); }
+  Tags order(const OrderRule& rule) {
+    return (is_explicit_ ? named_order(rule) : Tags{Tag::seq_cst}).with({Tag::atomic});
+  }
 
   Tags named_order(const OrderRule& rule) {
     next();
@@ -148,7 +151,9 @@ Expr kill_dependency(Arguments& arguments) {
 }
 
 /// Every supported type is, on every supported machine.
-Expr is_lock_free(Arguments& arguments) { return make(Sequence{}, int_type, arguments.address(), constant(1, int_type)); }
+Expr is_lock_free(Arguments& arguments) {
+  return make(Sequence{}, int_type, arguments.address(), constant(1, int_type));
+}
 
 struct Function {
   std::string_view name;

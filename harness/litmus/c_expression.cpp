@@ -18,12 +18,24 @@ struct Infix {
 
 /// A token comes before those that it starts with.
 constexpr auto infixes = std::to_array<Infix>({
-    {"||", 1, {}},                    {"&&", 2, {}},                     {"|", 3, Operator::bit_or},
-    {"^", 4, Operator::bit_xor},      {"&", 5, Operator::bit_and},       {"==", 6, Operator::equal},
-    {"!=", 6, Operator::not_equal},   {"<<", 8, Operator::shift_left},   {">>", 8, Operator::shift_right},
-    {"<=", 7, Operator::less_equal},  {">=", 7, Operator::greater_equal}, {"<", 7, Operator::less},
-    {">", 7, Operator::greater},      {"+", 9, Operator::add},           {"-", 9, Operator::subtract},
-    {"*", 10, Operator::multiply},    {"/", 10, Operator::divide},       {"%", 10, Operator::remainder},
+    {"||", 1, {}},
+    {"&&", 2, {}},
+    {"|", 3, Operator::bit_or},
+    {"^", 4, Operator::bit_xor},
+    {"&", 5, Operator::bit_and},
+    {"==", 6, Operator::equal},
+    {"!=", 6, Operator::not_equal},
+    {"<<", 8, Operator::shift_left},
+    {">>", 8, Operator::shift_right},
+    {"<=", 7, Operator::less_equal},
+    {">=", 7, Operator::greater_equal},
+    {"<", 7, Operator::less},
+    {">", 7, Operator::greater},
+    {"+", 9, Operator::add},
+    {"-", 9, Operator::subtract},
+    {"*", 10, Operator::multiply},
+    {"/", 10, Operator::divide},
+    {"%", 10, Operator::remainder},
 });
 
 Type promoted(Type type) { return type.is_pointer() ? signed_type(8) : type.bytes < 4 ? int_type : type; }
@@ -97,7 +109,8 @@ class ExpressionReader {
   Expr modify(Expr target, Operator op, Expr operand, size_t start) {
     for (const Expr& address : target.operands) {
       for_each_node(address, [&](const Expr& part) {
-        if (is_access(part) || part.as<Set>()) in_.fail_at(start, "this address has effects of its own; put it in a local first");
+        if (is_access(part) || part.as<Set>())
+          in_.fail_at(start, "this address has effects of its own; put it in a local first");
       });
     }
     Expr value = unsequenced(scope_, binary(op, target, std::move(operand)), start);
@@ -179,7 +192,8 @@ class ExpressionReader {
     if (in_.accept("*")) return dereference(read_operand(), start, line);
     if (in_.accept("&")) {
       Expr target = read_operand();
-      if (!is_dereference(target)) in_.fail_at(start, "'&' takes an array element, or the expected local of a compare-exchange");
+      if (!is_dereference(target))
+        in_.fail_at(start, "'&' takes an array element, or the expected local of a compare-exchange");
       return std::move(target.operands[0]);
     }
     if (in_.accept("(")) {
@@ -237,7 +251,8 @@ class ExpressionReader {
       return read_call(scope_);
     }
     if (const auto found = scope_.parameters.find(name); found != scope_.parameters.end()) return found->second;
-    if (const auto local = scope_.draft.find_register(scope_.thread, name)) return make(Get{*local}, scope_.local(*local).type);
+    if (const auto local = scope_.draft.find_register(scope_.thread, name))
+      return make(Get{*local}, scope_.local(*local).type);
     if (!in_.peek_name().empty()) in_.fail_at(start, "the type '{}' is not supported", name);
     in_.fail_at(start, "'{}' is neither a parameter nor a local of P{}", name, scope_.thread);
   }
@@ -252,9 +267,11 @@ class ExpressionReader {
     if (suffix.find_first_not_of("ul") != std::string::npos) in_.expected("an integer suffix");
     in_.advance(suffix.size());
     const bool is_unsigned = suffix.find('u') != std::string::npos;
-    const uint64_t most = is_hex || is_unsigned ? std::numeric_limits<uint32_t>::max() : std::numeric_limits<int32_t>::max();
+    const uint64_t most =
+        is_hex || is_unsigned ? std::numeric_limits<uint32_t>::max() : std::numeric_limits<int32_t>::max();
     const int bytes = suffix.find('l') != std::string::npos || value > most ? 8 : 4;
-    return constant(static_cast<Value>(value), is_unsigned || value >> (8 * bytes - 1) != 0 ? unsigned_type(bytes) : signed_type(bytes));
+    return constant(static_cast<Value>(value),
+                    is_unsigned || value >> (8 * bytes - 1) != 0 ? unsigned_type(bytes) : signed_type(bytes));
   }
 
   CScope& scope_;
@@ -287,7 +304,8 @@ Expr as_address(const CScope& scope, Expr expr, size_t start) {
 
 Expr scaled(Expr count, Type pointer) {
   const Type offset = signed_type(8);
-  return compute(Operator::multiply, converted(std::move(count), offset), constant(std::max(1, pointer.pointee().size()), offset));
+  return compute(Operator::multiply, converted(std::move(count), offset),
+                 constant(std::max(1, pointer.pointee().size()), offset));
 }
 
 Expr unsequenced(const CScope& scope, Expr expr, size_t start) {

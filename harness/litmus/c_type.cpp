@@ -14,10 +14,18 @@ constexpr std::array<std::string_view, 9> keywords{"const", "volatile", "_Atomic
 std::optional<Type> named_type(std::string_view name) {
   using Names = std::map<std::string, Type, std::less<>>;
   static const Names plain = [] {
-    Names names{{"void", void_type},           {"bool", bool_type},           {"_Bool", bool_type},
-                {"intptr_t", signed_type(8)},  {"uintptr_t", unsigned_type(8)}, {"intmax_t", signed_type(8)},
-                {"uintmax_t", unsigned_type(8)}, {"ptrdiff_t", signed_type(8)}, {"size_t", unsigned_type(8)},
-                {"char16_t", unsigned_type(2)}, {"char32_t", unsigned_type(4)}, {"wchar_t", int_type}};
+    Names names{{"void", void_type},
+                {"bool", bool_type},
+                {"_Bool", bool_type},
+                {"intptr_t", signed_type(8)},
+                {"uintptr_t", unsigned_type(8)},
+                {"intmax_t", signed_type(8)},
+                {"uintmax_t", unsigned_type(8)},
+                {"ptrdiff_t", signed_type(8)},
+                {"size_t", unsigned_type(8)},
+                {"char16_t", unsigned_type(2)},
+                {"char32_t", unsigned_type(4)},
+                {"wchar_t", int_type}};
     for (const int bytes : {1, 2, 4, 8}) {
       for (const std::string_view kind : {"", "_least", "_fast"}) {
         const int size = kind == "_fast" && bytes > 1 ? 8 : bytes;  // as in glibc
@@ -27,10 +35,10 @@ std::optional<Type> named_type(std::string_view name) {
     }
     return names;
   }();
-  static const Names only_atomic{{"flag", bool_type},         {"char", signed_type(1)},     {"schar", signed_type(1)},
-                                 {"uchar", unsigned_type(1)}, {"short", signed_type(2)},    {"ushort", unsigned_type(2)},
-                                 {"int", int_type},           {"uint", unsigned_type(4)},   {"long", signed_type(8)},
-                                 {"ulong", unsigned_type(8)}, {"llong", signed_type(8)},    {"ullong", unsigned_type(8)}};
+  static const Names only_atomic{{"flag", bool_type},         {"char", signed_type(1)},   {"schar", signed_type(1)},
+                                 {"uchar", unsigned_type(1)}, {"short", signed_type(2)},  {"ushort", unsigned_type(2)},
+                                 {"int", int_type},           {"uint", unsigned_type(4)}, {"long", signed_type(8)},
+                                 {"ulong", unsigned_type(8)}, {"llong", signed_type(8)},  {"ullong", unsigned_type(8)}};
   if (name.starts_with("atomic_")) {
     name.remove_prefix(7);
     if (const auto found = only_atomic.find(name); found != only_atomic.end()) return found->second;

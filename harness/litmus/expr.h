@@ -11,37 +11,74 @@ namespace weakspot::litmus {
 
 // Each action lists its operands. They are not ordered with each other unless it says so, and all precede it.
 
-struct Constant { Value value; };
-struct AddressOf { int location; };
-struct Get { int reg; };
-struct Set { int reg; };           ///< (value), which it yields
-struct Convert {};                 ///< (value)
-struct Compute { Operator op; };   ///< (left, right); address arithmetic is in bytes
-struct KillDependency {};          ///< (value)
+struct Constant {
+  Value value;
+};
+struct AddressOf {
+  int location;
+};
+struct Get {
+  int reg;
+};
+struct Set {
+  int reg;
+};                  ///< (value), which it yields
+struct Convert {};  ///< (value)
+struct Compute {
+  Operator op;
+};                         ///< (left, right); address arithmetic is in bytes
+struct KillDependency {};  ///< (value)
 
-struct Sequence {};                ///< (steps...) in order; yields the last
-struct Choice {};                  ///< (condition, then, otherwise)
-struct Loop { bool tests_first; }; ///< (condition, body, step)
+struct Sequence {};  ///< (steps...) in order; yields the last
+struct Choice {};    ///< (condition, then, otherwise)
+struct Loop {
+  bool tests_first;
+};                                                  ///< (condition, body, step)
 enum class Leave : uint8_t { loop, turn, thread };  ///< break, continue, return
-struct Label { int id; };          ///< only at the top level of a thread
-struct Jump { int label; };        ///< (condition)
+struct Label {
+  int id;
+};  ///< only at the top level of a thread
+struct Jump {
+  int label;
+};  ///< (condition)
 
 /// (address). One that reserves is the first half of an exclusive pair.
-struct Load { Tags tags; bool reserves = false; };
-struct Store { Tags tags; };       ///< (address, value)
+struct Load {
+  Tags tags;
+  bool reserves = false;
+};
+struct Store {
+  Tags tags;
+};  ///< (address, value)
 /// (address, value); yields whether it stored.
-struct StoreExclusive { Tags tags; };
+struct StoreExclusive {
+  Tags tags;
+};
 /// (address, operand); stores `old op operand`, and yields `old`.
-struct Update { Operator op; Tags tags; };
+struct Update {
+  Operator op;
+  Tags tags;
+};
 /// The instruction: (address, expected, desired); yields the old value.
-struct CompareSwap { Tags tags; };
+struct CompareSwap {
+  Tags tags;
+};
 /// C's: (address, expected, desired); yields whether it stored. `expected` is a local, as a Get, or an address.
-struct CompareExchange { Tags tags; Tags failure; bool is_weak; bool expected_is_local; };
+struct CompareExchange {
+  Tags tags;
+  Tags failure;
+  bool is_weak;
+  bool expected_is_local;
+};
 /// A signal fence binds only the compiler, and is no event.
-struct Fence { Tags tags; bool is_signal = false; };
+struct Fence {
+  Tags tags;
+  bool is_signal = false;
+};
 
-using Action = std::variant<Sequence, Constant, AddressOf, Get, Set, Convert, Compute, KillDependency, Choice, Loop, Leave,
-                            Label, Jump, Load, Store, StoreExclusive, Update, CompareSwap, CompareExchange, Fence>;
+using Action =
+    std::variant<Sequence, Constant, AddressOf, Get, Set, Convert, Compute, KillDependency, Choice, Loop, Leave, Label,
+                 Jump, Load, Store, StoreExclusive, Update, CompareSwap, CompareExchange, Fence>;
 
 struct Expr {
   Action action;
@@ -50,7 +87,9 @@ struct Expr {
   int line = 0;  ///< wherever a report or an error may point
 
   template <typename Kind>
-  [[nodiscard]] const Kind* as() const { return std::get_if<Kind>(&action); }
+  [[nodiscard]] const Kind* as() const {
+    return std::get_if<Kind>(&action);
+  }
 };
 
 /// Takes the operands by move, which a braced list cannot.

@@ -22,14 +22,15 @@ void read_value(Draft& draft, int index, size_t element) {
   const size_t start = draft.in.offset();
   const Literal given = draft.read_literal();
   Location& location = draft.test.locations[index];
-  if (element >= location.initial.size()) draft.in.fail_at(start, "there are more values than {} has room for", location.name);
+  if (element >= location.initial.size())
+    draft.in.fail_at(start, "there are more values than {} has room for", location.name);
   location.initial[element] = given.value;
   location.may_hold_address |= given.is_address;
 }
 
 void read_location_entry(Draft& draft, const std::optional<Declared>& declared) {
   Scanner& in = draft.in;
-  const bool bracketed = in.accept("[") ;
+  const bool bracketed = in.accept("[");
   const size_t start = in.offset();
   const std::string name = in.name("a location, a register such as 0:r1, or '}'");
   if (!declared && !bracketed && (!in.peek_name().empty() || in.sees("*") || draft.sees_register())) {

@@ -38,7 +38,8 @@ class LogReader {
     if (entries.empty()) return;
     LogEntry& entry = entries.back();
     const bool is_loop = words[0] == "Loop";
-    if (const std::string& verdict = words[is_loop ? 1 : 0]; is_listing_ && (verdict == "Ok" || verdict == "No" || verdict == "Undef")) {
+    if (const std::string& verdict = words[is_loop ? 1 : 0];
+        is_listing_ && (verdict == "Ok" || verdict == "No" || verdict == "Undef")) {
       entry.is_whole = entry.states.size() == announced_;
       entry.is_undefined = verdict == "Undef";
       entry.met_loop_bound = is_loop;
@@ -63,7 +64,8 @@ class LogReader {
     if (!entry.is_histogram) {
       // A test that observes nothing has one state, and it is an empty line.
       if (!line.empty() || (announced_ == 1 && entry.states.empty())) entry.states.push_back({std::string(line)});
-    } else if (const auto count = leading_number<uint64_t>(line); count && (line.starts_with(":>") || line.starts_with("*>"))) {
+    } else if (const auto count = leading_number<uint64_t>(line);
+               count && (line.starts_with(":>") || line.starts_with("*>"))) {
       entry.states.push_back({std::string(trim(line.substr(2))), *count});
     }
   }

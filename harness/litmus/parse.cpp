@@ -2,13 +2,15 @@
 
 #include "harness/litmus/addresses.h"
 #include "harness/litmus/draft.h"
+#include "harness/litmus/missing_features.h"
 #include "harness/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {
 
 std::string read_name(Scanner& in) {
-  if (in.at_end() || in.starts_line() || in.sees("{") || in.sees("\"")) in.expected("the test's name after its dialect");
+  if (in.at_end() || in.starts_line() || in.sees("{") || in.sees("\""))
+    in.expected("the test's name after its dialect");
   std::string name(in.until(" \t\n\"{"));
   if (name.ends_with(".litmus")) name.resize(name.size() - 7);
   return name;
@@ -44,9 +46,7 @@ void read_notes(Scanner& in, Test& test) {
   }
 }
 
-}  // namespace
-
-Test parse(const Source& source) {
+Test read_test(const Source& source) {
   Scanner in(source);
   Draft draft(in, read_dialect(in));
   Test& test = draft.test;
@@ -67,6 +67,18 @@ Test parse(const Source& source) {
   // Old tests end in directions for other tools, between << and >>.
   if (!in.at_end() && !in.sees("<<")) in.expected("the end of the test");
   return std::move(test);
+}
+
+}  // namespace
+
+Test parse(const Source& source) {
+  try {
+    return read_test(source);
+  } catch (const Error& error) {
+    const std::string_view feature = missing_feature_in(source.text);
+    if (feature.empty()) throw;
+    fail("{} (the test seems to use {}, which weakspot does not support)", error.what(), feature);
+  }
 }
 
 Heading read_heading(const Source& source) {

@@ -41,7 +41,11 @@ class Reader {
 
  private:
   bool barrier() {
-    static const Table<Tag> fences{{"sync", Tag::sync}, {"hwsync", Tag::sync}, {"lwsync", Tag::lwsync}, {"eieio", Tag::eieio}, {"isync", Tag::isync}};
+    static const Table<Tag> fences{{"sync", Tag::sync},
+                                   {"hwsync", Tag::sync},
+                                   {"lwsync", Tag::lwsync},
+                                   {"eieio", Tag::eieio},
+                                   {"isync", Tag::isync}};
     if (!fences.contains(name_)) return name_ == "nop";
     r_.does(make(Fence{{fences.at(name_)}}, void_type));
     r_.may_weaken_to("removed", {});
@@ -49,7 +53,8 @@ class Reader {
   }
 
   bool comparison() {
-    static const Table<Type> types{{"cmpw", signed_type(4)}, {"cmpd", signed_type(8)}, {"cmplw", unsigned_type(4)}, {"cmpld", unsigned_type(8)}};
+    static const Table<Type> types{
+        {"cmpw", signed_type(4)}, {"cmpd", signed_type(8)}, {"cmplw", unsigned_type(4)}, {"cmpld", unsigned_type(8)}};
     const bool is_immediate = name_.ends_with('i');
     const auto type = types.find(name_.substr(0, name_.size() - (is_immediate ? 1 : 0)));
     if (type == types.end()) return false;
@@ -61,8 +66,8 @@ class Reader {
 
   bool branch() {
     static const Table<std::pair<std::string_view, bool>> conditions{
-        {"beq", {"equal", true}},   {"bne", {"equal", false}},   {"blt", {"less", true}},    {"bge", {"less", false}},
-        {"bnl", {"less", false}},   {"bgt", {"greater", true}},  {"ble", {"greater", false}}, {"bng", {"greater", false}}};
+        {"beq", {"equal", true}}, {"bne", {"equal", false}},  {"blt", {"less", true}},     {"bge", {"less", false}},
+        {"bnl", {"less", false}}, {"bgt", {"greater", true}}, {"ble", {"greater", false}}, {"bng", {"greater", false}}};
     Expr taken = constant(1, int_type);
     if (const auto found = conditions.find(name_); found != conditions.end()) {
       taken = combine(equal, get(r_.hidden_register(found->second.first)), found->second.second ? 1 : 0);
@@ -79,10 +84,12 @@ class Reader {
   }
 
   bool arithmetic() {
-    static const Table<Operator> of_registers{{"add", add},    {"sub", subtract}, {"subf", subtract},  {"and", bit_and},
-                                              {"or", bit_or},  {"xor", bit_xor},  {"mulld", multiply}, {"mullw", multiply}};
-    static const Table<Operator> of_immediates{{"addi", add},    {"addis", add},  {"subi", subtract}, {"mulli", multiply},
-                                               {"andi", bit_and}, {"ori", bit_or}, {"xori", bit_xor}};
+    static const Table<Operator> of_registers{{"add", add},        {"sub", subtract},  {"subf", subtract},
+                                              {"and", bit_and},    {"or", bit_or},     {"xor", bit_xor},
+                                              {"mulld", multiply}, {"mullw", multiply}};
+    static const Table<Operator> of_immediates{{"addi", add},       {"addis", add},    {"subi", subtract},
+                                               {"mulli", multiply}, {"andi", bit_and}, {"ori", bit_or},
+                                               {"xori", bit_xor}};
     const bool is_unary = name_ == "mr" || name_ == "neg" || name_ == "extsw";
     const bool takes_immediate = name_ == "li" || name_ == "lis" || of_immediates.contains(name_);
     if (takes_immediate ? records_ != (name_ == "andi") : !is_unary && !of_registers.contains(name_)) return false;
@@ -92,7 +99,9 @@ class Reader {
     Expr value;
     if (is_unary) {
       const Expr from = get(reg());
-      value = name_ == "mr" ? from : name_ == "neg" ? combine(subtract, constant(0, word_type), from) : converted(from, int_type);
+      value = name_ == "mr"    ? from
+              : name_ == "neg" ? combine(subtract, constant(0, word_type), from)
+                               : converted(from, int_type);
     } else if (takes_immediate) {
       value = with_immediate(name_[0] == 'l' ? add : of_immediates.at(name_));
     } else {
@@ -107,7 +116,8 @@ class Reader {
     const bool is_sum = op == add || op == subtract;
     Expr left = name_[0] == 'l' ? constant(0, word_type) : is_sum ? (next(), base()) : get(reg());
     Expr right = immediate(is_sum || op == multiply);
-    return combine(op, std::move(left), name_.ends_with('s') ? combine(shift_left, std::move(right), 16) : std::move(right));
+    return combine(op, std::move(left),
+                   name_.ends_with('s') ? combine(shift_left, std::move(right), 16) : std::move(right));
   }
 
   Expr with_registers(Operator op, const std::string& target) {
@@ -115,7 +125,9 @@ class Reader {
     RegisterUse right = reg();
     if (name_ == "subf") std::swap(left, right);
     if (op == bit_xor && left.reg == right.reg && !records_) r_.may_weaken_to("as a constant", {"li " + target + ",0"});
-    const auto operand = [&](RegisterUse use) { return name_ == "mullw" ? converted(converted(get(use), int_type), word_type) : get(use); };
+    const auto operand = [&](RegisterUse use) {
+      return name_ == "mullw" ? converted(converted(get(use), int_type), word_type) : get(use);
+    };
     return combine(op, operand(left), operand(right));
   }
 
@@ -123,14 +135,16 @@ class Reader {
   bool access() {
     const bool is_store = name_.starts_with("st");
     const std::string rest = name_.substr(is_store ? 2 : 1);
-    const size_t size = (is_store || name_[0] == 'l') && !rest.empty() ? std::string_view("bhwd").find(rest[0]) : std::string::npos;
+    const size_t size =
+        (is_store || name_[0] == 'l') && !rest.empty() ? std::string_view("bhwd").find(rest[0]) : std::string::npos;
     if (size == std::string::npos) return false;
     std::string form = rest.substr(1);
     const bool reserves = form == (is_store ? "cx" : "arx");
     const bool is_indexed = form.ends_with('x');
     if (is_indexed) form.pop_back();
     const bool is_signed = !is_store && form == "a" && (size == 1 || size == 2);
-    if (records_ != (is_store && reserves) || (!reserves && !is_signed && form != (is_store || size == 3 ? "" : "z"))) return false;
+    if (records_ != (is_store && reserves) || (!reserves && !is_signed && form != (is_store || size == 3 ? "" : "z")))
+      return false;
 
     const Type type = is_signed ? signed_type(1 << size) : unsigned_type(1 << size);
     const RegisterUse data = reg();
@@ -140,7 +154,8 @@ class Reader {
     if (!is_store) {
       r_.does(set(data, make(Load{tags, reserves}, type, std::move(address))));
     } else if (reserves) {
-      r_.does(set(r_.hidden_register("equal"), make(StoreExclusive{tags}, int_type, std::move(address), converted(get(data), type))));
+      r_.does(set(r_.hidden_register("equal"),
+                  make(StoreExclusive{tags}, int_type, std::move(address), converted(get(data), type))));
       for (const char* bit : {"less", "greater"}) r_.does(set(r_.hidden_register(bit), constant(0, word_type)));
     } else {
       r_.does(make(Store{}, void_type, std::move(address), converted(get(data), type)));
@@ -207,7 +222,8 @@ class Reader {
     const size_t start = in_.offset();
     const Value value = in_.number();
     const Type field = is_signed ? signed_type(2) : unsigned_type(2);
-    if (value != convert(value, field)) in_.fail_at(start, "{} does not fit in the instruction's {} 16 bits", value, is_signed ? "signed" : "unsigned");
+    if (value != convert(value, field))
+      in_.fail_at(start, "{} does not fit in the instruction's {} 16 bits", value, is_signed ? "signed" : "unsigned");
     r_.emit(std::to_string(value));
     return constant(value, word_type);
   }

@@ -15,7 +15,8 @@ std::string spell(const Test& test, const Proposition& proposition) {
   std::vector<std::string> parts;
   for (const Proposition& part : proposition.parts) {
     const bool is_tighter = part.parts.size() < 2 || (proposition.kind == Kind::any && part.kind == Kind::all);
-    parts.push_back(is_tighter || proposition.kind == Kind::negation ? spell(test, part) : "(" + spell(test, part) + ")");
+    parts.push_back(is_tighter || proposition.kind == Kind::negation ? spell(test, part)
+                                                                     : "(" + spell(test, part) + ")");
   }
   switch (proposition.kind) {
     case Kind::all: return parts.empty() ? "true" : join(parts, " /\\ ");

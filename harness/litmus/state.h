@@ -10,7 +10,8 @@ namespace weakspot::litmus {
 
 bool holds(const Proposition& proposition, const State& state);
 
-/// Whether the test looks for `state`: it satisfies the proposition of `exists` or `~exists`, or breaks that of `forall`.
+/// Whether the test looks for `state`: it satisfies the proposition of `exists` or `~exists`, or breaks that of
+/// `forall`.
 bool is_target(const Test& test, const State& state);
 
 /// The reported part of a full state, or nothing if the filter drops it.

@@ -82,7 +82,8 @@ State read_state(const Test& test, std::string_view text) {
 }
 
 bool matches(const PartialState& wanted, const State& state) {
-  return std::ranges::equal(wanted, state, [](const auto& given, Value value) { return given.value_or(value) == value; });
+  return std::ranges::equal(wanted, state,
+                            [](const auto& given, Value value) { return given.value_or(value) == value; });
 }
 
 }  // namespace weakspot::litmus

@@ -10,15 +10,38 @@ namespace weakspot::litmus {
 
 enum class Tag : uint8_t {
   // C
-  atomic, plain, relaxed, load_store, consume, acquire, release, acq_rel, seq_cst,
+  atomic,
+  plain,
+  relaxed,
+  load_store,
+  consume,
+  acquire,
+  release,
+  acq_rel,
+  seq_cst,
   // every assembly dialect: part of a locked instruction or an exclusive pair
   exclusive,
   // x86
-  mfence, sfence, lfence,
+  mfence,
+  sfence,
+  lfence,
   // AArch64
-  load_acquire, load_acquire_pc, store_release, no_return, dmb_sy, dmb_ld, dmb_st, dsb_sy, dsb_ld, dsb_st, isb,
+  load_acquire,
+  load_acquire_pc,
+  store_release,
+  no_return,
+  dmb_sy,
+  dmb_ld,
+  dmb_st,
+  dsb_sy,
+  dsb_ld,
+  dsb_st,
+  isb,
   // Power
-  sync, lwsync, eieio, isync,
+  sync,
+  lwsync,
+  eieio,
+  isync,
 };
 
 struct TagName {
@@ -28,13 +51,13 @@ struct TagName {
 
 /// The names are herd's, which has two uses for A.
 inline constexpr auto tag_names = std::to_array<TagName>({
-    {Tag::atomic, "A"},          {Tag::plain, "NA"},          {Tag::relaxed, "RLX"},     {Tag::load_store, "LOAD_STORE"},
-    {Tag::consume, "CON"},       {Tag::acquire, "ACQ"},       {Tag::release, "REL"},     {Tag::acq_rel, "ACQ_REL"},
-    {Tag::seq_cst, "SC"},        {Tag::exclusive, "X"},       {Tag::mfence, "MFENCE"},   {Tag::sfence, "SFENCE"},
-    {Tag::lfence, "LFENCE"},     {Tag::load_acquire, "A"},    {Tag::load_acquire_pc, "Q"}, {Tag::store_release, "L"},
-    {Tag::no_return, "NoRet"},   {Tag::dmb_sy, "DMB.SY"},     {Tag::dmb_ld, "DMB.LD"},   {Tag::dmb_st, "DMB.ST"},
-    {Tag::dsb_sy, "DSB.SY"},     {Tag::dsb_ld, "DSB.LD"},     {Tag::dsb_st, "DSB.ST"},   {Tag::isb, "ISB"},
-    {Tag::sync, "SYNC"},         {Tag::lwsync, "LWSYNC"},     {Tag::eieio, "EIEIO"},     {Tag::isync, "ISYNC"},
+    {Tag::atomic, "A"},        {Tag::plain, "NA"},       {Tag::relaxed, "RLX"},       {Tag::load_store, "LOAD_STORE"},
+    {Tag::consume, "CON"},     {Tag::acquire, "ACQ"},    {Tag::release, "REL"},       {Tag::acq_rel, "ACQ_REL"},
+    {Tag::seq_cst, "SC"},      {Tag::exclusive, "X"},    {Tag::mfence, "MFENCE"},     {Tag::sfence, "SFENCE"},
+    {Tag::lfence, "LFENCE"},   {Tag::load_acquire, "A"}, {Tag::load_acquire_pc, "Q"}, {Tag::store_release, "L"},
+    {Tag::no_return, "NoRet"}, {Tag::dmb_sy, "DMB.SY"},  {Tag::dmb_ld, "DMB.LD"},     {Tag::dmb_st, "DMB.ST"},
+    {Tag::dsb_sy, "DSB.SY"},   {Tag::dsb_ld, "DSB.LD"},  {Tag::dsb_st, "DSB.ST"},     {Tag::isb, "ISB"},
+    {Tag::sync, "SYNC"},       {Tag::lwsync, "LWSYNC"},  {Tag::eieio, "EIEIO"},       {Tag::isync, "ISYNC"},
 });
 
 class Tags {

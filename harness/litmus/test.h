@@ -41,10 +41,19 @@ struct Register {
 };
 
 /// One piece of an instruction, for the assembler. The kernel chooses the machine registers and names the labels.
-struct RegisterUse { int reg; int bytes; };
-struct LocationUse { int location; };  ///< a register that holds its address
-struct LabelUse { int label; };
-struct LabelDefinition { int label; };
+struct RegisterUse {
+  int reg;
+  int bytes;
+};
+struct LocationUse {
+  int location;
+};  ///< a register that holds its address
+struct LabelUse {
+  int label;
+};
+struct LabelDefinition {
+  int label;
+};
 using Piece = std::variant<std::string, RegisterUse, LocationUse, LabelUse, LabelDefinition>;
 
 struct Weakening;

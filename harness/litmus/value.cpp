@@ -22,7 +22,8 @@ Value convert(Value value, Type type) {
 }
 
 Value convert_if_it_fits(Value value, Type type) {
-  const bool fits = value == convert(value, signed_type(type.size())) || value == convert(value, unsigned_type(type.size()));
+  const bool fits =
+      value == convert(value, signed_type(type.size())) || value == convert(value, unsigned_type(type.size()));
   return fits && !type.is_bool ? convert(value, type) : value;
 }
 

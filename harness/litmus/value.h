@@ -20,8 +20,12 @@ struct Type {
   [[nodiscard]] bool is_pointer() const { return stars > 0; }
   [[nodiscard]] bool is_void() const { return bytes == 0 && stars == 0; }
   [[nodiscard]] int size() const { return is_pointer() ? 8 : bytes; }
-  [[nodiscard]] Type pointer() const { return {bytes, is_signed, is_bool, is_volatile, static_cast<uint8_t>(stars + 1)}; }
-  [[nodiscard]] Type pointee() const { return {bytes, is_signed, is_bool, is_volatile, static_cast<uint8_t>(stars - 1)}; }
+  [[nodiscard]] Type pointer() const {
+    return {bytes, is_signed, is_bool, is_volatile, static_cast<uint8_t>(stars + 1)};
+  }
+  [[nodiscard]] Type pointee() const {
+    return {bytes, is_signed, is_bool, is_volatile, static_cast<uint8_t>(stars - 1)};
+  }
   bool operator==(const Type&) const = default;
 };
 
@@ -49,10 +53,24 @@ constexpr std::optional<size_t> location_at(Value address) {
 }
 
 enum class Operator : uint8_t {
-  add, subtract, multiply, divide, remainder,
-  bit_and, bit_or, bit_xor, shift_left, shift_right,
-  equal, not_equal, less, less_equal, greater, greater_equal,
-  minimum, maximum,
+  add,
+  subtract,
+  multiply,
+  divide,
+  remainder,
+  bit_and,
+  bit_or,
+  bit_xor,
+  shift_left,
+  shift_right,
+  equal,
+  not_equal,
+  less,
+  less_equal,
+  greater,
+  greater_equal,
+  minimum,
+  maximum,
   replace,  ///< yields its right operand: the operator of an exchange
 };
 

@@ -22,15 +22,19 @@ std::string remove_fence(Expr& node, Thread& /*thread*/) {
 
 std::string relax(Expr& node) {
   if (!tags_of(node).has(Tag::atomic) || tags_of(node) == relaxed) return {};
-  std::visit([](auto& action) {
-    if constexpr (requires { action.tags; }) action.tags = relaxed;
-    if constexpr (requires { action.failure; }) action.failure = relaxed;
-  }, node.action);
+  std::visit(
+      [](auto& action) {
+        if constexpr (requires { action.tags; }) action.tags = relaxed;
+        if constexpr (requires { action.failure; }) action.failure = relaxed;
+      },
+      node.action);
   return "relaxed";
 }
 
 std::string relax_store(Expr& node, Thread& /*thread*/) { return node.as<Store>() != nullptr ? relax(node) : ""; }
-std::string relax_read(Expr& node, Thread& /*thread*/) { return is_access(node) && node.as<Store>() == nullptr ? relax(node) : ""; }
+std::string relax_read(Expr& node, Thread& /*thread*/) {
+  return is_access(node) && node.as<Store>() == nullptr ? relax(node) : "";
+}
 
 std::string split_update(Expr& node, Thread& thread) {
   if (node.as<Update>() == nullptr || node.type.is_pointer() || thread.registers.size() == max_registers) return {};
@@ -46,7 +50,8 @@ std::string split_update(Expr& node, Thread& thread) {
   const Expr& operand = node.operands[1];
   const Expr get = make(Get{old}, node.type);
   node = make(Sequence{}, node.type, make(Set{old}, node.type, make(Load{relaxed}, node.type, address)),
-              make(Store{relaxed}, void_type, address, op == Operator::replace ? operand : compute(op, get, operand)), get);
+              make(Store{relaxed}, void_type, address, op == Operator::replace ? operand : compute(op, get, operand)),
+              get);
   return "as a load and a store";
 }
 
@@ -73,7 +78,8 @@ std::vector<Weakened> of_c(Test test) {
         Thread thread = test.threads[index];
         const std::string change = mutate(*ordering_nodes(thread)[i], thread);
         if (change.empty()) continue;
-        all.push_back({fmt::format("P{}'s {} on line {} {}", index, noun(*originals[i]), originals[i]->line, change), test});
+        all.push_back(
+            {fmt::format("P{}'s {} on line {} {}", index, noun(*originals[i]), originals[i]->line, change), test});
         all.back().test.threads[index] = std::move(thread);
       }
     }
@@ -96,7 +102,8 @@ std::vector<Weakened> of_assembly(const Test& test) {
       std::vector<Weakening> ways = instruction.weakenings;
       if (goes_nowhere(test.threads[index], i)) ways.push_back({"removed", {}, {}});
       for (const Weakening& weakening : ways) {
-        all.push_back({fmt::format("P{}'s {} on line {} {}", index, instruction.text, instruction.line, weakening.change), test});
+        all.push_back(
+            {fmt::format("P{}'s {} on line {} {}", index, instruction.text, instruction.line, weakening.change), test});
         Thread& thread = all.back().test.threads[index];
         thread.instructions[i] = weakening.instruction;
         thread.body.operands[i] = weakening.meaning;
@@ -109,6 +116,8 @@ std::vector<Weakened> of_assembly(const Test& test) {
 
 }  // namespace
 
-std::vector<Weakened> weakenings(const Test& test) { return test.architecture == Architecture::c ? of_c(test) : of_assembly(test); }
+std::vector<Weakened> weakenings(const Test& test) {
+  return test.architecture == Architecture::c ? of_c(test) : of_assembly(test);
+}
 
 }  // namespace weakspot::litmus

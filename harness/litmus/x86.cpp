@@ -12,11 +12,21 @@ using enum Operator;
 
 /// In herd's order, each with its names for 1, 2, 4 and 8 bytes. The stack pointer is the harness's.
 constexpr std::array<std::array<std::string_view, 4>, 15> register_names{{
-    {"al", "ax", "eax", "rax"},     {"bl", "bx", "ebx", "rbx"},     {"cl", "cx", "ecx", "rcx"},
-    {"dl", "dx", "edx", "rdx"},     {"sil", "si", "esi", "rsi"},    {"dil", "di", "edi", "rdi"},
-    {"bpl", "bp", "ebp", "rbp"},    {"r8b", "r8w", "r8d", "r8"},    {"r9b", "r9w", "r9d", "r9"},
-    {"r10b", "r10w", "r10d", "r10"}, {"r11b", "r11w", "r11d", "r11"}, {"r12b", "r12w", "r12d", "r12"},
-    {"r13b", "r13w", "r13d", "r13"}, {"r14b", "r14w", "r14d", "r14"}, {"r15b", "r15w", "r15d", "r15"},
+    {"al", "ax", "eax", "rax"},
+    {"bl", "bx", "ebx", "rbx"},
+    {"cl", "cx", "ecx", "rcx"},
+    {"dl", "dx", "edx", "rdx"},
+    {"sil", "si", "esi", "rsi"},
+    {"dil", "di", "edi", "rdi"},
+    {"bpl", "bp", "ebp", "rbp"},
+    {"r8b", "r8w", "r8d", "r8"},
+    {"r9b", "r9w", "r9d", "r9"},
+    {"r10b", "r10w", "r10d", "r10"},
+    {"r11b", "r11w", "r11d", "r11"},
+    {"r12b", "r12w", "r12d", "r12"},
+    {"r13b", "r13w", "r13d", "r13"},
+    {"r14b", "r14w", "r14d", "r14"},
+    {"r15b", "r15w", "r15d", "r15"},
 }};
 constexpr std::string_view suffixes = "bwlq";
 
@@ -40,7 +50,9 @@ std::optional<RegisterName> find_32_bit_register(std::string_view name) {
   return found;
 }
 
-std::string assembler_name(int number, int bytes) { return "%" + std::string(register_names[number][size_index(bytes)]); }
+std::string assembler_name(int number, int bytes) {
+  return "%" + std::string(register_names[number][size_index(bytes)]);
+}
 
 struct Operand {
   enum Kind : uint8_t { reg = 1, memory = 2, immediate = 4 };
@@ -138,7 +150,8 @@ class X86Reader {
     std::string_view code = std::string_view(mnemonic_).substr(stem.size());
     bool negated = code.starts_with('n');
     if (negated) code.remove_prefix(1);
-    static const std::map<std::string_view, std::string_view> opposites{{"a", "be"}, {"ae", "b"}, {"g", "le"}, {"ge", "l"}};
+    static const std::map<std::string_view, std::string_view> opposites{
+        {"a", "be"}, {"ae", "b"}, {"g", "le"}, {"ge", "l"}};
     if (const auto opposite = opposites.find(code); opposite != opposites.end()) {
       code = opposite->second;
       negated = !negated;
@@ -231,7 +244,8 @@ class X86Reader {
   /// Writing 4 bytes of a register clears the rest, and writing fewer keeps it.
   static Expr assignment(RegisterUse reg, Expr value) {
     if (reg.bytes >= 4) return set(reg, std::move(value));
-    return set(reg, combine(bit_or, combine(bit_and, get({reg.reg, 8}), -(Value{1} << 8 * reg.bytes)), std::move(value)));
+    return set(reg,
+               combine(bit_or, combine(bit_and, get({reg.reg, 8}), -(Value{1} << 8 * reg.bytes)), std::move(value)));
   }
 
   void write(const Operand& operand, Expr value) {
@@ -247,7 +261,8 @@ class X86Reader {
     }
     if (!is_intel_) std::ranges::reverse(operands_);
     for (size_t i = 0; i < kinds.size(); ++i) {
-      if ((operands_[i].kind & kinds[i]) == 0 || (i == 1 && operands_[0].kind == Operand::memory && operands_[1].kind == Operand::memory)) {
+      if ((operands_[i].kind & kinds[i]) == 0 ||
+          (i == 1 && operands_[0].kind == Operand::memory && operands_[1].kind == Operand::memory)) {
         in_.fail_at(start_, "'{}' cannot take '{}' there", mnemonic_, operands_[i].text);
       }
     }
@@ -265,7 +280,8 @@ class X86Reader {
       if (operand.kind != Operand::reg) continue;
       const int named = operand.base->bytes;
       if (bytes_ == 0) bytes_ = named != 0 ? named : 4;
-      if (named != 0 && named != bytes_ && !is_intel_) in_.fail_at(start_, "{} does not have {} bytes", operand.text, bytes_);
+      if (named != 0 && named != bytes_ && !is_intel_)
+        in_.fail_at(start_, "{} does not have {} bytes", operand.text, bytes_);
       operand.base->bytes = bytes_;
       r_.note_size(*operand.base);
     }
@@ -273,7 +289,8 @@ class X86Reader {
   }
 
   void emit(const Operand& operand) {
-    if (operand.kind == Operand::immediate) return r_.emit(fmt::format("${}", convert(operand.number, signed_type(bytes_))));
+    if (operand.kind == Operand::immediate)
+      return r_.emit(fmt::format("${}", convert(operand.number, signed_type(bytes_))));
     if (operand.kind == Operand::reg) return r_.emit(*operand.base);
     r_.emit(operand.number == 0 ? "(" : fmt::format("{}(", operand.number),
             operand.base ? Piece(RegisterUse{operand.base->reg, 8}) : Piece(operand.location), ")");

@@ -38,13 +38,16 @@ std::string why_undefined(const Model& model, const Execution& execution) {
 }
 
 Verdict verdict_of_flag(const Check& flag) {
-  return flag.name == thin_air_flag ? Verdict::thin_air : flag.name == unspecified_flag ? Verdict::unspecified : Verdict::allowed;
+  return flag.name == thin_air_flag      ? Verdict::thin_air
+         : flag.name == unspecified_flag ? Verdict::unspecified
+                                         : Verdict::allowed;
 }
 
 /// One search, with loops unrolled to a given bound.
 class Collector {
  public:
-  Collector(const litmus::Test& test, const Model& model) : test_(test), model_(model), can_race_(can_race(test, model)) {}
+  Collector(const litmus::Test& test, const Model& model)
+      : test_(test), model_(model), can_race_(can_race(test, model)) {}
 
   void collect(int bound, Effort& effort) {
     set.loop_bound = bound;
@@ -75,7 +78,8 @@ class Collector {
       }
       if (path->ending == Ending::cut) {
         is_cut = true;
-        set.incomplete = fmt::format("the loop on line {} was followed for only {} turns", path->last_line, set.loop_bound);
+        set.incomplete =
+            fmt::format("the loop on line {} was followed for only {} turns", path->last_line, set.loop_bound);
       }
       return;
     }
@@ -97,7 +101,8 @@ class Collector {
   Effort effort;
   const Query query{.admits = [](Ending) { return true; }};
   enumerate(test, model, query, effort, [&](const Execution& execution) -> bool {
-    fail("{}:{}: this loop never ends: under {}, no execution finishes", test.origin, execution.unfinished()->last_line, model.name);
+    fail("{}:{}: this loop never ends: under {}, no execution finishes", test.origin, execution.unfinished()->last_line,
+         model.name);
   });
   fail("{}: {} allows no execution at all", test.origin, model.name);
 }
@@ -105,7 +110,8 @@ class Collector {
 }  // namespace
 
 std::string_view name(Verdict verdict) {
-  constexpr std::array<std::string_view, 6> names{"allowed", "thin-air", "unspecified", "undefined", "unjudged", "forbidden"};
+  constexpr std::array<std::string_view, 6> names{"allowed",   "thin-air", "unspecified",
+                                                  "undefined", "unjudged", "forbidden"};
   return names[static_cast<size_t>(verdict)];
 }
 
@@ -118,12 +124,15 @@ AllowedSet allowed(const litmus::Test& test, const Model& model, Deadline deadli
     try {
       collector.collect(bound, effort);
     } catch (const LimitExceeded& limit) {
-      if (bound == 1) set = {.undefined = collector.set.undefined, .incomplete = fmt::format("the test is too large to judge: {}", limit.what())};
+      if (bound == 1)
+        set = {.undefined = collector.set.undefined,
+               .incomplete = fmt::format("the test is too large to judge: {}", limit.what())};
       break;
     }
     set = std::move(collector.set);
     if (collector.is_cut) continue;
-    if (set.states.empty() && (set.undefined.empty() || !collector.finishes)) refuse_empty(test, model, collector.finishes);
+    if (set.states.empty() && (set.undefined.empty() || !collector.finishes))
+      refuse_empty(test, model, collector.finishes);
     break;
   }
   return set;

@@ -39,8 +39,8 @@ using Deadline = std::chrono::steady_clock::time_point;
 constexpr size_t max_states = 200'000;
 constexpr int max_loop_bound = 16;
 
-/// A test past a limit gets an incomplete set. One with no state at all, or that can reach a step with no meaning, is an
-/// Error.
+/// A test past a limit gets an incomplete set. One with no state at all, or that can reach a step with no meaning, is
+/// an Error.
 AllowedSet allowed(const litmus::Test& test, const Model& model, Deadline deadline = Deadline::max());
 
 /// By the set alone.

@@ -5,18 +5,21 @@
 
 namespace weakspot::model {
 
-Candidate::Candidate(const litmus::Test& its_test, std::vector<const Path*> its_paths) : test(its_test), paths(std::move(its_paths)) {
+Candidate::Candidate(const litmus::Test& its_test, std::vector<const Path*> its_paths)
+    : test(its_test), paths(std::move(its_paths)) {
   const auto cell_of = [&](const Event& event) { return std::ranges::find(cells, event.cell, &Cell::name); };
   for (const Path* path : paths) {
     for (const Event& event : path->events) {
-      if ((event.reads || event.writes) && cell_of(event) == cells.end()) cells.push_back({event.cell, cells.size(), {}, {}, cells.size()});
+      if ((event.reads || event.writes) && cell_of(event) == cells.end())
+        cells.push_back({event.cell, cells.size(), {}, {}, cells.size()});
     }
   }
   threads_.assign(cells.size(), no_thread);
   for (const Path* path : paths) {
     const auto thread = static_cast<int>(firsts_.size());
     firsts_.push_back(size());
-    if (size() + path->events.size() > max_events) fail<LimitExceeded>("an execution has more than {} events", max_events);
+    if (size() + path->events.size() > max_events)
+      fail<LimitExceeded>("an execution has more than {} events", max_events);
     for (const Event& event : path->events) {
       if (event.reads) cell_of(event)->reads |= EventSet::only(size());
       if (event.writes) cell_of(event)->writes |= EventSet::only(size());
@@ -70,7 +73,8 @@ void Candidate::build(Base base, MutableRelation out) const {
     case Base::pick_data: return link(out, [](const Event& it) { return it.data.all(); });
     case Base::pick_ctrl: return link(out, [](const Event& it) { return it.control.all(); });
     case Base::rmw: return link(out, [](const Event& it) { return it.paired_read; });
-    case Base::amo: return link(out, [](const Event& it) { return it.is_one_instruction ? it.paired_read : EventSet(); });
+    case Base::amo:
+      return link(out, [](const Event& it) { return it.is_one_instruction ? it.paired_read : EventSet(); });
     case Base::loc:
       for (const Cell& cell : cells) {
         const EventSet accesses = cell.reads | cell.writes | EventSet::only(cell.initial_write);

@@ -28,7 +28,9 @@ class Candidate {
   [[nodiscard]] size_t size() const { return threads_.size(); }
   [[nodiscard]] int thread_of(size_t event) const { return threads_[event]; }
   /// Of a thread; not for an initial write.
-  [[nodiscard]] const Event& event(size_t event) const { return paths[threads_[event]]->events[event - first_of(threads_[event])]; }
+  [[nodiscard]] const Event& event(size_t event) const {
+    return paths[threads_[event]]->events[event - first_of(threads_[event])];
+  }
   [[nodiscard]] size_t first_of(int thread) const { return firsts_[thread]; }
   [[nodiscard]] EventSet tagged(litmus::Tags tags) const;
   /// The read of the update that `write` belongs to, if it belongs to one.

@@ -10,19 +10,21 @@ namespace {
 
 using Form = Expression::Form;
 
-constexpr auto keywords = std::to_array<std::string_view>({"let", "rec", "and", "in", "as", "include", "acyclic", "irreflexive",
-                                                           "empty", "flag", "undefined_unless", "show", "unshow", "try", "with"});
+constexpr auto keywords =
+    std::to_array<std::string_view>({"let", "rec", "and", "in", "as", "include", "acyclic", "irreflexive", "empty",
+                                     "flag", "undefined_unless", "show", "unshow", "try", "with"});
 /// herd's other keywords.
-constexpr auto unsupported = std::to_array<std::string_view>({"procedure", "call", "enum", "instructions", "forall", "match",
-                                                              "fun", "if", "from", "begin", "assert", "debug", "catdep"});
+constexpr auto unsupported =
+    std::to_array<std::string_view>({"procedure", "call", "enum", "instructions", "forall", "match", "fun", "if",
+                                     "from", "begin", "assert", "debug", "catdep"});
 
 struct Infix {
   std::string_view token;
   Op op;
 };
 /// From the loosest, as in herd.
-constexpr auto infixes =
-    std::to_array<Infix>({{"|", Op::either}, {";", Op::sequence}, {"\\", Op::without}, {"&", Op::both}, {"*", Op::product}});
+constexpr auto infixes = std::to_array<Infix>(
+    {{"|", Op::either}, {";", Op::sequence}, {"\\", Op::without}, {"&", Op::both}, {"*", Op::product}});
 
 class Parser {
  public:

@@ -6,8 +6,8 @@
 
 #include "harness/model/cat_syntax.h"
 #include "harness/model/library.h"
-#include "harness/text/overloaded.h"
 #include "harness/text/error.h"
+#include "harness/text/overloaded.h"
 
 namespace weakspot::model {
 namespace {
@@ -79,7 +79,9 @@ class Compiler {
     for (const auto& statement : file.statements) {
       match(
           statement, [&](const cat::Include& it) { include(it); }, [&](const cat::Require& it) { require(it); },
-          [&](const cat::Let& it) { scope_ = it.is_recursive ? bind_recursively(it.bindings) : bind(it.bindings, scope_); });
+          [&](const cat::Let& it) {
+            scope_ = it.is_recursive ? bind_recursively(it.bindings) : bind(it.bindings, scope_);
+          });
     }
     source_ = outer;
     return file;
@@ -92,7 +94,8 @@ class Compiler {
     const fs::path beside = fs::weakly_canonical(fs::path(source_->name).parent_path() / statement.path, ignored);
     const bool is_beside = !is_built_in(*source_) && fs::exists(beside, ignored);
     auto found = is_beside ? read_source(beside) : built_in_file(statement.path);
-    if (!found) refuse(statement.offset, fmt::format("there is no file '{}' beside this one or built in", statement.path));
+    if (!found)
+      refuse(statement.offset, fmt::format("there is no file '{}' beside this one or built in", statement.path));
     if (!included_.contains(found->name)) include(std::move(*found));
   }
 
@@ -116,7 +119,8 @@ class Compiler {
     Recursion recursion{.first = static_cast<NodeId>(model_.nodes.size())};
     Scope scope = scope_;
     for (const cat::Binding& binding : bindings) {
-      if (!binding.parameters.empty()) refuse(binding.value.offset, "recursive functions are not supported, only recursive relations");
+      if (!binding.parameters.empty())
+        refuse(binding.value.offset, "recursive functions are not supported, only recursive relations");
       scope = define({scope, binding.name, static_cast<NodeId>(model_.nodes.size())});
       model_.nodes.push_back({.op = Op::variable});
     }
@@ -127,7 +131,9 @@ class Compiler {
       model_.nodes[variable++].operands[0] = value;
     }
     recursion.end = static_cast<NodeId>(model_.nodes.size());
-    if (!is_monotonic(recursion)) refuse(bindings[0].value.offset, "a recursive relation cannot be subtracted or complemented in its own definition");
+    if (!is_monotonic(recursion))
+      refuse(bindings[0].value.offset,
+             "a recursive relation cannot be subtracted or complemented in its own definition");
     model_.recursions.push_back(recursion);
     return scope;
   }
@@ -145,14 +151,16 @@ class Compiler {
 
   NodeId evaluate(const Expression& expression, Scope scope, int depth = 0) {
     if (++expansions_ > max_expansions || depth > max_depth || model_.nodes.size() > max_nodes) {
-      refuse(expression.offset, fmt::format("with its functions expanded, the model is past the limit of {} operations", max_nodes));
+      refuse(expression.offset,
+             fmt::format("with its functions expanded, the model is past the limit of {} operations", max_nodes));
     }
     const auto operand = [&](size_t i) { return evaluate(expression.operands[i], scope, depth + 1); };
     switch (expression.form) {
       case Form::name:
       case Form::call: return apply(expression, scope, depth);
       case Form::let: return evaluate(expression.operands[0], bind(expression.bindings, scope), depth + 1);
-      case Form::identity: return add({.op = Op::either, .operands = {expect_kind(operand(0), true, expression.offset)}});
+      case Form::identity:
+        return add({.op = Op::either, .operands = {expect_kind(operand(0), true, expression.offset)}});
       case Form::attempt: {
         const Source* source = source_;
         try {
@@ -198,7 +206,8 @@ class Compiler {
   NodeId operation(Node node, size_t offset) {
     const auto [left, right] = node.operands;
     if (node.op == Op::nothing) return 0;
-    const bool keeps_kind = node.op == Op::either || node.op == Op::both || node.op == Op::without || node.op == Op::complement;
+    const bool keeps_kind =
+        node.op == Op::either || node.op == Op::both || node.op == Op::without || node.op == Op::complement;
     const bool takes_sets = keeps_kind ? model_.nodes[left != 0 ? left : right].is_set : node.op == Op::product;
     expect_kind(left, takes_sets, offset);
     expect_kind(right, takes_sets, offset);
@@ -216,7 +225,8 @@ class Compiler {
 
   NodeId expect_kind(NodeId id, bool is_set, size_t offset) {
     if (id != 0 && model_.nodes[id].is_set != is_set) {
-      refuse(offset, is_set ? "expected a set here, found a relation" : "expected a relation here, found a set; [S] makes one of a set S");
+      refuse(offset, is_set ? "expected a set here, found a relation"
+                            : "expected a relation here, found a set; [S] makes one of a set S");
     }
     return id;
   }

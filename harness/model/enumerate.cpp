@@ -19,7 +19,8 @@ std::set<Value> constants_of(const litmus::Test& test) {
   std::set<Value> constants{0};
   add_constants(test.proposition, constants);
   add_constants(test.filter, constants);
-  for (const litmus::Location& location : test.locations) constants.insert(location.initial.begin(), location.initial.end());
+  for (const litmus::Location& location : test.locations)
+    constants.insert(location.initial.begin(), location.initial.end());
   for (const litmus::Thread& thread : test.threads) {
     for (const litmus::Register& reg : thread.registers) constants.insert(reg.initial);
     for_each_node(thread.body, [&](const litmus::Expr& expr) {
@@ -29,10 +30,13 @@ std::set<Value> constants_of(const litmus::Test& test) {
   return constants;
 }
 
-const Path* worst_ending(const std::vector<const Path*>& paths) { return *std::ranges::max_element(paths, {}, &Path::ending); }
+const Path* worst_ending(const std::vector<const Path*>& paths) {
+  return *std::ranges::max_element(paths, {}, &Path::ending);
+}
 
 /// Chooses co and rf one cell at a time. After each choice it drops the branch if a path's assumption is already false,
-/// or if an axiom fails that no further edge could mend. The pruning comes from the model alone, so it is sound for any.
+/// or if an axiom fails that no further edge could mend. The pruning comes from the model alone, so it is sound for
+/// any.
 class Search {
  public:
   Search(const litmus::Test& test, const Model& model, const Query& query, Effort& effort,
@@ -48,16 +52,19 @@ class Search {
   void run() {
     std::vector<std::vector<Path>> paths;
     paths.reserve(test_.threads.size());
-    for (size_t thread = 0; thread < test_.threads.size(); ++thread) paths.push_back(paths_of(test_, static_cast<int>(thread), query_.unrolling));
+    for (size_t thread = 0; thread < test_.threads.size(); ++thread)
+      paths.push_back(paths_of(test_, static_cast<int>(thread), query_.unrolling));
     std::vector<const Path*> chosen;
     choose_paths(paths, chosen);
   }
 
  private:
   void step(uint64_t cost = 1) {
-    if ((effort_.steps += cost) > max_steps) fail<LimitExceeded>("the search for its executions takes more than {} steps", max_steps);
+    if ((effort_.steps += cost) > max_steps)
+      fail<LimitExceeded>("the search for its executions takes more than {} steps", max_steps);
     // A small test finishes before the first look at the clock, however late it is.
-    if (++calls_ % 4096 == 0 && std::chrono::steady_clock::now() > effort_.deadline) fail<LimitExceeded>("the time for it ran out");
+    if (++calls_ % 4096 == 0 && std::chrono::steady_clock::now() > effort_.deadline)
+      fail<LimitExceeded>("the time for it ran out");
   }
 
   void choose_paths(const std::vector<std::vector<Path>>& paths, std::vector<const Path*>& chosen) {
@@ -137,7 +144,8 @@ class Search {
     values_->withheld = possibly_open_;
     if (!values_fit()) return false;
     relations_.refresh();
-    return std::ranges::all_of(axioms_, [&](const Check* axiom) { return !relations_.can_fail_early(*axiom) || relations_.passes(*axiom); });
+    return std::ranges::all_of(
+        axioms_, [&](const Check* axiom) { return !relations_.can_fail_early(*axiom) || relations_.passes(*axiom); });
   }
 
   bool values_fit() {
@@ -152,7 +160,8 @@ class Search {
 
   void complete() {
     // The last choice in co leaves it as it was, so what is_viable computed still stands.
-    if (is_done_ || !std::ranges::all_of(axioms_, [&](const Check* axiom) { return relations_.passes(*axiom); })) return;
+    if (is_done_ || !std::ranges::all_of(axioms_, [&](const Check* axiom) { return relations_.passes(*axiom); }))
+      return;
     reads_ = {};
     for (const Cell& cell : candidate_->cells) reads_ |= cell.reads;
     const bool leaves_open = unspecified_ && relations_.passes(*unspecified_);
@@ -234,7 +243,8 @@ std::optional<litmus::State> Execution::state() const {
   if (unfinished()) return std::nullopt;
   litmus::State full;
   full.reserve(candidate.test.observed.size());
-  for (const litmus::Observable observable : candidate.test.observed) full.push_back(values.final_value(observable).value());
+  for (const litmus::Observable observable : candidate.test.observed)
+    full.push_back(values.final_value(observable).value());
   return reported(candidate.test, std::move(full));
 }
 

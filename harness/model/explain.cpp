@@ -21,7 +21,8 @@ void add_required(const litmus::Proposition& proposition, litmus::PartialState& 
 
 class Snapshot {
  public:
-  Snapshot(const Model& model, const Execution& execution) : model_(model), execution_(execution), candidate_(execution.candidate) {}
+  Snapshot(const Model& model, const Execution& execution)
+      : model_(model), execution_(execution), candidate_(execution.candidate) {}
 
   Explanation take(Verdict verdict, const Check* check) {
     Explanation out{verdict, execution_.state(), check};
@@ -46,9 +47,14 @@ class Snapshot {
   [[nodiscard]] ShownEvent show(size_t index) const {
     Valuation& values = execution_.values;
     const int thread = candidate_.thread_of(index);
-    if (thread == Candidate::no_thread) return {.cell = candidate_.cells[index].name, .written = values.written_by(index)};
+    if (thread == Candidate::no_thread)
+      return {.cell = candidate_.cells[index].name, .written = values.written_by(index)};
     const Event& event = candidate_.event(index);
-    return {thread, event.line, event.tags, event.cell, event.reads ? values.read_by(index) : std::nullopt,
+    return {thread,
+            event.line,
+            event.tags,
+            event.cell,
+            event.reads ? values.read_by(index) : std::nullopt,
             event.writes ? values.written_by(index) : std::nullopt};
   }
 
@@ -67,7 +73,8 @@ class Snapshot {
     if (!model_.definitions.contains("S")) return {};
     const auto predecessors = [&](std::initializer_list<std::string_view> names) {
       std::vector<EventSet> joined(candidate_.size());
-      for (const std::string_view name : names) std::ranges::transform(joined, relation(name), joined.begin(), std::bit_or());
+      for (const std::string_view name : names)
+        std::ranges::transform(joined, relation(name), joined.begin(), std::bit_or());
       close_transitively(joined);
       std::vector<EventSet> inverse(joined.size());
       assign_inverse(inverse, joined);
@@ -75,10 +82,13 @@ class Snapshot {
     };
     const auto required = predecessors({"S"});
     const auto preferred = predecessors({"S", "po", "rf", "co", "rb"});
-    EventSet left = (domain(required) | range(required) | candidate_.tagged({litmus::Tag::seq_cst})) - EventSet::below(candidate_.cells.size());
+    EventSet left = (domain(required) | range(required) | candidate_.tagged({litmus::Tag::seq_cst})) -
+                    EventSet::below(candidate_.cells.size());
     std::vector<size_t> order;
     for (; !left.empty(); left -= EventSet::only(order.back())) {
-      const auto waits = [&](size_t event) { return std::pair(!(required[event] & left).empty(), !(preferred[event] & left).empty()); };
+      const auto waits = [&](size_t event) {
+        return std::pair(!(required[event] & left).empty(), !(preferred[event] & left).empty());
+      };
       order.push_back(left.first());
       for (const size_t event : left) order.back() = waits(event) < waits(order.back()) ? event : order.back();
     }
@@ -92,8 +102,13 @@ class Snapshot {
 
 class Explainer {
  public:
-  Explainer(const litmus::Test& test, const Model& model, const AllowedSet& set, const litmus::PartialState& wanted, Deadline deadline)
-      : test_(test), model_(model), seeks_target_(wanted.empty()), query_{.unrolling = {set.loop_bound}, .wanted = wanted}, deadline_(deadline) {
+  Explainer(const litmus::Test& test, const Model& model, const AllowedSet& set, const litmus::PartialState& wanted,
+            Deadline deadline)
+      : test_(test),
+        model_(model),
+        seeks_target_(wanted.empty()),
+        query_{.unrolling = {set.loop_bound}, .wanted = wanted},
+        deadline_(deadline) {
     query_.wanted.resize(test.shown);
     if (seeks_target_ && test.quantifier != litmus::Quantifier::forall) add_required(test.proposition, query_.wanted);
     for (const auto& value : query_.wanted) query_.guesses.push_back(value.value_or(0));
@@ -103,12 +118,15 @@ class Explainer {
   std::optional<Explanation> race() {
     std::optional<Explanation> found;
     const auto visit = [&](const Execution& execution) {
-      if (const Check* check = failed_definedness(model_, execution)) found = Snapshot(model_, execution).take(Verdict::undefined, check);
+      if (const Check* check = failed_definedness(model_, execution))
+        found = Snapshot(model_, execution).take(Verdict::undefined, check);
       return !found;
     };
     each_wanted(query_, visit);
     Effort effort{.deadline = deadline_};
-    if (!found) enumerate(test_, model_, {.unrolling = {query_.unrolling.bound, true}, .admits = [](Ending) { return true; }}, effort, visit);
+    if (!found)
+      enumerate(test_, model_, {.unrolling = {query_.unrolling.bound, true}, .admits = [](Ending) { return true; }},
+                effort, visit);
     return found;
   }
 
@@ -157,7 +175,8 @@ class Explainer {
 
 }  // namespace
 
-Explanation explain(const litmus::Test& test, const Model& model, const AllowedSet& set, const litmus::PartialState& wanted, Deadline deadline) {
+Explanation explain(const litmus::Test& test, const Model& model, const AllowedSet& set,
+                    const litmus::PartialState& wanted, Deadline deadline) {
   Explainer explainer(test, model, set, wanted, deadline);
   if (!set.undefined.empty()) return explainer.race().value_or(Explanation{Verdict::undefined});
   if (auto found = explainer.consistent()) return *found;

@@ -32,7 +32,7 @@ struct Explanation {
 
 /// Of the states that match `wanted`, or of the target states if it is empty, this explains one with the most
 /// permissive verdict. Throws LimitExceeded.
-Explanation explain(const litmus::Test& test, const Model& model, const AllowedSet& set, const litmus::PartialState& wanted,
-                    Deadline deadline = Deadline::max());
+Explanation explain(const litmus::Test& test, const Model& model, const AllowedSet& set,
+                    const litmus::PartialState& wanted, Deadline deadline = Deadline::max());
 
 }  // namespace weakspot::model

@@ -41,7 +41,8 @@ Model load_model(const std::string& name) {
   if (name.ends_with(".cat") || name.find('/') != std::string::npos) return compile(read_source(name));
   const std::vector<std::string> names = model_names();
   if (std::ranges::count(names, name) == 0) {
-    fail<UsageError>("there is no model '{}'{} (the models are {}, or a FILE.cat)", name, suggestion(name, names), join(names, ", "));
+    fail<UsageError>("there is no model '{}'{} (the models are {}, or a FILE.cat)", name, suggestion(name, names),
+                     join(names, ", "));
   }
   Model model = compile(built_in_file(name + ".cat").value());
   model.name = name;
@@ -50,11 +51,13 @@ Model load_model(const std::string& name) {
 
 std::optional<Source> built_in_file(std::string_view name) {
   // herd's models get co, fr and the fence relations from these. Here the prelude has them.
-  constexpr std::array<std::string_view, 8> in_prelude{"stdlib.cat", "cos.cat",       "cos-opt.cat",   "filters.cat",
-                                                       "fences.cat", "x86fences.cat", "ppcfences.cat", "aarch64fences.cat"};
+  constexpr std::array<std::string_view, 8> in_prelude{"stdlib.cat",    "cos.cat",          "cos-opt.cat",
+                                                       "filters.cat",   "fences.cat",       "x86fences.cat",
+                                                       "ppcfences.cat", "aarch64fences.cat"};
   if (std::ranges::count(in_prelude, name) > 0) name = "prelude.cat";
   for (const auto& [path, text] : model_files()) {
-    if (path.substr(path.rfind('/') + 1) == name) return Source{std::string(built_in_prefix).append(name), std::string(text)};
+    if (path.substr(path.rfind('/') + 1) == name)
+      return Source{std::string(built_in_prefix).append(name), std::string(text)};
   }
   return std::nullopt;
 }

@@ -33,9 +33,11 @@ class Liveness {
         expr.action, [&](Get get) { after.set(get.reg); }, [&](Set set) { after.reset(set.reg); },
         [&](Load load) { after[reservation_bit] = after[reservation_bit] && !load.reserves; },
         [&](StoreExclusive) { after.set(reservation_bit); },
-        [&](Leave leave) { after = leave == Leave::loop ? after_loop_ : leave == Leave::turn ? after_turn_ : at_end_; },
-        [&](Label label) { at_labels_[label.id] = note(expr, after); }, [&](Jump jump) { after |= at_labels_[jump.label]; },
-        [](const auto&) {});
+        [&](Leave leave) { after = leave == Leave::loop   ? after_loop_
+                                   : leave == Leave::turn ? after_turn_
+                                                          : at_end_; },
+        [&](Label label) { at_labels_[label.id] = note(expr, after); },
+        [&](Jump jump) { after |= at_labels_[jump.label]; }, [](const auto&) {});
     for (size_t i = operands.size(); i-- > 0;) after = before(operands[i], after);
     return after;
   }

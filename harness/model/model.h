@@ -14,22 +14,50 @@ namespace weakspot::model {
 /// What an execution gives a model to start from, besides the tags.
 enum class Base : uint8_t {
   // Sets.
-  everything, reads, writes, fences, initial_writes,
+  everything,
+  reads,
+  writes,
+  fences,
+  initial_writes,
   // Relations that the program fixes.
-  id, po, loc, internal, addr, data, ctrl, pick_addr, pick_data, pick_ctrl, rmw, amo,
+  id,
+  po,
+  loc,
+  internal,
+  addr,
+  data,
+  ctrl,
+  pick_addr,
+  pick_data,
+  pick_ctrl,
+  rmw,
+  amo,
   // Relations that the search chooses.
-  rf, co,
+  rf,
+  co,
 };
 
 /// As a model spells them, in the order of `Base`.
-inline constexpr auto base_names = std::to_array<std::string_view>(
-    {"_", "R", "W", "F", "IW", "id", "po", "loc", "int", "addr", "data", "ctrl", "pick-addr", "pick-data", "pick-ctrl", "rmw", "amo", "rf", "co"});
+inline constexpr auto base_names =
+    std::to_array<std::string_view>({"_", "R", "W", "F", "IW", "id", "po", "loc", "int", "addr", "data", "ctrl",
+                                     "pick-addr", "pick-data", "pick-ctrl", "rmw", "amo", "rf", "co"});
 
 enum class Op : uint8_t {
-  nothing, base, tagged,
+  nothing,
+  base,
+  tagged,
   variable,  ///< of a `let rec`; its operand is its definition
-  either, both, without, sequence, product,
-  complement, inverse, transitive, reflexive, domain, range,
+  either,
+  both,
+  without,
+  sequence,
+  product,
+  complement,
+  inverse,
+  transitive,
+  reflexive,
+  domain,
+  range,
 };
 
 using NodeId = uint32_t;
@@ -84,7 +112,9 @@ struct Model {
   std::vector<Check> checks;
   std::map<std::string, NodeId, std::less<>> definitions;  ///< the last of each name
 
-  [[nodiscard]] bool fits(const litmus::Test& test) const { return architecture.value_or(test.architecture) == test.architecture; }
+  [[nodiscard]] bool fits(const litmus::Test& test) const {
+    return architecture.value_or(test.architecture) == test.architecture;
+  }
 };
 
 /// Includes are sought beside `source`, and then among the built-in files.

@@ -18,8 +18,13 @@ using Heads = std::map<const Expr*, Registers>;
 class Walk {
  public:
   Walk(const Test& test, int thread, Unrolling unrolling, const Heads& heads, Forks& forks)
-      : thread_(test.threads[thread]), is_c_(test.architecture == Architecture::c), unrolling_(unrolling), heads_(heads),
-        forks_(forks), out_(test, forks), terms_(out_.path.terms) {}
+      : thread_(test.threads[thread]),
+        is_c_(test.architecture == Architecture::c),
+        unrolling_(unrolling),
+        heads_(heads),
+        forks_(forks),
+        out_(test, forks),
+        terms_(out_.path.terms) {}
 
   Path walk() {
     terms_.constant(0);  // term 0, the value of a statement
@@ -55,7 +60,9 @@ class Walk {
       const size_t from = at++;
       goes_round = false;
       if (const auto label = std::exchange(jumping_to_, std::nullopt)) {
-        at = std::ranges::find_if(steps, [&](const Expr& step) { return step.as<Label>() && step.as<Label>()->id == label; }) - steps.begin();
+        at = std::ranges::find_if(steps,
+                                  [&](const Expr& step) { return step.as<Label>() && step.as<Label>()->id == label; }) -
+             steps.begin();
         goes_round = at <= from && turns.contains(at);
         if (goes_round) go_round(turns[at], steps[at], steps[from].line);
       }
@@ -88,9 +95,13 @@ class Walk {
         [&](AddressOf address) { return known(address_of(address.location)); },
         [&](Get get) { return registers_[get.reg]; },  //
         [&](Set set) { return registers_[set.reg] = first; },
-        [&](Convert) { return Symbolic{terms_.convert(first.term, expr.type), first.on}; },
+        [&](Convert) {
+          return Symbolic{terms_.convert(first.term, expr.type), first.on};
+        },
         [&](Compute compute) { return calculate(expr, compute.op, first, in[1]); },
-        [&](KillDependency) { return Symbolic{first.term, {}}; },
+        [&](KillDependency) {
+          return Symbolic{first.term, {}};
+        },
         [&](Leave leave) { return leaving_ = leave, Symbolic(); },  //
         [&](Jump jump) { return branch(jump, first), Symbolic(); },
         [&](Load load) { return out_.load(expr, first, load.tags, load.reserves); },
@@ -186,7 +197,8 @@ class Walk {
   [[nodiscard]] Turn enter_loop() const { return begin_turn(EventSet::below(out_.path.events.size()), 0); }
 
   [[nodiscard]] Turn begin_turn(EventSet before_loop, int counted) const {
-    return {registers_, out_.private_values, out_.reservation, out_.path.events.size(), forks_.taken(), before_loop, counted};
+    return {registers_,     out_.private_values, out_.reservation, out_.path.events.size(),
+            forks_.taken(), before_loop,         counted};
   }
 
   /// An idle turn leaves the thread and memory as it found them. An execution with one ends in the same state without
@@ -213,7 +225,8 @@ class Walk {
       // Shedding a dependency is an effect too, even where the value stays.
       const bool sheds = !((was.on.all() & turn.before_loop) - is.on.all() - out_.control.all()).empty();
       const TermId differs = terms_.compute(Operator::not_equal, was.term, is.term, signed_type(8));
-      effect = sheds || terms_.known(differs) == 1 ? terms_.constant(1) : terms_.compute(Operator::bit_or, effect, differs, int_type);
+      effect = sheds || terms_.known(differs) == 1 ? terms_.constant(1)
+                                                   : terms_.compute(Operator::bit_or, effect, differs, int_type);
     }
     return effect;
   }
@@ -241,7 +254,8 @@ std::vector<Path> paths_of(const Test& test, int thread, Unrolling unrolling) {
   size_t terms = 0;
   Forks forks;
   do {
-    if (paths.size() == max_paths || terms > max_paths * 200) fail<LimitExceeded>("P{} has too many paths (the limit is {})", thread, max_paths);
+    if (paths.size() == max_paths || terms > max_paths * 200)
+      fail<LimitExceeded>("P{} has too many paths (the limit is {})", thread, max_paths);
     paths.push_back(Walk(test, thread, unrolling, heads, forks).walk());
     terms += paths.back().terms.size() + 10 * paths.back().events.size();
   } while (forks.next());

@@ -58,9 +58,11 @@ Observable PathBuilder::resolve(const Expr& at, TermId address) {
   const uint64_t mentioned = known ? 0 : path.terms.locations_in(address);
   for (int index = 0; index < static_cast<int>(test_.locations.size()); ++index) {
     const litmus::Location& location = test_.locations[index];
-    if (location.type.size() != accessed_type(at).size() || (mentioned != 0 && (mentioned >> index & 1U) == 0)) continue;
+    if (location.type.size() != accessed_type(at).size() || (mentioned != 0 && (mentioned >> index & 1U) == 0))
+      continue;
     for (Observable cell{.index = index}; cell.element < static_cast<int>(location.initial.size()); ++cell.element) {
-      if (known ? *known == address_of(cell) : decide(equal(address, path.terms.constant(address_of(cell))))) return cell;
+      if (known ? *known == address_of(cell) : decide(equal(address, path.terms.constant(address_of(cell)))))
+        return cell;
     }
   }
   end(Ending::faulted, at.line, "use an address that is not that of a location of the access's size");
@@ -125,18 +127,21 @@ Dependencies PathBuilder::within_instruction(const Symbolic& old) const {
 Symbolic PathBuilder::update(const Expr& at, const Symbolic& address, const Symbolic& operand, litmus::Update action) {
   const Symbolic old = load(at, address, action.tags.without(of_the_write));
   const Dependencies on = operand.on | (action.op == Operator::replace ? Dependencies() : within_instruction(old));
-  add_write(path.events.size() - 1, {path.terms.compute(action.op, old.term, operand.term, accessed_type(at)), on}, action.tags);
+  add_write(path.events.size() - 1, {path.terms.compute(action.op, old.term, operand.term, accessed_type(at)), on},
+            action.tags);
   return old;
 }
 
-PathBuilder::Comparison PathBuilder::compare_and_store(const Expr& at, const Symbolic& address, const Symbolic& expected,
-                                                       const Symbolic& desired, const litmus::CompareExchange& action) {
+PathBuilder::Comparison PathBuilder::compare_and_store(const Expr& at, const Symbolic& address,
+                                                       const Symbolic& expected, const Symbolic& desired,
+                                                       const litmus::CompareExchange& action) {
   const Symbolic old = load(at, address, action.failure.without(of_the_write));
   const size_t read = path.events.size() - 1;
   const bool stored = decide(equal(old.term, path.terms.convert(expected.term, accessed_type(at)))) &&
                       !(action.is_weak && forks_.choose(2) == 1);
   if (stored) {
-    add_write(read, {desired.term, desired.on | Dependencies{.picked = (expected.on | within_instruction(old)).all()}}, action.tags);
+    add_write(read, {desired.term, desired.on | Dependencies{.picked = (expected.on | within_instruction(old)).all()}},
+              action.tags);
   } else if (test_.architecture == litmus::Architecture::aarch64 && forks_.choose(2) == 1) {
     add_write(read, old, action.tags);  // Arm lets a failed CAS write back what it read
   }
@@ -156,8 +161,9 @@ TermId PathBuilder::changed_memory(size_t first, const PrivateValues& before) {
     TermId same = 0;
     if (location.is_private) {
       const auto earlier_store = before.find(address_of(event.cell));
-      same = equal(private_values[address_of(event.cell)],
-                   earlier_store != before.end() ? earlier_store->second : terms.constant(location.initial[event.cell.element]));
+      same = equal(private_values[address_of(event.cell)], earlier_store != before.end()
+                                                               ? earlier_store->second
+                                                               : terms.constant(location.initial[event.cell.element]));
     } else if (read != max_events && path.events[read].cell == event.cell) {
       same = equal(event.written, terms.read(read, location.type));  // an update that writes back what it read
     } else {

@@ -16,7 +16,9 @@ class EventSet {
  public:
   constexpr EventSet() = default;
   static constexpr EventSet only(size_t event) { return EventSet(Bits{1} << event); }
-  static constexpr EventSet below(size_t count) { return EventSet(count == max_events ? ~Bits{0} : (Bits{1} << count) - 1); }
+  static constexpr EventSet below(size_t count) {
+    return EventSet(count == max_events ? ~Bits{0} : (Bits{1} << count) - 1);
+  }
 
   [[nodiscard]] constexpr bool empty() const { return bits_ == 0; }
   [[nodiscard]] constexpr bool has(size_t event) const { return (bits_ >> event & 1U) != 0; }

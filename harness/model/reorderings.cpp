@@ -11,7 +11,8 @@ namespace weakspot::model {
 namespace {
 
 /// All but the last are relations in reorderings.cat. A machine is a choice among them, with a bit for each.
-constexpr std::array<std::string_view, 6> reordering_names{"store-load", "store-store", "load-load", "load-store", "store-forwarding", "uneven-propagation"};
+constexpr std::array<std::string_view, 6> reordering_names{"store-load", "store-store",      "load-load",
+                                                           "load-store", "store-forwarding", "uneven-propagation"};
 constexpr size_t uneven_propagation = 5;
 using Machines = std::bitset<size_t{1} << reordering_names.size()>;
 
@@ -82,7 +83,8 @@ Reorderings reorderings_of(const litmus::Test& test, int loop_bound, Deadline de
     if (!state || of_state[*state][0]) return true;
     const auto able_without = [&](const std::string& left_out) {
       Rows fenced(execution.candidate.size());
-      for (const auto& [words, node] : orderings) unite(fenced, execution.relations.value(words == left_out ? 0 : node));
+      for (const auto& [words, node] : orderings)
+        unite(fenced, execution.relations.value(words == left_out ? 0 : node));
       return able_to_do(model, execution.relations, fenced);
     };
     of_state[*state] |= able_without("");

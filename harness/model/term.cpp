@@ -24,7 +24,9 @@ TermId Terms::fold(const Term& term) {
   return left && right ? constant(evaluate(term, *left, *right)) : add(term);
 }
 
-TermId Terms::read(size_t event, Type type) { return add({.kind = Kind::read, .type = type, .left = static_cast<TermId>(event)}); }
+TermId Terms::read(size_t event, Type type) {
+  return add({.kind = Kind::read, .type = type, .left = static_cast<TermId>(event)});
+}
 
 TermId Terms::convert(TermId value, Type type) {
   if (type.size() == 8 || type.is_void()) return value;

@@ -39,7 +39,8 @@ Layout lay_out(const litmus::Test& test, const Setting& setting, const Arena& ar
   Layout layout{arena.start(), setting.stride};
   const size_t count = test.locations.size();
   // Regions start at odd multiples of a line pair, so that twins fall in different cache sets.
-  const size_t region = setting.is_packed || count == 0 ? Arena::bytes : (Arena::bytes / count / 4096 - 1) * 4096 + 5 * cpu::apart;
+  const size_t region =
+      setting.is_packed || count == 0 ? Arena::bytes : (Arena::bytes / count / 4096 - 1) * 4096 + 5 * cpu::apart;
   size_t end = 0;
   size_t alignment = 4;
   for (const Location& location : test.locations) alignment = std::max<size_t>(alignment, location.type.size());
@@ -60,7 +61,8 @@ void reset(const litmus::Test& test, const Layout& layout, size_t index, size_t 
     for (Value value : location.initial) {
       // An address is that of the run's own location, and so moves along with the run.
       const auto target = location.may_hold_address ? litmus::location_at(value) : std::nullopt;
-      if (target) value = reinterpret_cast<Value>(layout.start) + layout.offsets[*target] + value % litmus::address_spacing;
+      if (target)
+        value = reinterpret_cast<Value>(layout.start) + layout.offsets[*target] + value % litmus::address_spacing;
       const size_t stride = layout.stride;
       const auto step = static_cast<Word>(target ? stride : 0);
       auto word = static_cast<Word>(value);
@@ -75,7 +77,8 @@ Value as_model_address(const litmus::Test& test, const Layout& layout, size_t ru
   std::optional<Value> past_the_end;
   for (size_t i = 0; i < test.locations.size(); ++i) {
     const auto offset = static_cast<size_t>(value) - reinterpret_cast<size_t>(layout.instance(run) + layout.offsets[i]);
-    const Value address = litmus::address_of(static_cast<int>(i)) + static_cast<Value>(offset % litmus::address_spacing);
+    const Value address =
+        litmus::address_of(static_cast<int>(i)) + static_cast<Value>(offset % litmus::address_spacing);
     if (offset < bytes_of(test.locations[i])) return address;
     if (offset == bytes_of(test.locations[i])) past_the_end = address;
   }

@@ -9,7 +9,9 @@
 namespace weakspot::runner {
 
 Crew::Crew(const litmus::Test& test, const affinity::Machine& machine, affinity::CpuList cpus, uint64_t seed)
-    : stage_{test, shape_of(test, cpus.size()), {}, Barrier(cpus.size()), {}, {}}, machine_(machine), cpus_(std::move(cpus)) {
+    : stage_{test, shape_of(test, cpus.size()), {}, Barrier(cpus.size()), {}, {}},
+      machine_(machine),
+      cpus_(std::move(cpus)) {
   for (size_t thread = 0; thread < test.threads.size(); ++thread) {
     const size_t width = kernel::result_registers(test, thread).size();
     stage_.outputs.push_back({width, std::vector<uint64_t>(width * max_batch), std::vector<uint8_t>(max_batch)});
@@ -63,7 +65,8 @@ uint64_t Crew::run(std::span<const kernel::Body> bodies, const Setting& setting,
 
 void Crew::check_pins() {
   for (size_t lane = 0; lane < cpus_.size(); ++lane) {
-    if (!machine_.is_pinned(thread_of(lane), cpus_[lane])) fail("a thread was moved off CPU {} during the run", cpus_[lane]);
+    if (!machine_.is_pinned(thread_of(lane), cpus_[lane]))
+      fail("a thread was moved off CPU {} during the run", cpus_[lane]);
   }
 }
 

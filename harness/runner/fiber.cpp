@@ -16,7 +16,8 @@
 #else
 #define WEAKSPOT_HAS_FEATURE(name) 0
 #endif
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || WEAKSPOT_HAS_FEATURE(address_sanitizer) || WEAKSPOT_HAS_FEATURE(thread_sanitizer)
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || WEAKSPOT_HAS_FEATURE(address_sanitizer) || \
+    WEAKSPOT_HAS_FEATURE(thread_sanitizer)
 constexpr bool can_jump = false;
 #else
 constexpr bool can_jump = true;
@@ -54,7 +55,8 @@ Fiber::Fiber(std::function<void()> work) : context_(std::make_unique_for_overwri
   getcontext(&inside);
   inside.uc_stack = {.ss_sp = context_->stack.data(), .ss_size = context_->stack.size()};
   inside.uc_link = nullptr;
-  makecontext(&inside, [] { Context::entering->work(); }, 0);
+  makecontext(
+      &inside, [] { Context::entering->work(); }, 0);
 }
 
 Fiber::~Fiber() = default;

@@ -19,7 +19,11 @@ constexpr size_t runs_counted_at_once = 128;
 Lane::Lane(Stage& stage, size_t index, uint64_t seed)
     : kernel::BackEdge{[](kernel::BackEdge* self) { return static_cast<Lane*>(self)->at_back_edge() ? 1 : 0; }},
       tally(stage.test.observed.size(), max_distinct_states + max_batch),
-      stage_(stage), batch_(stage.batch), index_(index), random_(seed), stall_lines_(256),
+      stage_(stage),
+      batch_(stage.batch),
+      index_(index),
+      random_(seed),
+      stall_lines_(256),
       states_(runs_counted_at_once * stage.test.observed.size()) {
   const Shape& shape = stage.shape;
   seats_.reserve(shape.threads);
@@ -58,7 +62,8 @@ void Lane::take_seats() {
     const ThreadSetting& its = setting.threads[thread];
     if (its.lane != index_) continue;
     ThreadOutput& output = stage_.outputs[thread];
-    seats_.push_back({thread, batch_.bodies[thread], output.registers.data(), output.width, stage_.pace.spins(its.delay_ns), its.stall, its.stalls});
+    seats_.push_back({thread, batch_.bodies[thread], output.registers.data(), output.width,
+                      stage_.pace.spins(its.delay_ns), its.stall, its.stalls});
     if (stage_.shape.has_loops) std::fill_n(output.gave_up.begin(), batch_.runs, 0);
   }
   jitter_ = stage_.pace.spins(setting.jitter_ns);
@@ -90,7 +95,9 @@ void Lane::run_rounds() {
   uint64_t deadline = std::min(batch_.start, cpu::ticks() + stage_.pace.ticks(2 * notice_ns));
   give_up_at_ = cpu::ticks() + stage_.pace.ticks(batch_patience_ns);
   for (size_t first = 0; first < batch_.runs; first += setting.burst, deadline += period) {
-    if (setting.shuffles) std::swap(seats_.back(), seats_[random_.below(seats_.size())]), std::swap(seats_.front(), seats_[random_.below(seats_.size())]);
+    if (setting.shuffles)
+      std::swap(seats_.back(), seats_[random_.below(seats_.size())]),
+          std::swap(seats_.front(), seats_[random_.below(seats_.size())]);
     if (setting.period_ns == 0) {
       stage_.barrier.meet(index_);  // only for the timing: no two rounds share a location
     } else {
@@ -115,7 +122,8 @@ void Lane::run_in_turn(size_t first, size_t end) {
       const size_t stride = batch_.layout.stride;
       const ptrdiff_t* const offsets = batch_.layout.offsets.data();
       uint64_t* results = seat.results + first * seat.width;
-      for (char *at = batch_.layout.instance(first), *stop = batch_.layout.instance(end); at < stop; at += stride, results += seat.width) {
+      for (char *at = batch_.layout.instance(first), *stop = batch_.layout.instance(end); at < stop;
+           at += stride, results += seat.width) {
         seat.body(at, offsets, results, nullptr);
       }
     }
@@ -200,7 +208,8 @@ void Lane::gather(size_t column, size_t first, size_t count) {
     from = layout.instance(first) + layout.offsets[observable.index] + ptrdiff_t{observable.element} * type.size();
   } else {  // the low bytes of a result come first, on the little-endian machines that weakspot runs on
     const ThreadOutput& output = stage_.outputs[observable.thread];
-    const auto slot = std::ranges::count(std::span(test.observed).first(column), observable.thread, &litmus::Observable::thread);
+    const auto slot =
+        std::ranges::count(std::span(test.observed).first(column), observable.thread, &litmus::Observable::thread);
     from = reinterpret_cast<const char*>(&output.registers[first * output.width + slot]);
     stride = output.width * sizeof(uint64_t);
   }
@@ -209,7 +218,8 @@ void Lane::gather(size_t column, size_t first, size_t count) {
   with_size(type.size(), [&]<typename Word>(Word word) {
     for (size_t i = 0; i < count; ++i) {
       std::memcpy(&word, from + i * stride, sizeof word);
-      to[i * width] = type.is_signed ? litmus::Value{static_cast<std::make_signed_t<Word>>(word)} : static_cast<litmus::Value>(word);
+      to[i * width] = type.is_signed ? litmus::Value{static_cast<std::make_signed_t<Word>>(word)}
+                                     : static_cast<litmus::Value>(word);
     }
   });
   if (!may_hold_address(test, observable)) return;

@@ -23,7 +23,8 @@ Pace Pace::measure() {
     const uint64_t first = cpu::ticks();
     spin(turns);
     const uint64_t last = cpu::ticks();
-    const double ns = std::max(1.0, std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() - start).count());
+    const double ns =
+        std::max(1.0, std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now() - start).count());
     ticks[i] = static_cast<double>(last - first) / ns;
     spins[i] = turns / ns;
   }

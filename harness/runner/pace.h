@@ -15,7 +15,9 @@ struct Pace {
   /// Takes about half a millisecond. Throws if the counter does not advance.
   static Pace measure();
 
-  [[nodiscard]] uint64_t ticks(uint64_t ns) const { return static_cast<uint64_t>(static_cast<double>(ns) * ticks_per_ns); }
+  [[nodiscard]] uint64_t ticks(uint64_t ns) const {
+    return static_cast<uint64_t>(static_cast<double>(ns) * ticks_per_ns);
+  }
   [[nodiscard]] uint32_t spins(uint32_t ns) const { return static_cast<uint32_t>(ns * spins_per_ns); }
   [[nodiscard]] double seconds(uint64_t ticks) const { return static_cast<double>(ticks) / ticks_per_ns / 1e9; }
 };

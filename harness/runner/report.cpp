@@ -25,7 +25,9 @@ void transfer(Stream& stream, AnyReport& report) {
 }
 
 struct Writer {
-  void operator()(const Plain auto&... values) { (bytes.append(reinterpret_cast<const char*>(&values), sizeof values), ...); }
+  void operator()(const Plain auto&... values) {
+    (bytes.append(reinterpret_cast<const char*>(&values), sizeof values), ...);
+  }
   void size_of(const auto& items) { (*this)(items.size()); }
 
   std::string bytes;

@@ -17,7 +17,7 @@ namespace weakspot::runner {
 constexpr std::chrono::milliseconds report_interval{25};
 
 struct Sighting {
-  size_t subject = 0;  ///< 0 is the test, and the others are its controls
+  size_t subject = 0;   ///< 0 is the test, and the others are its controls
   litmus::State state;  ///< before the filter
   uint64_t count = 0;
   std::optional<Setting> found_with;  ///< the first time that this worker sees the state

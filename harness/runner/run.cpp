@@ -39,7 +39,8 @@ class SharedFlag {
 };
 
 struct Copy {
-  Copy(const Assignment& assignment, size_t its_placement) : child([&](int pipe) { return work(assignment, pipe); }), placement(its_placement) {}
+  Copy(const Assignment& assignment, size_t its_placement)
+      : child([&](int pipe) { return work(assignment, pipe); }), placement(its_placement) {}
 
   kernel::Child child;
   size_t placement;  ///< in Counts::placements
@@ -50,18 +51,24 @@ struct Copy {
 
 class WaveRun {
  public:
-  WaveRun(const Job& job, Counts& counts, const Supervision& supervision) : job_(job), counts_(counts), supervision_(supervision) {}
+  WaveRun(const Job& job, Counts& counts, const Supervision& supervision)
+      : job_(job), counts_(counts), supervision_(supervision) {}
 
-  void start(const affinity::Machine& machine, const affinity::Wave& wave, Clock::time_point deadline, uint64_t runs, Random& seeds) {
+  void start(const affinity::Machine& machine, const affinity::Wave& wave, Clock::time_point deadline, uint64_t runs,
+             Random& seeds) {
     for (size_t i = 0; i < wave.size(); ++i) {
       const uint64_t share = runs / wave.size() + (i < runs % wave.size() ? 1 : 0);
       if (share == 0) break;
       auto& placements = counts_.placements;
-      const auto index = static_cast<size_t>(std::ranges::find(placements, wave[i], &PlacementCounts::placement) - placements.begin());
+      const auto index =
+          static_cast<size_t>(std::ranges::find(placements, wave[i], &PlacementCounts::placement) - placements.begin());
       if (index == placements.size()) placements.push_back({wave[i]});
       // A setting names lanes, so it only carries over to a placement as wide as the one that it was found on.
-      const bool carries_over = std::ranges::all_of(placements, [&](const auto& it) { return it.placement.cpus.size() == wave[i].cpus.size(); });
-      copies_.emplace_back(Assignment{job_, machine, wave[i].cpus, seeds.next(), carries_over ? counts_.best : std::nullopt, deadline, share, *stop_}, index);
+      const bool carries_over = std::ranges::all_of(
+          placements, [&](const auto& it) { return it.placement.cpus.size() == wave[i].cpus.size(); });
+      copies_.emplace_back(Assignment{job_, machine, wave[i].cpus, seeds.next(),
+                                      carries_over ? counts_.best : std::nullopt, deadline, share, *stop_},
+                           index);
     }
   }
 
@@ -96,9 +103,11 @@ class WaveRun {
     }
     if (!is_open) {
       const std::string ending = copy.child.wait();
-      if (!ending.empty() || !copy.has_finished) note_failure("the worker " + (ending.empty() ? "exited in the middle of the test" : ending));
+      if (!ending.empty() || !copy.has_finished)
+        note_failure("the worker " + (ending.empty() ? "exited in the middle of the test" : ending));
     } else if (copy.silence > supervision_.patience) {
-      note_failure(fmt::format("the worker hung: it was silent for {:g} s", std::chrono::duration<double>(supervision_.patience).count()));
+      note_failure(fmt::format("the worker hung: it was silent for {:g} s",
+                               std::chrono::duration<double>(supervision_.patience).count()));
       return false;
     }
     return is_open;
@@ -106,7 +115,8 @@ class WaveRun {
 
   void add(const Report& report, PlacementCounts& here) {
     for (const auto& [subject, full, count, found_with] : report.sightings) {
-      if (subject >= job_.kernels.size() || full.size() != job_.test.observed.size()) fail("the worker's report is garbled");
+      if (subject >= job_.kernels.size() || full.size() != job_.test.observed.size())
+        fail("the worker's report is garbled");
       const auto state = reported(job_.test, full);
       if (subject > 0) {
         counts_.controls[subject - 1].runs += count;
@@ -114,7 +124,8 @@ class WaveRun {
       } else {
         (state ? counts_.states[*state] : counts_.filtered) += count;
         (state ? here.states[*state] : here.filtered) += count;
-        if (state && found_with && job_.keeps_first(*state)) here.firsts.try_emplace(*state, FirstSighting{full, *found_with});
+        if (state && found_with && job_.keeps_first(*state))
+          here.firsts.try_emplace(*state, FirstSighting{full, *found_with});
       }
     }
     counts_.given_up += report.given_up;
@@ -142,8 +153,8 @@ uint64_t Counts::runs() const {
   return total;
 }
 
-void run(const Job& job, const affinity::Machine& machine, std::span<const affinity::Wave> waves, Quota quota, Counts& counts,
-         const Supervision& supervision) {
+void run(const Job& job, const affinity::Machine& machine, std::span<const affinity::Wave> waves, Quota quota,
+         Counts& counts, const Supervision& supervision) {
   const Clock::time_point start = Clock::now();
   counts.controls.resize(job.kernels.size() - 1);
   Random seeds(job.seed);

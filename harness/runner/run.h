@@ -71,7 +71,7 @@ struct Counts {
 };
 
 /// Shares the quota between the waves, with a worker for each placement, and adds to `counts` as reports come in.
-void run(const Job& job, const affinity::Machine& machine, std::span<const affinity::Wave> waves, Quota quota, Counts& counts,
-         const Supervision& supervision = {});
+void run(const Job& job, const affinity::Machine& machine, std::span<const affinity::Wave> waves, Quota quota,
+         Counts& counts, const Supervision& supervision = {});
 
 }  // namespace weakspot::runner

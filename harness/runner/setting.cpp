@@ -26,7 +26,8 @@ void turn(uint16_t& knob, uint32_t most, Random& random) {
     return;
   }
   const uint32_t step = 1 + random.below(knob / 2U + 1);
-  knob = static_cast<uint16_t>(random.percent(50) ? std::min(most, knob + step) : knob - std::min<uint32_t>(knob, step));
+  knob =
+      static_cast<uint16_t>(random.percent(50) ? std::min(most, knob + step) : knob - std::min<uint32_t>(knob, step));
 }
 
 uint16_t random_stride(Random& random) { return random.percent(40) ? 4 : static_cast<uint16_t>(4U << random.below(7)); }
@@ -34,7 +35,9 @@ uint16_t random_stride(Random& random) { return random.percent(40) ? 4 : static_
 uint8_t random_patience(Random& random) { return static_cast<uint8_t>(3 + random.below(random.percent(80) ? 8 : 20)); }
 
 LocationSetting random_location(const Shape& shape, Random& random) {
-  return {static_cast<uint8_t>(random.below(shape.lanes)), random.percent(60) ? Residence::owner : random.percent(75) ? Residence::everywhere : Residence::memory};
+  return {static_cast<uint8_t>(random.below(shape.lanes)), random.percent(60)   ? Residence::owner
+                                                           : random.percent(75) ? Residence::everywhere
+                                                                                : Residence::memory};
 }
 
 /// Every lane gets a thread, and the threads left over go anywhere.
@@ -56,8 +59,10 @@ void deal(Setting& setting, const Shape& shape, Random& random) {
 Setting sized(Setting setting, const Shape& shape) {
   setting.burst = std::max<uint16_t>(setting.burst, 1);
   uint32_t longest = 0;
-  for (size_t i = 0; i < shape.threads; ++i) longest = std::max(longest, setting.threads[i].delay_ns + 100U * setting.threads[i].stalls);
-  const uint32_t work_ns = (longest + setting.jitter_ns / 2U + 10U * setting.burst) * ((shape.threads + shape.lanes - 1) / shape.lanes);
+  for (size_t i = 0; i < shape.threads; ++i)
+    longest = std::max(longest, setting.threads[i].delay_ns + 100U * setting.threads[i].stalls);
+  const uint32_t work_ns =
+      (longest + setting.jitter_ns / 2U + 10U * setting.burst) * ((shape.threads + shape.lanes - 1) / shape.lanes);
   const uint32_t round_ns = setting.period_ns == 0 ? work_ns + 200 : std::max<uint32_t>(work_ns, setting.period_ns);
   setting.rounds = static_cast<uint16_t>(std::clamp<size_t>(batch_ns / round_ns, 1, max_batch / setting.burst));
   return setting;

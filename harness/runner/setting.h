@@ -32,8 +32,8 @@ struct LocationSetting {
   bool operator==(const LocationSetting&) const = default;
 };
 
-/// A batch is a number of rounds. In a round the lanes, one for each CPU, line up, and then each thread does `burst` runs
-/// in a row, every run on locations of its own.
+/// A batch is a number of rounds. In a round the lanes, one for each CPU, line up, and then each thread does `burst`
+/// runs in a row, every run on locations of its own.
 struct Setting {
   uint16_t rounds = 1;
   uint16_t burst = 1;

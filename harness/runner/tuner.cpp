@@ -5,7 +5,12 @@
 namespace weakspot::runner {
 
 Tuner::Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::optional<Setting>& first, bool insists)
-    : random_(seed), rare_states_(shape), targets_(1 + controls, Search(shape)), owed_(first.value_or(Setting())), times_owed_(first ? 1 : 0), insists_(insists && first) {}
+    : random_(seed),
+      rare_states_(shape),
+      targets_(1 + controls, Search(shape)),
+      owed_(first.value_or(Setting())),
+      times_owed_(first ? 1 : 0),
+      insists_(insists && first) {}
 
 Trial Tuner::next() {
   if (times_owed_ > 0) {
@@ -23,7 +28,8 @@ Trial Tuner::next() {
 /// In percent. Controls that this machine does not show are soon left with little.
 uint32_t Tuner::share_of_controls() const {
   if (targets_.size() == 1) return 0;
-  const bool one_shows = std::any_of(targets_.begin() + 1, targets_.end(), [](const Search& it) { return it.best().has_value(); });
+  const bool one_shows =
+      std::any_of(targets_.begin() + 1, targets_.end(), [](const Search& it) { return it.best().has_value(); });
   return one_shows || control_trials_ < 200 * targets_.size() ? 60 : 10;
 }
 

@@ -25,8 +25,10 @@ struct Yield {
 /// would show the test's if the machine had that fault, so the test runs with it next.
 class Tuner {
  public:
-  /// `first`, if given, is the setting to start with. If it `insists`, half the time goes to that until the target shows.
-  Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::optional<Setting>& first = {}, bool insists = false);
+  /// `first`, if given, is the setting to start with. If it `insists`, half the time goes to that until the target
+  /// shows.
+  Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::optional<Setting>& first = {},
+        bool insists = false);
 
   Trial next();
   void learn(const Trial& trial, const Yield& yield);

@@ -41,7 +41,8 @@ class Ledger {
       const size_t index = unreported_.add(state.data(), count);
       if (index == entries_.size()) {
         const auto shown = reported(job_.test, {state.begin(), state.end()});
-        entries_.push_back({0, shown && (job_.sought.empty() ? is_target(job_.test, *shown) : std::ranges::count(job_.sought, *shown) > 0)});
+        entries_.push_back({0, shown && (job_.sought.empty() ? is_target(job_.test, *shown)
+                                                             : std::ranges::count(job_.sought, *shown) > 0)});
         news_.push_back({0, {state.begin(), state.end()}, 0, setting});
       }
       Entry& entry = entries_[index];
@@ -57,7 +58,9 @@ class Ledger {
   void report(size_t subject, std::vector<Sighting>& sightings) {
     if (subject == 0) sightings.insert(sightings.end(), news_.begin(), news_.end());
     news_.clear();
-    unreported_.drain([&](Tally::Row state, uint64_t count) { sightings.push_back({subject, {state.begin(), state.end()}, count}); });
+    unreported_.drain([&](Tally::Row state, uint64_t count) {
+      sightings.push_back({subject, {state.begin(), state.end()}, count});
+    });
   }
 
   [[nodiscard]] uint64_t runs() const { return runs_; }
@@ -78,8 +81,11 @@ class Ledger {
 class Worker {
  public:
   explicit Worker(const Assignment& assignment)
-      : assignment_(assignment), test_(assignment.job.test), crew_(test_, assignment.machine, assignment.cpus, ~assignment.seed),
-        tuner_(crew_.shape(), assignment.job.kernels.size() - 1, assignment.seed, assignment.first, !assignment.job.sought.empty()),
+      : assignment_(assignment),
+        test_(assignment.job.test),
+        crew_(test_, assignment.machine, assignment.cpus, ~assignment.seed),
+        tuner_(crew_.shape(), assignment.job.kernels.size() - 1, assignment.seed, assignment.first,
+               !assignment.job.sought.empty()),
         batch_(test_.observed.size(), max_distinct_states + max_batch) {
     for (const kernel::Kernel& kernel : assignment.job.kernels) {
       bodies_.push_back(kernel::load(kernel, test_.threads.size()));
@@ -101,9 +107,11 @@ class Worker {
       yield.seconds = std::max(1e-9, std::chrono::duration<double>(now - start).count());
       tuner_.learn(trial, yield);
 
-      if (batch_.size() > max_distinct_states) report.failure = fmt::format("it shows more than {} different states", max_distinct_states);
+      if (batch_.size() > max_distinct_states)
+        report.failure = fmt::format("it shows more than {} different states", max_distinct_states);
       // However short the time, the test gets a batch. Relaxed: the flag publishes nothing.
-      const bool is_over = (now >= assignment_.deadline && trial.subject == 0) || assignment_.stop.load(std::memory_order_relaxed);
+      const bool is_over =
+          (now >= assignment_.deadline && trial.subject == 0) || assignment_.stop.load(std::memory_order_relaxed);
       report.is_last = is_over || ledgers_[0].runs() == assignment_.runs || !report.failure.empty();
     }
     crew_.check_pins();  // before the counts go out: they are claimed for these CPUs

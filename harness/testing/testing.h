@@ -27,10 +27,10 @@ inline auto says(const std::string& part) {
 }
 
 /// Ends a test that this machine cannot show anything with. Catch2 2 has no SKIP.
-#define SKIP_UNLESS(condition, reason)  \
-  if (!(condition)) {                   \
+#define SKIP_UNLESS(condition, reason)   \
+  if (!(condition)) {                    \
     WARN("skipped, since " << (reason)); \
-    return;                             \
+    return;                              \
   }
 
 struct Folder : TemporaryFolder {

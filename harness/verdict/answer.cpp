@@ -1,9 +1,9 @@
 #include "harness/verdict/answer.h"
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "harness/litmus/state.h"
 #include "harness/text/strings.h"
@@ -21,7 +21,9 @@ struct Row {
   std::string label;
   std::vector<Verdict> verdicts;
 
-  [[nodiscard]] bool differs() const { return std::ranges::adjacent_find(verdicts, std::not_equal_to()) != verdicts.end(); }
+  [[nodiscard]] bool differs() const {
+    return std::ranges::adjacent_find(verdicts, std::not_equal_to()) != verdicts.end();
+  }
 };
 
 std::vector<Row> rows_of(const litmus::Test& test, std::span<const Ruling> rulings) {
@@ -42,9 +44,12 @@ std::vector<Row> rows_of(const litmus::Test& test, std::span<const Ruling> rulin
 std::string remarks_on(const Ruling& ruling) {
   const std::string opening = "  Under " + printable(ruling.source);
   std::string text;
-  if (!ruling.set.undefined.empty()) text += fmt::format("{} any state is possible: {}\n", opening, ruling.set.undefined);
-  if (!ruling.set.incomplete.empty()) text += fmt::format("{} states may be missing: {}\n", opening, ruling.set.incomplete);
-  for (const std::string& flag : ruling.set.flags) text += fmt::format("{} an execution raises the flag {}\n", opening, flag);
+  if (!ruling.set.undefined.empty())
+    text += fmt::format("{} any state is possible: {}\n", opening, ruling.set.undefined);
+  if (!ruling.set.incomplete.empty())
+    text += fmt::format("{} states may be missing: {}\n", opening, ruling.set.incomplete);
+  for (const std::string& flag : ruling.set.flags)
+    text += fmt::format("{} an execution raises the flag {}\n", opening, flag);
   return text;
 }
 
@@ -56,7 +61,8 @@ std::string answer_as_text(const litmus::Test& test, std::span<const Ruling> rul
   for (const Row& row : rows) width = std::max(width, row.label.size());
   const auto line = [&](const std::string& label, const auto& cell_of, std::string_view mark) {
     std::string text = fmt::format("{:{}}", label, width);
-    for (size_t i = 0; i < rulings.size(); ++i) text += fmt::format("  {:{}}", cell_of(i), std::max<size_t>(11, rulings[i].source.size()));
+    for (size_t i = 0; i < rulings.size(); ++i)
+      text += fmt::format("  {:{}}", cell_of(i), std::max<size_t>(11, rulings[i].source.size()));
     text += mark;
     return "  " + text.erase(text.find_last_not_of(' ') + 1);
   };
@@ -64,9 +70,12 @@ std::string answer_as_text(const litmus::Test& test, std::span<const Ruling> rul
   std::string text = style.bold(printable(describe(test).title())) + style.faint("  (" + test.dialect + ")") + "\n";
   if (!test.description.empty()) text += "  " + printable(test.description) + "\n";
   text += "  " + style.faint(spell_condition(test)) + "\n";
-  text += style.faint(line("  state", [&](size_t i) { return printable(rulings[i].source); }, "")) + "\n";
+  text += style.faint(line(
+              "  state", [&](size_t i) { return printable(rulings[i].source); }, "")) +
+          "\n";
   for (const Row& row : rows) {
-    const std::string plain = line(row.label, [&](size_t i) { return name(row.verdicts[i]); }, row.differs() ? "  <- differs" : "");
+    const std::string plain = line(
+        row.label, [&](size_t i) { return name(row.verdicts[i]); }, row.differs() ? "  <- differs" : "");
     text += (row.differs() ? style.warning(plain) : row.label.starts_with(' ') ? plain : style.bold(plain)) + "\n";
   }
   for (const Ruling& ruling : rulings) text += remarks_on(ruling);
@@ -80,7 +89,8 @@ std::string answer_as_json(const litmus::Test& test, const Ruling& ruling) {
               {"dialect", test.dialect}, {"hash", test.hash},
               {"model", ruling.source},  {"states", Json::array()}};
   for (const auto& [state, entry] : set.states) {
-    answer["states"].push_back({{"state", spell(test, state)}, {"verdict", name(look_up(set, state))}, {"target", is_target(test, state)}});
+    answer["states"].push_back(
+        {{"state", spell(test, state)}, {"verdict", name(look_up(set, state))}, {"target", is_target(test, state)}});
   }
   if (!set.undefined.empty()) answer["undefined"] = set.undefined;
   if (!set.incomplete.empty()) answer["incomplete"] = set.incomplete;
@@ -99,12 +109,16 @@ std::string answer_as_herd7(const litmus::Test& test, const Ruling& ruling) {
   const std::string name = printable(test.name);
   const std::string condition = spell_condition(test);
   const reports::Witnesses witnesses(condition, executions[1], executions[0]);
-  std::string text = fmt::format("Test {} {}\nStates {}\n{}{}{}\nWitnesses\nPositive: {} Negative: {}\n", name, witnesses.kind,
-                                 set.states.size(), states, set.incomplete.empty() ? "" : "Loop ",
-                                 !set.undefined.empty() ? "Undef" : witnesses.is_validated ? "Ok" : "No", witnesses.positive, witnesses.negative);
+  std::string text = fmt::format("Test {} {}\nStates {}\n{}{}{}\nWitnesses\nPositive: {} Negative: {}\n", name,
+                                 witnesses.kind, set.states.size(), states, set.incomplete.empty() ? "" : "Loop ",
+                                 !set.undefined.empty()   ? "Undef"
+                                 : witnesses.is_validated ? "Ok"
+                                                          : "No",
+                                 witnesses.positive, witnesses.negative);
   if (!set.undefined.empty()) text += "Flag *undef*\n";
   for (const std::string& flag : set.flags) text += "Flag " + flag + "\n";
-  return text + fmt::format("Condition {}\nObservation {} {} {} {}\n\n", condition, name, witnesses.observation, witnesses.satisfying, witnesses.breaking);
+  return text + fmt::format("Condition {}\nObservation {} {} {} {}\n\n", condition, name, witnesses.observation,
+                            witnesses.satisfying, witnesses.breaking);
 }
 
 }  // namespace weakspot::verdict

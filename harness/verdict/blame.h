@@ -13,7 +13,7 @@ enum class Rerun : uint8_t { untried, absent, seen };
 
 struct Evidence {
   std::string toolchain;
-  Rerun again = Rerun::untried;  ///< with nothing changed
+  Rerun again = Rerun::untried;      ///< with nothing changed
   Rerun elsewhere = Rerun::untried;  ///< on other CPUs
   Rerun unoptimized = Rerun::untried;
   std::vector<Rerun> other_compilers;

@@ -24,13 +24,15 @@ bool allows_target(const litmus::Test& test, const model::Model& model, model::D
 
 }  // namespace
 
-std::optional<std::vector<litmus::Weakened>> controls_of(const litmus::Test& test, const Ruling& ruling, model::Deadline deadline) {
+std::optional<std::vector<litmus::Weakened>> controls_of(const litmus::Test& test, const Ruling& ruling,
+                                                         model::Deadline deadline) {
   if (ruling.model == nullptr || judge_target(test, ruling.set) != model::Verdict::forbidden) return std::nullopt;
   deadline = std::min(deadline, model::Deadline::clock::now() + longest_search);
   std::vector<litmus::Weakened> controls;
   for (litmus::Weakened& weakened : weakenings(test)) {
     if (controls.size() == max_controls) break;
-    if (model::Deadline::clock::now() > deadline) return controls.empty() ? std::nullopt : std::optional(std::move(controls));
+    if (model::Deadline::clock::now() > deadline)
+      return controls.empty() ? std::nullopt : std::optional(std::move(controls));
     if (allows_target(weakened.test, *ruling.model, deadline)) controls.push_back(std::move(weakened));
   }
   return controls;

@@ -14,8 +14,11 @@ std::string marks_of(litmus::Tags tags) {
   if (const std::string_view order = order_name(tags); !order.empty()) return fmt::format(" {}", order);
   std::string marks;
   for (const auto& [tag, name] : litmus::tag_names) {
-    const std::string_view word = tag == Tag::exclusive ? "atomic" : tag == Tag::load_acquire ? "acquire" : tag == Tag::load_acquire_pc ? "acquire-pc"
-                                  : tag == Tag::store_release ? "release" : name;
+    const std::string_view word = tag == Tag::exclusive         ? "atomic"
+                                  : tag == Tag::load_acquire    ? "acquire"
+                                  : tag == Tag::load_acquire_pc ? "acquire-pc"
+                                  : tag == Tag::store_release   ? "release"
+                                                                : name;
     if (tags.has(tag)) marks += " " + lower(word);
   }
   return marks;
@@ -26,10 +29,15 @@ std::string label_of(const litmus::Test& test, const model::ShownEvent& event) {
   const litmus::Location& location = test.locations[event.cell.index];
   std::vector<std::string> values;
   for (const auto& value : {event.read, event.written}) {
-    if (value) values.push_back(spell_value(test, convert(*value, location.type), location.type, location.may_hold_address));
+    if (value)
+      values.push_back(spell_value(test, convert(*value, location.type), location.type, location.may_hold_address));
   }
-  return fmt::format("{} {}={}{}", values.size() == 2 ? "U" : event.read ? "R" : "W",
-                     location.is_array ? spell(test, event.cell) : location.name, join(values, "->"), marks_of(event.tags));
+  return fmt::format("{} {}={}{}",
+                     values.size() == 2 ? "U"
+                     : event.read       ? "R"
+                                        : "W",
+                     location.is_array ? spell(test, event.cell) : location.name, join(values, "->"),
+                     marks_of(event.tags));
 }
 
 std::string subject_of(const litmus::Test& test, const litmus::PartialState& wanted, const model::Explanation& found) {
@@ -51,7 +59,8 @@ std::string reason_of(const model::AllowedSet& set, const model::Explanation& fo
     case Verdict::forbidden: break;
   }
   if (found.check == nullptr) return "No execution ends in it, whichever writes its reads take their values from.";
-  return fmt::format("Every execution that ends in it breaks a rule. This one breaks {}: {}", found.check->name, found.check->text);
+  return fmt::format("Every execution that ends in it breaks a rule. This one breaks {}: {}", found.check->name,
+                     found.check->text);
 }
 
 }  // namespace
@@ -62,11 +71,15 @@ reports::Diagram explanation(const litmus::Test& test, const model::Model& model
   try {
     found = explain(test, model, set, wanted, deadline);
   } catch (const model::LimitExceeded& limit) {
-    return {.headline = test.name, .reason = fmt::format("No explanation was found: {}.", limit.what()), .is_conclusive = false};
+    return {.headline = test.name,
+            .reason = fmt::format("No explanation was found: {}.", limit.what()),
+            .is_conclusive = false};
   }
-  reports::Diagram diagram{fmt::format("{}: {} is {} under {}", test.name, subject_of(test, wanted, found), name(found.verdict), model.name),
-                           found.check != nullptr ? found.check->name : "", reason_of(set, found)};
-  for (const model::ShownEvent& event : found.events) diagram.events.push_back({event.thread, event.line, label_of(test, event)});
+  reports::Diagram diagram{
+      fmt::format("{}: {} is {} under {}", test.name, subject_of(test, wanted, found), name(found.verdict), model.name),
+      found.check != nullptr ? found.check->name : "", reason_of(set, found)};
+  for (const model::ShownEvent& event : found.events)
+    diagram.events.push_back({event.thread, event.line, label_of(test, event)});
   for (const auto& [from, to, kind] : found.edges) diagram.edges.push_back({from, to, kind});
   for (const auto& [from, to, kind] : found.witness) diagram.cycle.push_back({from, to, kind});
   diagram.order = found.order;

@@ -20,14 +20,17 @@ constexpr size_t most_explained = 16;
 constexpr uint64_t rare_one_in = 10'000;
 
 constexpr reports::Verdict recorded(model::Verdict verdict) { return static_cast<reports::Verdict>(verdict); }
-static_assert(recorded(model::Verdict::thin_air) == reports::Verdict::thin_air && recorded(model::Verdict::undefined) == reports::Verdict::undefined &&
+static_assert(recorded(model::Verdict::thin_air) == reports::Verdict::thin_air &&
+              recorded(model::Verdict::undefined) == reports::Verdict::undefined &&
               recorded(model::Verdict::forbidden) == reports::Verdict::forbidden);
 
-void add_outcomes(TestRecord& record, const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts, model::Deadline deadline) {
+void add_outcomes(TestRecord& record, const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts,
+                  model::Deadline deadline) {
   size_t explained = 0;
   for (const auto& [state, count] : counts.states) {
     Outcome outcome{spell(test, state), count, recorded(verdict_of(test, ruling, state)), is_target(test, state)};
-    if (count <= record.iterations / rare_one_in && record.seconds > 0) outcome.repeat_seconds = time_to_repeat(count, record.seconds);
+    if (count <= record.iterations / rare_one_in && record.seconds > 0)
+      outcome.repeat_seconds = time_to_repeat(count, record.seconds);
     if (outcome.verdict == reports::Verdict::forbidden && ruling.model != nullptr && explained++ < most_explained) {
       outcome.explanation = explanation(test, *ruling.model, ruling.set, {state.begin(), state.end()}, deadline);
     }
@@ -35,14 +38,17 @@ void add_outcomes(TestRecord& record, const litmus::Test& test, const Ruling& ru
   }
   for (const auto& [state, entry] : ruling.set.states) {
     if (look_up(ruling.set, state) != model::Verdict::allowed || counts.states.contains(state)) continue;
-    if (++record.unseen_count <= most_unseen) record.unseen.push_back({spell(test, state), 0, reports::Verdict::allowed, is_target(test, state)});
+    if (++record.unseen_count <= most_unseen)
+      record.unseen.push_back({spell(test, state), 0, reports::Verdict::allowed, is_target(test, state)});
   }
 }
 
 void add_placements(TestRecord& record, const runner::Counts& counts) {
   for (const runner::PlacementCounts& here : counts.placements) {
-    reports::Placement placement{std::string(name(here.placement.kind)), here.placement.cpus, {}, here.filtered, here.is_memory_bound};
-    for (const auto& [state, total] : counts.states) placement.counts.push_back(here.states.contains(state) ? here.states.at(state) : 0);
+    reports::Placement placement{
+        std::string(name(here.placement.kind)), here.placement.cpus, {}, here.filtered, here.is_memory_bound};
+    for (const auto& [state, total] : counts.states)
+      placement.counts.push_back(here.states.contains(state) ? here.states.at(state) : 0);
     record.is_folded |= placement.cpus.size() < record.threads.size();
     record.placements.push_back(std::move(placement));
   }
@@ -50,16 +56,20 @@ void add_placements(TestRecord& record, const runner::Counts& counts) {
 
 /// A violation stands whatever else went wrong. Nothing else is `ok` unless it ran to its end and was judged.
 std::pair<Status, std::string> status_of(const TestRecord& record, const Ruling& ruling, const runner::Counts& counts) {
-  const auto has = [&](reports::Verdict verdict) { return std::ranges::count(record.outcomes, verdict, &Outcome::verdict) > 0; };
+  const auto has = [&](reports::Verdict verdict) {
+    return std::ranges::count(record.outcomes, verdict, &Outcome::verdict) > 0;
+  };
   if (has(reports::Verdict::forbidden)) return {Status::violation, counts.failure};
   if (!counts.failure.empty()) return {Status::error, counts.failure};
   if (record.iterations == 0) {
-    return {Status::error, counts.given_up > 0 ? "no run finished: a loop did not end" : "it was stopped before any run had finished"};
+    return {Status::error,
+            counts.given_up > 0 ? "no run finished: a loop did not end" : "it was stopped before any run had finished"};
   }
   if (record.outcomes.empty()) return {Status::unjudged, "no run passed the filter"};
   if (!ruling.set.undefined.empty()) return {Status::undefined, "any state is possible: " + ruling.set.undefined};
   if (!has(reports::Verdict::unjudged)) return {Status::ok, ""};
-  return {Status::unjudged, ruling.set.incomplete.empty() ? "the search for a cycle of values took too long" : ruling.set.incomplete};
+  return {Status::unjudged,
+          ruling.set.incomplete.empty() ? "the search for a cycle of values took too long" : ruling.set.incomplete};
 }
 
 }  // namespace
@@ -74,7 +84,8 @@ model::Verdict verdict_of(const litmus::Test& test, const Ruling& ruling, const 
   return ruling.model != nullptr ? model::judge(test, *ruling.model, ruling.set, state) : look_up(ruling.set, state);
 }
 
-TestRecord judge(const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts, model::Deadline deadline) {
+TestRecord judge(const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts,
+                 model::Deadline deadline) {
   TestRecord record = describe(test);
   record.model = ruling.source;
   record.target = recorded(judge_target(test, ruling.set));
@@ -94,6 +105,8 @@ TestRecord judge(const litmus::Test& test, const Ruling& ruling, const runner::C
 
 /// The rate is itself only estimated. For a Poisson process with a scale-free prior, the chance of no sighting in a
 /// further time t is (seconds / (seconds + t)) ^ count.
-double time_to_repeat(uint64_t count, double seconds) { return seconds * std::expm1(std::log(20.0) / static_cast<double>(count)); }
+double time_to_repeat(uint64_t count, double seconds) {
+  return seconds * std::expm1(std::log(20.0) / static_cast<double>(count));
+}
 
 }  // namespace weakspot::verdict

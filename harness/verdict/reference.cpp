@@ -38,7 +38,9 @@ Reference Reference::of_log(const std::string& path) {
   return reference;
 }
 
-const model::Model& Reference::model_for(const litmus::Test& test) { return model_named(name_.empty() ? model::default_model(test.architecture) : name_); }
+const model::Model& Reference::model_for(const litmus::Test& test) {
+  return model_named(name_.empty() ? model::default_model(test.architecture) : name_);
+}
 
 const model::Model& Reference::model_named(const std::string& name) {
   if (!models_.contains(name)) models_[name] = model::load_model(name);
@@ -48,7 +50,8 @@ const model::Model& Reference::model_named(const std::string& name) {
 std::string Reference::misfit(const litmus::Test& test) {
   if (!log_.empty() || model_for(test).fits(test)) return {};
   const model::Model& model = model_for(test);
-  return fmt::format("{} is a model for {}, and the test is in {}", model.name, name(model.architecture.value_or(test.architecture)), test.dialect);
+  return fmt::format("{} is a model for {}, and the test is in {}", model.name,
+                     name(model.architecture.value_or(test.architecture)), test.dialect);
 }
 
 Ruling Reference::rule(const litmus::Test& test, model::Deadline deadline) {

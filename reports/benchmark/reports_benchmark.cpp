@@ -22,10 +22,13 @@ void report_and_diff_of_hosts(benchmark::State& state) {
   const Scratch scratch;
   const auto hosts = static_cast<size_t>(state.range());
   const std::string before = simulate_night(scratch.path / "1", hosts, 200);
-  const std::string after = simulate_night(scratch.path / "2", hosts, 200, [](size_t host, Run& run) { host == 17 ? make_violation(run.tests[5]) : void(); });
+  const std::string after = simulate_night(scratch.path / "2", hosts, 200, [](size_t host, Run& run) {
+    host == 17 ? make_violation(run.tests[5]) : void();
+  });
   for ([[maybe_unused]] auto turn : state) {
     const std::string text = make_report({after}, formats()[0], {}).text + as_text(diff(before, after), {});
-    if (text.find("node0017 differs") == std::string::npos || !text.ends_with("1 regression on " + (hosts < 1000 ? std::to_string(hosts) : "1,000") + " hosts.\n")) {
+    if (text.find("node0017 differs") == std::string::npos ||
+        !text.ends_with("1 regression on " + (hosts < 1000 ? std::to_string(hosts) : "1,000") + " hosts.\n")) {
       state.SkipWithError("the bad host is not the only one named");
     }
   }
@@ -38,7 +41,8 @@ BENCHMARK(report_and_diff_of_hosts)->Arg(100)->Arg(1000)->Iterations(1)->Unit(be
 void page_of_2000_tests(benchmark::State& state) {
   const Scratch scratch;
   const std::string results = simulate_night(scratch.path, 1, 2000) + "/node0000.jsonl";
-  for ([[maybe_unused]] auto turn : state) state.counters["MB"] = static_cast<double>(make_report({results}, *format_of_file(".html"), {}).text.size()) / 1e6;
+  for ([[maybe_unused]] auto turn : state)
+    state.counters["MB"] = static_cast<double>(make_report({results}, *format_of_file(".html"), {}).text.size()) / 1e6;
 }
 BENCHMARK(page_of_2000_tests)->Unit(benchmark::kSecond);
 

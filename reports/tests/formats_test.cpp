@@ -12,9 +12,11 @@ namespace {
 
 void one_bad_run(const std::function<void(const Run&)>& take) {
   Run run;
-  run.add(MachineRecord{.host = std::string("=") + hostile, .cpu_model = hostile, .toolchains = {{hostile, hostile, hostile}}});
+  run.add(MachineRecord{
+      .host = std::string("=") + hostile, .cpu_model = hostile, .toolchains = {{hostile, hostile, hostile}}});
   run.add(sample_violation());
-  for (const Status status : {Status::ok, Status::skipped, Status::error, Status::unjudged}) run.add(TestRecord{.name = std::string(name(status)), .status = status, .reason = hostile});
+  for (const Status status : {Status::ok, Status::skipped, Status::error, Status::unjudged})
+    run.add(TestRecord{.name = std::string(name(status)), .status = status, .reason = hostile});
   run.add(SummaryRecord());
   take(run);
 }
@@ -50,7 +52,9 @@ TEST_CASE("JUnit has violations as failures, and errors and skips as such") {
 }
 
 TEST_CASE("CSV has a row a state, and no cell that a spreadsheet would run") {
-  CHECK_THAT(as_csv(one_bad_run, {}), says("\r\n\"'=<script>\"\"'&\\,?[31m\",\"SB<") && says(",true,[x]=0;,3,forbidden,true\r\n") && says(",[x]=1;,5000000000,allowed,false\r\n"));
+  CHECK_THAT(as_csv(one_bad_run, {}), says("\r\n\"'=<script>\"\"'&\\,?[31m\",\"SB<") &&
+                                          says(",true,[x]=0;,3,forbidden,true\r\n") &&
+                                          says(",[x]=1;,5000000000,allowed,false\r\n"));
 }
 
 TEST_CASE("text from outside stays text on the page, which needs no network") {

@@ -10,8 +10,10 @@ using testing::says;
 
 TEST_CASE("a file without its summary, or with its last line cut short, is an interrupted run") {
   const testing::Folder folder;
-  const std::string start = as_json(MachineRecord{.host = "a"}) + as_json(TestRecord{.status = Status::ok, .iterations = 1});
-  CHECK(read_run(folder.write("r", "\xEF\xBB\xBF" + start + "\r\n" + as_json(SummaryRecord()))).summary.exit() == Exit::passed);
+  const std::string start =
+      as_json(MachineRecord{.host = "a"}) + as_json(TestRecord{.status = Status::ok, .iterations = 1});
+  CHECK(read_run(folder.write("r", "\xEF\xBB\xBF" + start + "\r\n" + as_json(SummaryRecord()))).summary.exit() ==
+        Exit::passed);
   for (const std::string& text : {start, start + R"({"type":"te)", start + as_json(SummaryRecord()) + start}) {
     const Run run = read_run(folder.write("r", text));
     CHECK((run.summary.exit() == Exit::incomplete && !run.tests.empty()));
@@ -48,11 +50,15 @@ TEST_CASE("a night puts violations first, then missing hosts, and marks the one 
   folder.write("night/broken.jsonl", "junk\n");
   const Report report = make_report({path}, formats()[0], {});
   CHECK(report.exit == Exit::violation);
-  CHECK(report.text.starts_with("Violations\n  node0003: SB1 (cc)\n    0:rax=7; 1:rax=0; was seen 2 times on CPUs 0,1 (l3)\n\nMissing"));
-  CHECK_THAT(report.text, says("far: down: no route") && says("node0007: killed halfway") && says("broken: its file is damaged") &&
-                              says("28 hosts: node[0000-0027]") && says("node0009 differs from its group: it never showed") && says("28 of 32 hosts passed"));
+  CHECK(report.text.starts_with(
+      "Violations\n  node0003: SB1 (cc)\n    0:rax=7; 1:rax=0; was seen 2 times on CPUs 0,1 (l3)\n\nMissing"));
+  CHECK_THAT(report.text, says("far: down: no route") && says("node0007: killed halfway") &&
+                              says("broken: its file is damaged") && says("28 hosts: node[0000-0027]") &&
+                              says("node0009 differs from its group: it never showed") &&
+                              says("28 of 32 hosts passed"));
   CHECK(read_night(path).groups.at(0).oddities.size() == 2);
-  CHECK_THAT(make_report({path}, *format_of_file(".html"), {}).text, says("node0003, CPUs 0,1: SB1") && says("no route"));
+  CHECK_THAT(make_report({path}, *format_of_file(".html"), {}).text,
+             says("node0003, CPUs 0,1: SB1") && says("no route"));
   CHECK_THAT(make_report({path}, *format_of_file(".xml"), {}).text, says(R"(failures="1" errors="3")"));
 }
 
@@ -67,8 +73,10 @@ TEST_CASE("noise raises no alarm, and each real change is told beside its likely
     if (host > 4) run.machine.kernel = "Linux 6.2";
   });
   CHECK(diff(first, third).regressions() == 3);
-  CHECK_THAT(as_text(diff(first, third), {}), says("node0000\n  NEW VIOLATION: SB1") && says("microcode changed from 0xa1 to 0xa2") && says("node0007\n  HOST LOST") &&
-                                                  says("new state: SB2: 0:rax=9;") && says("NO LONGER JUDGED: SB3") && says("node[0005-0006]: kernel changed"));
+  CHECK_THAT(as_text(diff(first, third), {}),
+             says("node0000\n  NEW VIOLATION: SB1") && says("microcode changed from 0xa1 to 0xa2") &&
+                 says("node0007\n  HOST LOST") && says("new state: SB2: 0:rax=9;") && says("NO LONGER JUDGED: SB3") &&
+                 says("node[0005-0006]: kernel changed"));
   CHECK(diff(third, first).regressions() == 0);
   CHECK_THAT(as_text(diff(third, first), {}), says("violation vanished: SB1"));
   CHECK_THAT(as_text(diff(third, third), {}), says("1 violation as before"));

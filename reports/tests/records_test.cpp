@@ -8,7 +8,8 @@ namespace weakspot::reports {
 using testing::says;
 
 TEST_CASE("each record reads back as it was written") {
-  const MachineRecord machine{.host = hostile, .cpus = "0-3", .toolchains = {{"cc", "-O0", "gcc 12"}}, .seed = UINT64_MAX};
+  const MachineRecord machine{
+      .host = hostile, .cpus = "0-3", .toolchains = {{"cc", "-O0", "gcc 12"}}, .seed = UINT64_MAX};
   SummaryRecord summary{.seconds = 3, .was_interrupted = true};
   summary.add(sample_violation());
   for (const Record& record : {Record(machine), Record(sample_violation()), Record(TestRecord()), Record(summary)}) {
@@ -17,11 +18,13 @@ TEST_CASE("each record reads back as it was written") {
 }
 
 TEST_CASE("an unknown field or type is ignored, and anything wrong is named") {
-  CHECK(std::get<MachineRecord>(read_json(R"({"type":"machine","schema":1,"host":"a","later":[1]})").value()).host == "a");
+  CHECK(std::get<MachineRecord>(read_json(R"({"type":"machine","schema":1,"host":"a","later":[1]})").value()).host ==
+        "a");
   CHECK_FALSE(read_json(R"({"type":"later"})"));
   CHECK_THROWS_WITH(read_json(R"({"type":"machine","schema":2})"), says("schema 2"));
   CHECK_THROWS_WITH(read_json(R"({"type":"test","name":"SB"})"), says("'dialect' is missing"));
-  CHECK_THROWS_WITH(read_json(R"({"type":"test","name":"","dialect":"","hash":"","status":"fine"})"), says("in 'status'"));
+  CHECK_THROWS_WITH(read_json(R"({"type":"test","name":"","dialect":"","hash":"","status":"fine"})"),
+                    says("in 'status'"));
   CHECK_THROWS_WITH(read_json(R"({"type":"summary","ok":-1})"), says("in 'ok'"));
   CHECK_THROWS_WITH(read_json(R"({"type":"te)"), says("not a JSON object"));
 }
@@ -35,7 +38,8 @@ TEST_CASE("the exit code follows the contract") {
   CHECK(exit_of({ok, {.status = Status::undefined}, {.status = Status::skipped, .applies = false}}) == 0);
   CHECK(exit_of({ok, sample_violation(), {.status = Status::error}}, {.was_interrupted = true}) == 1);
   CHECK(exit_of({ok}, {.asserts_claims = true}) == 1);
-  for (const Status status : {Status::unjudged, Status::error, Status::skipped}) CHECK(exit_of({ok, {.status = status}}) == 3);
+  for (const Status status : {Status::unjudged, Status::error, Status::skipped})
+    CHECK(exit_of({ok, {.status = status}}) == 3);
   CHECK(exit_of({ok}, {.was_interrupted = true}) == 3);
   CHECK(exit_of({}) == 3);
 }

@@ -9,10 +9,13 @@ namespace weakspot::campaign {
 
 TEST_CASE("a fault costs the record of its test, and the next one runs") {
   const testing::Folder folder;
-  const std::string crash = folder.write("crash.h", "#include <stdatomic.h>\n#undef atomic_thread_fence\n#define atomic_thread_fence(o) __builtin_trap()");
-  const Results results = results_of({.tests = {folder.write("bad.litmus", "C bad {"), "SB+fences",
-                                                folder.write("endless.litmus", testing::c_text({"while (1) {}"}, "")), "counter"},
-                                      .iterations = 1000, .flags = {"-include " + crash}});
+  const std::string crash = folder.write(
+      "crash.h", "#include <stdatomic.h>\n#undef atomic_thread_fence\n#define atomic_thread_fence(o) __builtin_trap()");
+  const Results results =
+      results_of({.tests = {folder.write("bad.litmus", "C bad {"), "SB+fences",
+                            folder.write("endless.litmus", testing::c_text({"while (1) {}"}, "")), "counter"},
+                  .iterations = 1000,
+                  .flags = {"-include " + crash}});
   REQUIRE(results.tests.size() == 4);
   CHECK_THAT(results.tests[0].reason, says("bad.litmus:1:"));
   CHECK_THAT(results.tests[1].reason, says("killed by signal"));
@@ -35,14 +38,18 @@ TEST_CASE("only a catalogue test is skipped without making the run incomplete") 
 
 TEST_CASE("a test too large to judge still runs, unjudged") {
   const testing::Folder folder;
-  const std::string file = folder.write("long.litmus", testing::c_text({"for (int i = 0; i < 200; i++) store(x, i, relaxed);"}, "exists (x=1)"));
+  const std::string file = folder.write(
+      "long.litmus", testing::c_text({"for (int i = 0; i < 200; i++) store(x, i, relaxed);"}, "exists (x=1)"));
   const reports::TestRecord record = results_of({.tests = {file}, .iterations = 100}).tests[0];
   CHECK(record.status == Status::unjudged);
   CHECK(record.outcomes.at(0).state == "[x]=199;");
 }
 
 TEST_CASE("a missing compiler costs only its own records") {
-  const Results results = results_of({.tests = {"counter"}, .iterations = 10, .compilers = {"no-such-cc", kernel::default_compiler()}, .flags = {"-O0", "-O2"}});
+  const Results results = results_of({.tests = {"counter"},
+                                      .iterations = 10,
+                                      .compilers = {"no-such-cc", kernel::default_compiler()},
+                                      .flags = {"-O0", "-O2"}});
   CHECK(results.summary.with(Status::error) == 2);
   CHECK(results.summary.with(Status::ok) == 2);
 }
@@ -55,7 +62,8 @@ TEST_CASE("the first violation ends the run, if that is asked for") {
   const Results results = results_of(options);
   REQUIRE(results.tests.size() == 1);
   CHECK(results.summary.exit() == Exit::violation);
-  CHECK_THAT(results.tests[0].replay, says("weakspot run counter --allowed " + log) && says("--cpus ") && says("--seed 0"));
+  CHECK_THAT(results.tests[0].replay,
+             says("weakspot run counter --allowed " + log) && says("--cpus ") && says("--seed 0"));
 }
 
 TEST_CASE("a budget reaches every test, and favours those with states still to show") {

@@ -43,7 +43,8 @@ TEST_CASE("files, folders and lists are found") {
   folder.write("suite é/notes.txt", "no test");
   std::filesystem::create_directory_symlink(folder.path, folder.path / "suite é/deep/up");
   const std::string file = folder.write("a.litmus", named("a"));
-  const std::string list = folder.write("lists/all", "# nightly\r\n\r\n../suite é/b.litmus\r\nSB+sc\r\n@all\r\n ../a.litmus");
+  const std::string list =
+      folder.write("lists/all", "# nightly\r\n\r\n../suite é/b.litmus\r\nSB+sc\r\n@all\r\n ../a.litmus");
   CHECK(names_of({folder.path}) == Names{"a", "b", "c"});
   CHECK(names_of({"@" + list, file}) == Names{"b", "SB+sc", "a"});
   CHECK(names_of({folder.path / "*.litmus"}) == Names{"a"});

@@ -76,7 +76,8 @@ TEST_CASE("`allowed` answers what it can, and exits 3 for the rest") {
 
 TEST_CASE("records follow the contract") {
   Session session;
-  REQUIRE(session.weakspot("run MP+rel+acq+filter IRIW+rlx+sc --iterations 50k --seed 7 --out r.jsonl --format json") == 0);
+  REQUIRE(session.weakspot("run MP+rel+acq+filter IRIW+rlx+sc --iterations 50k --seed 7 --out r.jsonl --format json") ==
+          0);
   CHECK(session.out == session.file("r.jsonl"));
   CHECK(session.out.starts_with(R"({"type":"machine","schema":1,"host":)"));
   CHECK(session.records<reports::MachineRecord>().at(0).seed == 7);

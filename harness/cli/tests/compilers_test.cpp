@@ -9,13 +9,15 @@ namespace {
 /// Runs the commands at the top of the first record's reproducer, and then the reproducer. Returns its exit status.
 int reproduce(Session& session, const reports::TestRecord& record) {
   const std::string path = shell_line({record.triage.value().reproducer});
-  return session.shell(fmt::format(R"sh(cd "$(dirname {0})" && sed -n 's|^//   ||p' "$(basename {0})" | sh -e || exit 9; ./reproducer)sh", path));
+  return session.shell(fmt::format(
+      R"sh(cd "$(dirname {0})" && sed -n 's|^//   ||p' "$(basename {0})" | sh -e || exit 9; ./reproducer)sh", path));
 }
 
 }  // namespace
 
 TEST_CASE("a compiler that weakens seq_cst stores is caught and blamed, and its reproducer shows it too") {
-  SKIP_UNLESS(offers(affinity::Machine::detect().cpus(), affinity::Kind::pairs) && kernel::host_architecture == litmus::Architecture::x86,
+  SKIP_UNLESS(offers(affinity::Machine::detect().cpus(), affinity::Kind::pairs) &&
+                  kernel::host_architecture == litmus::Architecture::x86,
               "it takes two x86 cores to be sure of the outcome");
   Session session;
   session.write("weaken.h", R"(#define _GNU_SOURCE
@@ -23,9 +25,12 @@ TEST_CASE("a compiler that weakens seq_cst stores is caught and blamed, and its 
 #undef atomic_store_explicit
 #define atomic_store_explicit(place, value, order) __atomic_store_n((int*)(place), value, __ATOMIC_RELAXED)
 )");
-  const std::string wrapper = session.script("weak-cc", fmt::format("exec ${{CC:-cc}} -include '{}/weaken.h' \"$@\"", session.path.string()));
-  REQUIRE(session.weakspot("run SB+sc --time 2m --stop-on-violation --reproducers out --out r.jsonl --cc " + wrapper) == 1);
-  CHECK_THAT(session.out, says("It follows the compiler: " + wrapper) && says("P0 ran as:") && !says("xchg") && !says("mfence"));
+  const std::string wrapper =
+      session.script("weak-cc", fmt::format("exec ${{CC:-cc}} -include '{}/weaken.h' \"$@\"", session.path.string()));
+  REQUIRE(session.weakspot("run SB+sc --time 2m --stop-on-violation --reproducers out --out r.jsonl --cc " + wrapper) ==
+          1);
+  CHECK_THAT(session.out,
+             says("It follows the compiler: " + wrapper) && says("P0 ran as:") && !says("xchg") && !says("mfence"));
   const reports::TestRecord record = session.records().at(0);
   CHECK(record.triage.value().blame == reports::Blame::compiler);
   CHECK(reproduce(session, record) == 1);
@@ -34,11 +39,15 @@ TEST_CASE("a compiler that weakens seq_cst stores is caught and blamed, and its 
 
 TEST_CASE("a reproducer builds in C, C++ and assembly, with addresses, loops and folded threads") {
   Session session;
-  const std::map<litmus::Architecture, std::string> folders{{litmus::Architecture::x86, "x86_64"}, {litmus::Architecture::aarch64, "aarch64"}, {litmus::Architecture::power, "ppc"}};
+  const std::map<litmus::Architecture, std::string> folders{{litmus::Architecture::x86, "x86_64"},
+                                                            {litmus::Architecture::aarch64, "aarch64"},
+                                                            {litmus::Architecture::power, "ppc"}};
   // This model forbids every read from another thread.
   session.write("lonely.cat", "empty [W \\ IW]; rfe");
-  for (const std::string& arguments : std::vector<std::string>{"MP+rel+consume", "MP+rlx --cc c++", "WRC+rlx", folders.at(kernel::host_architecture) + "/MP"}) {
-    REQUIRE(session.weakspot("run --model lonely.cat --time 2m --stop-on-violation --reproducers out --out r.jsonl " + arguments) == 1);
+  for (const std::string& arguments : std::vector<std::string>{"MP+rel+consume", "MP+rlx --cc c++", "WRC+rlx",
+                                                               folders.at(kernel::host_architecture) + "/MP"}) {
+    REQUIRE(session.weakspot("run --model lonely.cat --time 2m --stop-on-violation --reproducers out --out r.jsonl " +
+                             arguments) == 1);
     CHECK_THAT(session.out, says("It is the model"));
     CHECK(reproduce(session, session.records().at(0)) == 1);
   }
@@ -46,8 +55,10 @@ TEST_CASE("a reproducer builds in C, C++ and assembly, with addresses, loops and
 
 TEST_CASE("a matrix has a column for each pair, and a missing compiler costs only its own") {
   Session session;
-  CHECK(session.weakspot("run counter --iterations 100 --cc cc --cc 'c++ -std=c++17' --cc none --cflags=-O0 --cflags -O1") == 3);
-  CHECK_THAT(session.out, says("counter  ok   ok   ok              ok              error  error\n") && says("cannot run the compiler 'none'"));
+  CHECK(session.weakspot(
+            "run counter --iterations 100 --cc cc --cc 'c++ -std=c++17' --cc none --cflags=-O0 --cflags -O1") == 3);
+  CHECK_THAT(session.out, says("counter  ok   ok   ok              ok              error  error\n") &&
+                              says("cannot run the compiler 'none'"));
 }
 
 TEST_CASE("what Rust cannot say is skipped with the reason") {

@@ -9,7 +9,8 @@ namespace {
 std::string with_run(const std::string& arguments, const std::string& then) {
   return fmt::format(R"sh(set -m; "$weakspot" run {} --out r.jsonl & run=$!
     until worker=$(pgrep -x -P $run weakspot) && [ "$(cut -d' ' -f14 /proc/$worker/stat)" -gt 15 ]; do kill -0 $run || exit 99; sleep 0.05; done 2> /dev/null
-    {})sh", arguments + " --copies 1 --placement single", then);
+    {})sh",
+                     arguments + " --copies 1 --placement single", then);
 }
 
 }  // namespace
@@ -34,22 +35,27 @@ TEST_CASE("after SIGKILL no worker is left, and the file has no summary") {
 
 TEST_CASE("a run that is stopped for longer than its patience goes on") {
   Session session;
-  CHECK(session.shell(with_run("counter --time 8s", "set +m; kill -STOP $run $worker; sleep 6; kill -CONT $run $worker; wait -f $run")) == 0);
+  CHECK(session.shell(with_run("counter --time 8s",
+                               "set +m; kill -STOP $run $worker; sleep 6; kill -CONT $run $worker; wait -f $run")) ==
+        0);
 }
 
 TEST_CASE("a worker that is moved off its CPU is an error") {
   const affinity::CpuList cpus = affinity::Machine::detect().numbers();
   SKIP_UNLESS(cpus.size() > 1, "there is one CPU");
   Session session;
-  CHECK(session.shell(with_run(fmt::format("counter --time 1h --cpus {}", cpus[0]), fmt::format("taskset -apc {} $worker; wait $run", cpus[1]))) == 3);
+  CHECK(session.shell(with_run(fmt::format("counter --time 1h --cpus {}", cpus[0]),
+                               fmt::format("taskset -apc {} $worker; wait $run", cpus[1]))) == 3);
   CHECK_THAT(session.records().at(0).reason, says("moved off CPU"));
 }
 
 TEST_CASE("on one CPU, every test is folded") {
   Session session;
   const unsigned cpu = affinity::Machine::detect().numbers().back();
-  CHECK(session.shell(fmt::format(R"(taskset -c {} "$weakspot" run SB+rlx ping-pong+spin flag-lock --time 50ms --out r.jsonl)", cpu)) == 0);
-  for (const reports::TestRecord& test : session.records()) CHECK((test.is_folded && test.placements.at(0).cpus == std::vector{cpu}));
+  CHECK(session.shell(fmt::format(
+            R"(taskset -c {} "$weakspot" run SB+rlx ping-pong+spin flag-lock --time 50ms --out r.jsonl)", cpu)) == 0);
+  for (const reports::TestRecord& test : session.records())
+    CHECK((test.is_folded && test.placements.at(0).cpus == std::vector{cpu}));
 }
 
 TEST_CASE("a full disk makes the run incomplete, and the results still reach the other output") {
@@ -80,14 +86,16 @@ TEST_CASE("a temporary folder mounted noexec does no harm") {
   Session session;
   const std::string mounted = "mkdir -p tmp && unshare -rm sh -c 'mount -t tmpfs -o noexec none tmp && ";
   SKIP_UNLESS(session.shell(mounted + "true'") == 0, "this process may not mount");
-  CHECK(session.shell("export weakspot; " + mounted + R"(TMPDIR=$PWD/tmp XDG_CACHE_HOME=$PWD/tmp "$weakspot" run counter --time 10ms')") == 0);
+  CHECK(session.shell("export weakspot; " + mounted +
+                      R"(TMPDIR=$PWD/tmp XDG_CACHE_HOME=$PWD/tmp "$weakspot" run counter --time 10ms')") == 0);
 }
 
 TEST_CASE("--out keeps earlier results when the run fails to start") {
   Session session;
   session.write("r.jsonl", "earlier\n");
   session.write("bad.litmus", "C bad");
-  for (const std::string arguments : {"no-such-test", "counter --model none", "counter --cpus 99999", "counter --cc no-such-cc", "bad.litmus"}) {
+  for (const std::string arguments :
+       {"no-such-test", "counter --model none", "counter --cpus 99999", "counter --cc no-such-cc", "bad.litmus"}) {
     CHECK(session.weakspot("run --out r.jsonl " + arguments) >= 2);
     CHECK(session.file("r.jsonl") == "earlier\n");
   }

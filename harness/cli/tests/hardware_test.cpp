@@ -14,7 +14,8 @@ constexpr bool is_x86 = kernel::host_architecture == litmus::Architecture::x86;
 TEST_CASE("weak outcomes show, and are violations of sc") {
   SKIP_UNLESS(has_two_cores() && is_x86, "it takes two x86 cores to be sure of them");
   Session session;
-  for (const std::string test : {"SB+rlx", "SB+rfis", "wakeup+load", "x86_64/R", "x86_64/SB+mfence+po", "x86_64/R+mfence+po", "x86_64/RWC"}) {
+  for (const std::string test :
+       {"SB+rlx", "SB+rfis", "wakeup+load", "x86_64/R", "x86_64/SB+mfence+po", "x86_64/R+mfence+po", "x86_64/RWC"}) {
     CHECK(session.weakspot("run " + test + " --model sc --time 2m --stop-on-violation --out r.jsonl") == 1);
     CHECK(session.records().at(0).targets_seen() > 0);
     CHECK_THAT(session.out, says("VIOLATION") && says("breaks sequential-consistency") && says("Replay: "));
@@ -25,14 +26,16 @@ TEST_CASE("weak outcomes show, and are violations of sc") {
 TEST_CASE("a broken claim exits 1 only under --assert") {
   SKIP_UNLESS(has_two_cores() && is_x86, "it takes two x86 cores to be sure of it");
   Session session;
-  CHECK(session.shell(R"(for try in {1..300}; do "$weakspot" run Dekker+rel+acq --time 200ms --assert || exit; done)") == 1);
+  CHECK(session.shell(
+            R"(for try in {1..300}; do "$weakspot" run Dekker+rel+acq --time 200ms --assert || exit; done)") == 1);
   CHECK_THAT(session.out, says("claim was broken") && !says("VIOLATION"));
   CHECK(session.weakspot("run Dekker+rel+acq --time 100ms") == 0);
 }
 
 TEST_CASE("forbidden outcomes never show, and the traps give no violation") {
   Session session;
-  CHECK(session.weakspot("run SB+sc wakeup+fetch_add0 'IRIW+rlx+sc*' flag-lock counter+cas-loop histogram MP+rel+consume --time 300ms --out r.jsonl") == 0);
+  CHECK(session.weakspot("run SB+sc wakeup+fetch_add0 'IRIW+rlx+sc*' flag-lock counter+cas-loop histogram "
+                         "MP+rel+consume --time 300ms --out r.jsonl") == 0);
   for (const reports::TestRecord& test : session.records()) CHECK(test.targets_seen() == 0);
   CHECK(session.weakspot("run MP+operands MP+rel+acq+filter MP+volatile-flag --time 300ms --out r.jsonl") == 0);
   CHECK(session.records().at(2).status == Status::undefined);
@@ -41,7 +44,8 @@ TEST_CASE("forbidden outcomes never show, and the traps give no violation") {
 TEST_CASE("a control shows what its test does not") {
   SKIP_UNLESS(has_two_cores() && is_x86, "it takes two x86 cores to be sure of it");
   Session session;
-  session.shell(R"(for try in {1..300}; do "$weakspot" run x86_64/SB+mfences --time 200ms --out r.jsonl | grep 'removed, seen' && exit; done)");
+  session.shell(
+      R"(for try in {1..300}; do "$weakspot" run x86_64/SB+mfences --time 200ms --out r.jsonl | grep 'removed, seen' && exit; done)");
   CHECK_THAT(session.out, says("mfence on line"));
   CHECK(session.records().at(0).targets_seen() == 0);
 }

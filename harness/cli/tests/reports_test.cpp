@@ -7,7 +7,8 @@ namespace weakspot::cli {
 
 TEST_CASE("--report writes by extension what `report` makes from the records") {
   Session session;
-  REQUIRE(session.weakspot("run SB+rlx counter --time 20ms --out r.jsonl --report a.html --report a.xml --report a.csv") == 0);
+  REQUIRE(session.weakspot(
+              "run SB+rlx counter --time 20ms --out r.jsonl --report a.html --report a.xml --report a.csv") == 0);
   const std::string printed = session.out;
   for (const std::string extension : {".html", ".xml", ".csv"}) {
     CHECK(session.weakspot("report r.jsonl --out b" + extension) == 0);
@@ -23,13 +24,16 @@ TEST_CASE("--report writes by extension what `report` makes from the records") {
 
 TEST_CASE("two real runs compare as unchanged") {
   Session session;
-  for (const std::string name : {"a", "b"}) REQUIRE(session.weakspot("run 'SB+r*' 'IRIW+r*' '*/MP' '*/R' --time 100ms --out " + name) == 0);
+  for (const std::string name : {"a", "b"})
+    REQUIRE(session.weakspot("run 'SB+r*' 'IRIW+r*' '*/MP' '*/R' --time 100ms --out " + name) == 0);
   CHECK(session.weakspot("diff a b") == 0);
   CHECK_THAT(session.out, !says("VIOLATION") && !says("LOST"));
 }
 
 TEST_CASE("x86 shows store-load reordering and store forwarding alone, which rules out sc and leaves tso") {
-  SKIP_UNLESS(offers(affinity::Machine::detect().cpus(), affinity::Kind::pairs) && kernel::host_architecture == litmus::Architecture::x86, "it takes two x86 cores");
+  SKIP_UNLESS(offers(affinity::Machine::detect().cpus(), affinity::Kind::pairs) &&
+                  kernel::host_architecture == litmus::Architecture::x86,
+              "it takes two x86 cores");
   Session session;
   reports::Profiler profiler;
   std::string seen;
@@ -38,7 +42,8 @@ TEST_CASE("x86 shows store-load reordering and store forwarding alone, which rul
     profiler = {};
     for (const reports::TestRecord& test : session.records()) profiler.add(test);
     seen.clear();
-    for (const reports::Finding& finding : profiler.profile().findings) seen += finding.answer <= reports::Finding::Answer::possible ? std::string(finding.name) + " " : "";
+    for (const reports::Finding& finding : profiler.profile().findings)
+      seen += finding.answer <= reports::Finding::Answer::possible ? std::string(finding.name) + " " : "";
   }
   CHECK(seen == "store-load store-forwarding ");
   CHECK_THAT(session.out, says("This rules out sc; the strongest that it leaves is tso."));
@@ -51,7 +56,8 @@ TEST_CASE("the man page has every command and option") {
       for word in $command $("$weakspot" $command --help | grep -o '^  --[a-z-]*'); do
         echo "$word"; tr -d '\\' < {} | grep -qe "$word" || exit 1
       done
-    done)", shell_line({PART_FOLDER "/../../scripts/package/weakspot.1"}))) == 0);
+    done)",
+                                  shell_line({PART_FOLDER "/../../scripts/package/weakspot.1"}))) == 0);
   CHECK_THAT(session.out, says("--ssh"));
 }
 

@@ -51,7 +51,8 @@ TEST_CASE("a damaged pack is refused, and so is a test that cannot be packed") {
   CHECK_THROWS_WITH(run_pack(folder.write("p", bytes.substr(0, 999))), says("is damaged"));
   CHECK_THROWS_WITH(run_pack(folder.write("p", "weakspot pack 2" + bytes.substr(15))), says("use a newer one"));
   CHECK_THROWS_WITH(run_pack(folder.write("p", "")), says("not a pack"));
-  CHECK_THROWS_WITH(make_pack({.tests = {"counter", folder.write("bad.litmus", "C bad")}}, {}), says("no pack was written") && says("bad.litmus:1"));
+  CHECK_THROWS_WITH(make_pack({.tests = {"counter", folder.write("bad.litmus", "C bad")}}, {}),
+                    says("no pack was written") && says("bad.litmus:1"));
 }
 
 TEST_CASE("the packs of every released version still run, and are refused on another machine") {
@@ -73,8 +74,10 @@ TEST_CASE("a host's file takes records alone, and knows what is left to run") {
   CHECK(file_name_of(host) == "%2E.%2Fa%20b.jsonl");
   HostFile file(folder.path, host);
   file.take("Welcome!");
-  for (const reports::Record& record : std::vector<reports::Record>{reports::MachineRecord{.host = "localhost"}, reports::TestRecord{.hash = "1", .status = Status::ok, .iterations = 5},
-                                                                    reports::TestRecord{.hash = "2", .status = Status::skipped}}) {
+  for (const reports::Record& record :
+       std::vector<reports::Record>{reports::MachineRecord{.host = "localhost"},
+                                    reports::TestRecord{.hash = "1", .status = Status::ok, .iterations = 5},
+                                    reports::TestRecord{.hash = "2", .status = Status::skipped}}) {
     const std::string line = as_json(record);
     file.take(line.substr(0, line.size() - 1));
   }

@@ -48,7 +48,8 @@ TEST_CASE("the just-forbidden variants are those that trying every one finds") {
   std::set<Variant> weakest;
   for (const Variant& variant : forbidden) {
     const auto is_weaker = [&](const Variant& other) {
-      return std::ranges::equal(other, variant, [](Step a, Step b) { return is_within(a.order, b.order); }) && other != variant;
+      return std::ranges::equal(other, variant, [](Step a, Step b) { return is_within(a.order, b.order); }) &&
+             other != variant;
     };
     if (std::ranges::none_of(forbidden, is_weaker)) weakest.insert(variant);
   }
@@ -60,7 +61,8 @@ TEST_CASE("the just-forbidden families hold the shapes of known compiler bugs") 
   const model::Model model = model::load_model("cpp20");
   std::set<std::string> names;
   for (const auto& [name, kind] : {std::pair("MP", Kind::exchange), std::pair("SB", Kind::fetch_add)}) {
-    for (const Variant& variant : family_of(shape_named(name), {.kinds = {kind}, .just_forbidden_by = &model}).members) names.insert(name_of(shape_named(name), variant));
+    for (const Variant& variant : family_of(shape_named(name), {.kinds = {kind}, .just_forbidden_by = &model}).members)
+      names.insert(name_of(shape_named(name), variant));
   }
   CHECK(names.contains("MP+st.rlx-f.rel-st.rlx+vxchg.rlx-f.acq-ld.rlx"));
   CHECK(names.contains("SB+st.rlx-vadd0.ar-ld.rlx+st.rlx-vadd0.ar-ld.rlx"));

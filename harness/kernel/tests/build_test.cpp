@@ -17,8 +17,10 @@ using testing::says;
 /// Tests that each leave their number in a register, and a compiler that counts its calls.
 struct Workshop {
   explicit Workshop(const std::string& before = "") {
-    for (int i = 0; i < 5; ++i) tests.push_back(testing::c_test({fmt::format("int r = {};", 7000 + i)}, "exists (0:r=0)"));
-    compiler = folder.script("cc", fmt::format("[ \"$1\" = --version ] || {{ echo >> '{}/calls'; {} }}\nexec {} \"$@\"", folder.path.string(), before, default_compiler()));
+    for (int i = 0; i < 5; ++i)
+      tests.push_back(testing::c_test({fmt::format("int r = {};", 7000 + i)}, "exists (0:r=0)"));
+    compiler = folder.script("cc", fmt::format("[ \"$1\" = --version ] || {{ echo >> '{}/calls'; {} }}\nexec {} \"$@\"",
+                                               folder.path.string(), before, default_compiler()));
   }
 
   [[nodiscard]] std::vector<Built> build_all(const std::string& flags = "", const BuildLimits& limits = {}) const {
@@ -81,7 +83,8 @@ TEST_CASE("the cache drops what has gone unused longest") {
   Cache cache(folder.path, 250);
   for (const char letter : {'a', 'b', 'c'}) {
     cache.store({{letter}}, std::string(100, letter));
-    fs::last_write_time(folder.path / std::string{letter}, fs::file_time_type::clock::now() - std::chrono::hours('z' - letter));
+    fs::last_write_time(folder.path / std::string{letter},
+                        fs::file_time_type::clock::now() - std::chrono::hours('z' - letter));
   }
   CHECK(cache.find("a"));
   cache.trim();
@@ -106,7 +109,8 @@ TEST_CASE("a compiler that hangs or is missing is named") {
 
 TEST_CASE("a test for another architecture, or with a feature that the CPU lacks, says so") {
   const std::string other = host_architecture == litmus::Architecture::x86 ? "PPC" : "X86";
-  CHECK_THAT(why_not_runnable(testing::parsed(testing::assembly_text(other, {{"nop"}}, ""))), says("written for " + other));
+  CHECK_THAT(why_not_runnable(testing::parsed(testing::assembly_text(other, {{"nop"}}, ""))),
+             says("written for " + other));
   litmus::Test test = testing::c_test({""}, "");
   CHECK(why_not_runnable(test).empty());
   test.threads[0].instructions.push_back({.text = "NEW X0", .line = 9, .feature = "Future"});

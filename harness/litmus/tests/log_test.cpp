@@ -30,6 +30,8 @@ x=1;
   CHECK_FALSE(entries[2].is_whole);
 }
 
-TEST_CASE("a file with no entry is no log") { CHECK_THROWS_WITH(read_log({"f", "C SB\n"}), testing::says("not a log")); }
+TEST_CASE("a file with no entry is no log") {
+  CHECK_THROWS_WITH(read_log({"f", "C SB\n"}), testing::says("not a log"));
+}
 
 }  // namespace weakspot::litmus

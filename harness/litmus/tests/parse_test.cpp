@@ -41,7 +41,8 @@ TEST_CASE("every connective means what it does in herd") {
   const auto targets = [](const std::string& condition) {
     const Test test = c_test({""}, "locations [x; y]\n" + condition);
     std::string truths;
-    for (const State& state : {State{0, 0}, State{0, 1}, State{1, 0}, State{1, 1}}) truths += is_target(test, state) ? '1' : '0';
+    for (const State& state : {State{0, 0}, State{0, 1}, State{1, 0}, State{1, 1}})
+      truths += is_target(test, state) ? '1' : '0';
     return truths;
   };
   CHECK(targets("exists (x=1 /\\ y=1)") == "0001");
@@ -72,6 +73,7 @@ TEST_CASE("an error names its place, and what would work") {
   CHECK_THROWS_WITH(c_test({"atomic_laod(x);"}, ""), says("t.litmus:3:") && says("did you mean 'atomic_load'"));
   CHECK_THROWS_WITH(c_test({"int r0 = 1;"}, "exists (0:r1=1)"), says("P0 has no local 'r1'"));
   CHECK_THROWS_WITH(c_test({""}, "exists (1:r0=1)"), says("there is no thread P1"));
+  CHECK_THROWS_WITH(parsed("AArch64 t\n{ [PTE(x)]=(valid:0); }"), says("page tables"));
   CHECK_THROWS_WITH(parsed("RISCV t\n{}"), says("'RISCV' is not supported") && says("AArch64"));
   CHECK_THROWS_WITH(parsed(assembly_text("X86_64", {{"nop", "cpuid"}}, "")), says("t.litmus:5:1") && says("'cpuid'"));
   CHECK_THROWS_WITH(parsed(assembly_text("AArch64", {{"LD1B W0,[X1]"}}, "")), says("t.litmus:4:1") && says("'LD1B'"));
@@ -98,11 +100,13 @@ TEST_CASE("each fence, order, update and dependency can be weakened") {
   };
   using Changes = std::vector<std::string>;
   CHECK(changes(c_test({"store(x, 1, release); fence(seq_cst); load(y, relaxed);", "fetch_add(x, 1, acquire);"}, "")) ==
-        Changes{"P0's fence on line 3 removed", "P0's store on line 3 relaxed", "P1's update on line 4 as a load and a store", "P1's update on line 4 relaxed"});
+        Changes{"P0's fence on line 3 removed", "P0's store on line 3 relaxed",
+                "P1's update on line 4 as a load and a store", "P1's update on line 4 relaxed"});
   CHECK(changes(parsed(assembly_text("X86_64", {{"mfence", "lock incl (x)"}}, ""))) ==
         Changes{"P0's mfence on line 4 removed", "P0's lock incl (x) on line 5 without its lock"});
   CHECK(changes(parsed(assembly_text("AArch64", {{"LDAR W0,[X1]", "EOR W2,W0,W0", "CBZ W0,L", "L:"}}, "", "0:X1=x"))) ==
-        Changes{"P0's LDAR W0,[X1] on line 4 as LDR", "P0's EOR W2,W0,W0 on line 5 as a constant", "P0's CBZ W0,L on line 6 removed"});
+        Changes{"P0's LDAR W0,[X1] on line 4 as LDR", "P0's EOR W2,W0,W0 on line 5 as a constant",
+                "P0's CBZ W0,L on line 6 removed"});
   CHECK(changes(parsed(assembly_text("PPC", {{"xor r2,r1,r1", "lwsync"}}, ""))) ==
         Changes{"P0's xor r2,r1,r1 on line 4 as a constant", "P0's lwsync on line 5 removed"});
 }

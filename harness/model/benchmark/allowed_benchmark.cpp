@@ -47,8 +47,10 @@ int main(int count, char** words) try {
   using weakspot::model::add;
   using weakspot::model::fitting;
   benchmark::Initialize(&count, words);
-  const std::string adds = "int a = fetch_add(x, 1, relaxed); int b = fetch_add(x, 1, relaxed); int c = fetch_add(x, 1, relaxed);";
-  add("3x3 fetch_add", "cpp20", {weakspot::testing::c_test({adds, adds, adds}, "locations [x; 0:a; 0:b; 0:c; 1:a; 1:b; 1:c]")});
+  const std::string adds =
+      "int a = fetch_add(x, 1, relaxed); int b = fetch_add(x, 1, relaxed); int c = fetch_add(x, 1, relaxed);";
+  add("3x3 fetch_add", "cpp20",
+      {weakspot::testing::c_test({adds, adds, adds}, "locations [x; 0:a; 0:b; 0:c; 1:a; 1:b; 1:c]")});
   add("IRIW with 6 readers", "cpp20", {weakspot::model::iriw(6)});
   for (const char* model : {"cpp20", "tso", "armv8", "power"}) add("catalogue", model, fitting(model, {}));
   if (count > 2) add("given", words[1], fitting(words[1], {words + 2, words + count}));

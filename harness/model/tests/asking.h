@@ -30,8 +30,14 @@ inline States states_of(const litmus::Test& test, const std::string& model) {
   return states;
 }
 
-inline std::string target_of(const litmus::Test& test, const Model& model) { return std::string(name(judge_target(test, allowed(test, model)))); }
-inline std::string target_of(const litmus::Test& test, const std::string& model) { return target_of(test, built_in(model)); }
-inline std::string target_of(const std::string& test, const std::string& model) { return target_of(catalogue::select_one(test), model); }
+inline std::string target_of(const litmus::Test& test, const Model& model) {
+  return std::string(name(judge_target(test, allowed(test, model))));
+}
+inline std::string target_of(const litmus::Test& test, const std::string& model) {
+  return target_of(test, built_in(model));
+}
+inline std::string target_of(const std::string& test, const std::string& model) {
+  return target_of(catalogue::select_one(test), model);
+}
 
 }  // namespace weakspot::model

@@ -5,7 +5,9 @@ namespace weakspot::model {
 namespace {
 
 Model user_model(const std::string& text) { return compile({"m.cat", "\"mine\"\n" + text}); }
-std::string store_buffering_under(const std::string& text) { return target_of(catalogue::select_one("SB+rlx"), user_model(text)); }
+std::string store_buffering_under(const std::string& text) {
+  return target_of(catalogue::select_one("SB+rlx"), user_model(text));
+}
 
 }  // namespace
 

@@ -6,12 +6,15 @@ namespace weakspot::model {
 
 TEST_CASE("the call makes an access atomic, not the type") {
   CHECK(target_of(c_test({"*x = 1;", "int r = load(x, relaxed);"}, "exists (1:r=1)"), "cpp20") == "undefined");
-  CHECK(target_of(parsed("C t {} P0(int* x) { atomic_store(x, 1); } P1(int* x) { int r = atomic_load(x); } exists (1:r=1)"), "cpp20") == "allowed");
+  CHECK(target_of(
+            parsed("C t {} P0(int* x) { atomic_store(x, 1); } P1(int* x) { int r = atomic_load(x); } exists (1:r=1)"),
+            "cpp20") == "allowed");
 }
 
 TEST_CASE("operands are unordered, except with && || ?: and the comma") {
   const auto reading = [](const std::string& expression) {
-    return target_of(c_test({"store(x, 1, seq_cst); store(y, 1, seq_cst);", "int r = " + expression + ";"}, "exists (1:r=1)"), "sc");
+    return target_of(
+        c_test({"store(x, 1, seq_cst); store(y, 1, seq_cst);", "int r = " + expression + ";"}, "exists (1:r=1)"), "sc");
   };
   CHECK(reading("load(y, seq_cst) & !load(x, seq_cst)") == "allowed");
   CHECK(reading("load(y, seq_cst) && !load(x, seq_cst)") == "forbidden");
@@ -21,17 +24,24 @@ TEST_CASE("operands are unordered, except with && || ?: and the comma") {
 
 TEST_CASE("a weak compare-exchange and a store-exclusive may always fail") {
   const auto exchanging = [](const std::string& strength) {
-    return states_of(c_test({"int e = 0; int r = compare_exchange_" + strength + "(x, &e, 1, relaxed, relaxed);"}, "locations [0:r; x]"), "cpp20");
+    return states_of(c_test({"int e = 0; int r = compare_exchange_" + strength + "(x, &e, 1, relaxed, relaxed);"},
+                            "locations [0:r; x]"),
+                     "cpp20");
   };
   CHECK(exchanging("strong") == States{"0:r=1; [x]=1;"});
   CHECK(exchanging("weak") == States{"0:r=0; [x]=0;", "0:r=1; [x]=1;"});
-  CHECK(states_of(parsed(assembly_text("AArch64", {{"LDXR W0,[X1]", "STXR W2,W0,[X1]"}}, "locations [0:X2]", "0:X1=x")), "armv8").size() == 2);
-  CHECK(states_of(parsed(assembly_text("AArch64", {{"STXR W2,W0,[X1]"}}, "locations [0:X2]", "0:X1=x")), "armv8") == States{"0:X2=1;"});
+  CHECK(states_of(parsed(assembly_text("AArch64", {{"LDXR W0,[X1]", "STXR W2,W0,[X1]"}}, "locations [0:X2]", "0:X1=x")),
+                  "armv8")
+            .size() == 2);
+  CHECK(states_of(parsed(assembly_text("AArch64", {{"STXR W2,W0,[X1]"}}, "locations [0:X2]", "0:X1=x")), "armv8") ==
+        States{"0:X2=1;"});
 }
 
 TEST_CASE("a shared expected value is written only on failure") {
   const auto from = [](const std::string& initial) {
-    return target_of(c_test({"compare_exchange_strong(x, y, 1, relaxed, relaxed);", "int r = *y;"}, "exists (x=1)", initial), "cpp20");
+    return target_of(
+        c_test({"compare_exchange_strong(x, y, 1, relaxed, relaxed);", "int r = *y;"}, "exists (x=1)", initial),
+        "cpp20");
   };
   CHECK(from("x=0") == "allowed");
   CHECK(from("x=5") == "undefined");
@@ -46,29 +56,35 @@ TEST_CASE("values wrap at their declared width") {
 
 TEST_CASE("spin loops and retry loops are judged exactly") {
   CHECK(states_of(catalogue::select_one("ping-pong+spin"), "cpp20") == States{"0:r0=1;"});
-  CHECK(states_of(catalogue::select_one("counter+cas-loop"), "cpp20") == States{"0:r0=0; 1:r0=1; [x]=2;", "0:r0=1; 1:r0=0; [x]=2;"});
+  CHECK(states_of(catalogue::select_one("counter+cas-loop"), "cpp20") ==
+        States{"0:r0=0; 1:r0=1; [x]=2;", "0:r0=1; 1:r0=0; [x]=2;"});
 }
 
 TEST_CASE("a race in a failed turn of a loop is found") {
-  const litmus::Test test = c_test({"while (!load(y, acquire)) { int seen = *x; }", "*x = 1; store(y, 1, release);"}, "exists (x=1)");
+  const litmus::Test test =
+      c_test({"while (!load(y, acquire)) { int seen = *x; }", "*x = 1; store(y, 1, release);"}, "exists (x=1)");
   CHECK(target_of(test, "cpp20") == "undefined");
 }
 
 TEST_CASE("where a loop can only be bounded, a state outside the set is unjudged") {
-  const litmus::Test test = c_test({"int n = 0; while (!load(x, relaxed)) n++;", "store(x, 1, relaxed);"}, "exists (0:n=1000)");
+  const litmus::Test test =
+      c_test({"int n = 0; while (!load(x, relaxed)) n++;", "store(x, 1, relaxed);"}, "exists (0:n=1000)");
   const AllowedSet set = allowed(test, built_in("cpp20"));
   CHECK(look_up(set, {1}) == Verdict::allowed);
   CHECK(look_up(set, {1000}) == Verdict::unjudged);
 }
 
 TEST_CASE("a test with no state is an error") {
-  CHECK_THROWS_WITH(target_of(c_test({"while (!load(x, relaxed)) {}"}, ""), "cpp20"), says("t.litmus:3: this loop never ends"));
+  CHECK_THROWS_WITH(target_of(c_test({"while (!load(x, relaxed)) {}"}, ""), "cpp20"),
+                    says("t.litmus:3: this loop never ends"));
   CHECK_THROWS_WITH(target_of(c_test({""}, "filter (x=1) exists (x=1)"), "cpp20"), says("the filter leaves no state"));
   CHECK_THROWS_WITH(target_of(c_test({"int r = 1 / load(x, relaxed);"}, ""), "cpp20"), says("divide by zero"));
 }
 
 TEST_CASE("an observed state's own values are tried in a cycle before it is called forbidden") {
-  const litmus::Test test = c_test({"int r = load(x, relaxed); store(y, r, relaxed);", "int r = load(y, relaxed); store(x, r, relaxed);"}, "locations [0:r; 1:r]");
+  const litmus::Test test =
+      c_test({"int r = load(x, relaxed); store(y, r, relaxed);", "int r = load(y, relaxed); store(x, r, relaxed);"},
+             "locations [0:r; 1:r]");
   const Model& model = built_in("cpp20");
   const AllowedSet set = allowed(test, model);
   CHECK(judge(test, model, set, {77, 77}) == Verdict::thin_air);
@@ -85,7 +101,8 @@ TEST_CASE("a test past a limit, or past its deadline, is unjudged") {
   for (int i = 1; i <= 8; ++i) stores += fmt::format("store(x, {}, relaxed); load(x, relaxed);", i);
   const litmus::Test test = c_test({stores, stores, stores, stores}, "exists (x=1)");
   CHECK_THAT(allowed(test, built_in("cpp20"), Deadline::min()).incomplete, says("time"));
-  const AllowedSet set = allowed(c_test({"for (int i = 0; i < 200; i++) store(x, i, relaxed);"}, "exists (x=1)"), built_in("cpp20"));
+  const AllowedSet set =
+      allowed(c_test({"for (int i = 0; i < 200; i++) store(x, i, relaxed);"}, "exists (x=1)"), built_in("cpp20"));
   CHECK_THAT(set.incomplete, says("128 events"));
   CHECK(look_up(set, {199}) == Verdict::unjudged);
 }

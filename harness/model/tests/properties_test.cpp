@@ -19,7 +19,8 @@ struct Step {
 using Program = std::vector<std::vector<Step>>;
 
 Program random_program(std::mt19937& random) {
-  constexpr std::array kinds{Step::load, Step::load, Step::load, Step::store, Step::store, Step::store, Step::exchange, Step::add, Step::fence};
+  constexpr std::array kinds{Step::load,  Step::load,     Step::load, Step::store, Step::store,
+                             Step::store, Step::exchange, Step::add,  Step::fence};
   Program program(2 + random() % 2);
   int value = 0;
   for (auto& thread : program) {
@@ -45,23 +46,33 @@ auto spelled(const Program& program, const std::array<const char*, 3>& registers
 }
 
 litmus::Test in_c(const Program& program) {
-  const auto [threads, observed] = spelled(program, {"r0", "r1", "r2"}, [](auto& code, const Step& step, const char* reg, char location) {
-    constexpr std::array forms{"int {0} = load({1}, {3});", "store({1}, {2}, {3});", "int {0} = exchange({1}, {2}, {3});", "int {0} = fetch_add({1}, {2}, {3});", "fence({3});"};
-    const std::array orders{"relaxed", step.kind == Step::load ? "acquire" : step.kind == Step::store ? "release" : "acq_rel", "seq_cst"};
-    code.resize(1);
-    code[0] += fmt::format(fmt::runtime(forms[step.kind]), reg, location, step.value, orders[step.strength]);
-  });
+  const auto [threads, observed] =
+      spelled(program, {"r0", "r1", "r2"}, [](auto& code, const Step& step, const char* reg, char location) {
+        constexpr std::array forms{"int {0} = load({1}, {3});", "store({1}, {2}, {3});",
+                                   "int {0} = exchange({1}, {2}, {3});", "int {0} = fetch_add({1}, {2}, {3});",
+                                   "fence({3});"};
+        const std::array orders{"relaxed",
+                                step.kind == Step::load    ? "acquire"
+                                : step.kind == Step::store ? "release"
+                                                           : "acq_rel",
+                                "seq_cst"};
+        code.resize(1);
+        code[0] += fmt::format(fmt::runtime(forms[step.kind]), reg, location, step.value, orders[step.strength]);
+      });
   std::vector<std::string> bodies;
   for (const auto& thread : threads) bodies.push_back(thread[0]);
   return c_test(bodies, observed);
 }
 
 litmus::Test in_x86(const Program& program) {
-  const auto [threads, observed] = spelled(program, {"eax", "ebx", "ecx"}, [](auto& code, const Step& step, const char* reg, char location) {
-    constexpr std::array forms{"movl ({1}),%{0}", "movl ${2},({1})", "xchgl %{0},({1})", "lock xaddl %{0},({1})", "mfence"};
-    if (step.kind == Step::exchange || step.kind == Step::add) code.push_back(fmt::format("movl ${},%{}", step.value, reg));
-    code.push_back(fmt::format(fmt::runtime(forms[step.kind]), reg, location, step.value));
-  });
+  const auto [threads, observed] =
+      spelled(program, {"eax", "ebx", "ecx"}, [](auto& code, const Step& step, const char* reg, char location) {
+        constexpr std::array forms{"movl ({1}),%{0}", "movl ${2},({1})", "xchgl %{0},({1})", "lock xaddl %{0},({1})",
+                                   "mfence"};
+        if (step.kind == Step::exchange || step.kind == Step::add)
+          code.push_back(fmt::format("movl ${},%{}", step.value, reg));
+        code.push_back(fmt::format(fmt::runtime(forms[step.kind]), reg, location, step.value));
+      });
   return parsed(assembly_text("X86_64", threads, observed, "x=0; y=0"));
 }
 
@@ -71,7 +82,9 @@ struct Machine {
     size_t next = 0;
     litmus::State read;
     std::vector<std::pair<size_t, int>> buffer;
-    bool operator<(const Core& other) const { return std::tie(next, read, buffer) < std::tie(other.next, other.read, other.buffer); }
+    bool operator<(const Core& other) const {
+      return std::tie(next, read, buffer) < std::tie(other.next, other.read, other.buffer);
+    }
   };
 
   using Visited = std::set<std::pair<std::array<int, 2>, std::vector<Core>>>;
@@ -81,7 +94,8 @@ struct Machine {
     bool has_moved = false;
     for (size_t t = 0; t < cores.size(); ++t) {
       if (Machine after = *this; after.drain(after.cores[t])) has_moved = true, after.explore(program, visited, finals);
-      if (Machine after = *this; after.execute(after.cores[t], program[t])) has_moved = true, after.explore(program, visited, finals);
+      if (Machine after = *this; after.execute(after.cores[t], program[t]))
+        has_moved = true, after.explore(program, visited, finals);
     }
     if (has_moved) return;
     litmus::State state;

@@ -1,5 +1,6 @@
-// runner_benchmark [FLAGS] [TEST...] [LITMUS7.log...]: runs and target outcomes a second, with the tuned runner and with
-// a barrier around each run. Given litmus7's logs, one for each of its modes, it compares with the best for each test.
+// runner_benchmark [FLAGS] [TEST...] [LITMUS7.log...]: runs and target outcomes a second, with the tuned runner and
+// with a barrier around each run. Given litmus7's logs, one for each of its modes, it compares with the best for each
+// test.
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>
 
@@ -32,7 +33,8 @@ std::vector<affinity::Wave> one_copy(const affinity::Machine& machine, const lit
 
 Counts tuned(const Subject& subject, const affinity::Machine& machine) {
   Counts counts;
-  run({subject.test, {subject.kernel}, static_cast<uint64_t>(Clock::now().time_since_epoch().count())}, machine, one_copy(machine, subject.test), {time_for_each}, counts);
+  run({subject.test, {subject.kernel}, static_cast<uint64_t>(Clock::now().time_since_epoch().count())}, machine,
+      one_copy(machine, subject.test), {time_for_each}, counts);
   return counts;
 }
 
@@ -41,13 +43,16 @@ Counts barrier_per_run(const Subject& subject, const affinity::Machine& machine)
   const litmus::Test& test = subject.test;
   const affinity::CpuList cpus = one_copy(machine, test)[0][0].cpus;
   Setting setting{.rounds = 1000, .stride = cpu::line_bytes};
-  for (size_t i = 0; i < test.threads.size(); ++i) setting.order[i] = static_cast<uint8_t>(i), setting.threads[i].lane = static_cast<uint8_t>(i % cpus.size());
+  for (size_t i = 0; i < test.threads.size(); ++i)
+    setting.order[i] = static_cast<uint8_t>(i), setting.threads[i].lane = static_cast<uint8_t>(i % cpus.size());
   const std::vector<kernel::Body> bodies = load(subject.kernel, test.threads.size());
   Tally tally(test.observed.size(), max_distinct_states + max_batch);
   std::thread([&] {  // a crew pins the thread that makes it
     Crew crew(test, machine, cpus, 0);
-    for (const auto end = Clock::now() + time_for_each; Clock::now() < end;) crew.run(bodies, setting, max_batch, tally);
-  }).join();
+    for (const auto end = Clock::now() + time_for_each; Clock::now() < end;)
+      crew.run(bodies, setting, max_batch, tally);
+  })
+      .join();
   Counts counts{.time = time_for_each};
   tally.drain([&](Tally::Row row, uint64_t count) {
     const auto state = reported(test, {row.begin(), row.end()});
@@ -64,7 +69,8 @@ double target_rate(const litmus::Test& test, const StateCounts& states, double s
 
 Subject prepared(const litmus::Test& test, const std::vector<litmus::LogEntry>& logged) {
   kernel::Cache cache(kernel::Cache::default_folder());
-  const kernel::Built built = build(std::array{&test}, kernel::identify(kernel::default_compiler(), "", [] { return false; }), cache, {})[0];
+  const kernel::Built built =
+      build(std::array{&test}, kernel::identify(kernel::default_compiler(), "", [] { return false; }), cache, {})[0];
   if (!built.failure.empty()) throw Error(built.failure);
   Subject subject{test, built.kernel};
   for (const litmus::LogEntry& entry : logged) {
@@ -111,7 +117,9 @@ void measure_all(std::span<char*> arguments) {
   benchmark::RunSpecifiedBenchmarks();
   double logarithms = 0;
   for (const double ratio : ratios) logarithms += std::log(ratio) / static_cast<double>(ratios.size());
-  if (!ratios.empty()) fmt::print(stderr, "Against litmus7's best mode: geometric mean {:.0f}, least {:.0f}\n", std::exp(logarithms), std::ranges::min(ratios));
+  if (!ratios.empty())
+    fmt::print(stderr, "Against litmus7's best mode: geometric mean {:.0f}, least {:.0f}\n", std::exp(logarithms),
+               std::ranges::min(ratios));
 }
 
 }  // namespace

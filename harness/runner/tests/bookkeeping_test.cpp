@@ -23,7 +23,8 @@ TEST_CASE("the tally counts as a map does") {
   }
   tally.add_each(rows.data(), 20'000);
   std::map<litmus::State, uint64_t> counted;
-  for (int twice = 0; twice < 2; ++twice) tally.drain([&](Tally::Row state, uint64_t count) { counted[{state.begin(), state.end()}] += count; });
+  for (int twice = 0; twice < 2; ++twice)
+    tally.drain([&](Tally::Row state, uint64_t count) { counted[{state.begin(), state.end()}] += count; });
   CHECK(counted == expected);
 }
 

@@ -19,7 +19,8 @@ void add_to_own(char* instance, const ptrdiff_t* offsets, uint64_t* results, ker
 }  // namespace
 
 TEST_CASE("under any setting, each run starts from the initial state and is counted once") {
-  const litmus::Test test = testing::c_test({"int r = 0;", "int r = 0;", "int r = 0;"}, "locations [0:r; 1:r; 2:r; x; y; z]", "x=10; y=-20; z=30");
+  const litmus::Test test = testing::c_test({"int r = 0;", "int r = 0;", "int r = 0;"},
+                                            "locations [0:r; 1:r; 2:r; x; y; z]", "x=10; y=-20; z=30");
   const std::array<kernel::Body, 3> bodies{add_to_own<0>, add_to_own<1>, add_to_own<2>};
   const affinity::Machine machine = affinity::Machine::detect();
   affinity::CpuList cpus = machine.numbers();
@@ -36,7 +37,8 @@ TEST_CASE("under any setting, each run starts from the initial state and is coun
       runs += limit - crew.run(bodies, setting, limit, tally);
     }
     tally.drain([&](Tally::Row state, uint64_t count) { counted[{state.begin(), state.end()}] = count; });
-  }).join();
+  })
+      .join();
   CHECK(counted == std::map<litmus::State, uint64_t>{{{10, -20, 30, 11, -19, 31}, runs}});
 }
 

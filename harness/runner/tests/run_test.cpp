@@ -16,13 +16,15 @@ using testing::says;
 kernel::Kernel compiled(const litmus::Test& test, const std::string& flags = "") {
   kernel::Cache cache(kernel::Cache::default_folder());
   const std::array tests{&test};
-  const kernel::Built built = build(tests, kernel::identify(kernel::default_compiler(), flags, [] { return false; }), cache, {})[0];
+  const kernel::Built built =
+      build(tests, kernel::identify(kernel::default_compiler(), flags, [] { return false; }), cache, {})[0];
   REQUIRE(built.failure.empty());
   return built.kernel;
 }
 
 struct Rig {
-  Counts run(const litmus::Test& test, std::vector<kernel::Kernel> kernels, Quota quota, const Supervision& supervision = {}) {
+  Counts run(const litmus::Test& test, std::vector<kernel::Kernel> kernels, Quota quota,
+             const Supervision& supervision = {}) {
     if (waves.empty()) waves = plan(machine.cpus(), distinct_kinds(machine.cpus()), test.threads.size(), 1);
     Counts counts;
     runner::run({test, std::move(kernels), 1}, machine, waves, quota, counts, supervision);
@@ -36,14 +38,17 @@ struct Rig {
 /// The fence becomes `statement`.
 kernel::Kernel sabotaged(const litmus::Test& test, const std::string& statement) {
   const testing::Folder folder;
-  const std::string header = "#include <stdatomic.h>\n#include <unistd.h>\n#undef atomic_thread_fence\n#define atomic_thread_fence(order) " + statement;
+  const std::string header =
+      "#include <stdatomic.h>\n#include <unistd.h>\n#undef atomic_thread_fence\n#define atomic_thread_fence(order) " +
+      statement;
   return compiled(test, "-include " + folder.write("fault.h", header));
 }
 
 }  // namespace
 
 TEST_CASE("a quota of runs is met exactly, with the filtered ones and without the controls'") {
-  const litmus::Test test = testing::c_test({"store(x, 1, relaxed);", "int r = load(x, relaxed);"}, "filter (1:r=1) exists (y=5)");
+  const litmus::Test test =
+      testing::c_test({"store(x, 1, relaxed);", "int r = load(x, relaxed);"}, "filter (1:r=1) exists (y=5)");
   const litmus::Test control = testing::c_test({"store(y, 5, relaxed);", "int r = 1;"}, "filter (1:r=1) exists (y=5)");
   const Counts counts = Rig().run(test, {compiled(test), compiled(control)}, {.runs = 1'000'003});
   CHECK(counts.runs() == 1'000'003);
@@ -80,7 +85,9 @@ TEST_CASE("a run that is given up is not counted") {
 
 TEST_CASE("a worker that crashes, exits or hangs is reported") {
   const litmus::Test test = testing::c_test({"fence(seq_cst);"}, "exists (x=0)");
-  const auto failure_of = [&](const std::string& statement) { return Rig().run(test, {sabotaged(test, statement)}, {1min}, {.patience = 1s}).failure; };
+  const auto failure_of = [&](const std::string& statement) {
+    return Rig().run(test, {sabotaged(test, statement)}, {1min}, {.patience = 1s}).failure;
+  };
   CHECK_THAT(failure_of("*(volatile int*)8 = 0"), says("signal 11"));
   CHECK_THAT(failure_of("_exit(0)"), says("exited in the middle"));
   CHECK_THAT(failure_of("for (;;) __asm__ volatile(\"\")"), says("hung"));

@@ -10,7 +10,9 @@ namespace {
 constexpr Shape two_threads{.threads = 2, .lanes = 2, .locations = 2};
 
 /// Best where thread 0 waits for `delay_ns`, and a tenth of that 70 ns to either side.
-double peak_at(double delay_ns, const Setting& setting) { return 1000 / (1 + std::pow((setting.threads[0].delay_ns - delay_ns) / 23, 2)); }
+double peak_at(double delay_ns, const Setting& setting) {
+  return 1000 / (1 + std::pow((setting.threads[0].delay_ns - delay_ns) / 23, 2));
+}
 
 double mean_score(Search& search, Random& random, double delay_ns, int batches) {
   double total = 0;

@@ -24,7 +24,8 @@ TEST_CASE("a position counts characters, not bytes") { CHECK(position({"f", "a\n
 
 TEST_CASE("a file past the limit is refused") {
   const testing::Folder folder;
-  CHECK_THROWS_WITH(read_source(folder.write("big", std::string(max_source_bytes + 1, ' '))), says("larger than the limit"));
+  CHECK_THROWS_WITH(read_source(folder.write("big", std::string(max_source_bytes + 1, ' '))),
+                    says("larger than the limit"));
   CHECK_THROWS_WITH(read_source(folder.path / "none"), says("No such file"));
 }
 

@@ -18,7 +18,8 @@ TEST_CASE("the conclusion is no stronger than the reruns") {
   CHECK(blame(seen, absent, absent, {absent}) == Blame::unclear);
   CHECK(blame(absent, absent, absent, {absent}) == Blame::unclear);
   CHECK(conclude({"cc", seen, untried, absent, {}, "cpp20"}).first == Blame::everywhere);
-  CHECK_THAT(conclude({"cc", seen, untried, seen}).second, testing::says("Add another --cc") && testing::says("Other CPUs were not tried"));
+  CHECK_THAT(conclude({"cc", seen, untried, seen}).second,
+             testing::says("Add another --cc") && testing::says("Other CPUs were not tried"));
 }
 
 }  // namespace weakspot::verdict

@@ -11,7 +11,8 @@ namespace {
 using reports::Status;
 using testing::says;
 
-reports::TestRecord judged(const std::string& name, const runner::Counts& counts, Reference reference = Reference::of_model("")) {
+reports::TestRecord judged(const std::string& name, const runner::Counts& counts,
+                           Reference reference = Reference::of_model("")) {
   const litmus::Test test = catalogue::select_one(name);
   return judge(test, reference.rule(test), counts);
 }
@@ -19,8 +20,10 @@ reports::TestRecord judged(const std::string& name, const runner::Counts& counts
 }  // namespace
 
 TEST_CASE("one forbidden run in a billion is a violation, with its explanation and its CPUs") {
-  runner::Counts counts{.states = {{{0, 0}, 1}, {{0, 1}, 1'000'000'000}}, .time = std::chrono::seconds(10), .failure = "then it crashed"};
-  counts.placements = {{{affinity::Kind::l3, {0, 1}}, {{{0, 1}, 1'000'000'000}}}, {{affinity::Kind::single, {5}}, {{{0, 0}, 1}}}};
+  runner::Counts counts{
+      .states = {{{0, 0}, 1}, {{0, 1}, 1'000'000'000}}, .time = std::chrono::seconds(10), .failure = "then it crashed"};
+  counts.placements = {{{affinity::Kind::l3, {0, 1}}, {{{0, 1}, 1'000'000'000}}},
+                       {{affinity::Kind::single, {5}}, {{{0, 0}, 1}}}};
   const reports::TestRecord record = judged("SB+sc", counts);
   CHECK(record.status == Status::violation);
   CHECK(record.outcomes[0].explanation.value().rule == "seq-cst-order");
@@ -46,7 +49,9 @@ TEST_CASE("a state from thin air is a warning, and a broken claim is reported be
   CHECK(judged("Dekker+rel+acq", {.states = {{{0, 1}, 1}}}).claim == reports::Claim::held);
 }
 
-TEST_CASE("with many sightings, the time to repeat one is three mean gaps") { CHECK(std::lround(1e6 * time_to_repeat(10'000, 10)) == 2996); }
+TEST_CASE("with many sightings, the time to repeat one is three mean gaps") {
+  CHECK(std::lround(1e6 * time_to_repeat(10'000, 10)) == 2996);
+}
 
 TEST_CASE("a herd7 log is used only where it is a whole answer for the test") {
   const testing::Folder folder;
@@ -76,7 +81,8 @@ TEST_CASE("what `allowed` prints as herd7 reads back as the same states") {
     const Ruling ruling = models.rule(test);
     const Ruling logged = Reference::of_log(folder.write("own.log", answer_as_herd7(test, ruling))).rule(test);
     CAPTURE(selected.origin, logged.set.incomplete);
-    CHECK(std::ranges::equal(ruling.set.states, logged.set.states, [](const auto& a, const auto& b) { return a.first == b.first; }));
+    CHECK(std::ranges::equal(ruling.set.states, logged.set.states,
+                             [](const auto& a, const auto& b) { return a.first == b.first; }));
   }
 }
 
@@ -100,8 +106,9 @@ TEST_CASE("models side by side are marked where they differ") {
   const litmus::Test test = catalogue::select_one("mixed-sc-acquire");
   std::array references{Reference::of_model("cpp11"), Reference::of_model("cpp20")};
   const std::array rulings{references[0].rule(test), references[1].rule(test)};
-  CHECK_THAT(answer_as_text(test, rulings, {}), says("* 1:r0=1; 1:r1=0; 2:r0=0;  forbidden    allowed      <- differs\n") &&
-                                                    says("  1:r0=1; 1:r1=1; 2:r0=1;  allowed      allowed\n"));
+  CHECK_THAT(answer_as_text(test, rulings, {}),
+             says("* 1:r0=1; 1:r1=0; 2:r0=0;  forbidden    allowed      <- differs\n") &&
+                 says("  1:r0=1; 1:r1=1; 2:r0=1;  allowed      allowed\n"));
 }
 
 }  // namespace weakspot::verdict
