@@ -31,8 +31,9 @@ Cpu describe(hwloc_topology_t topology, hwloc_obj_t unit) {
   };
   Cpu cpu{unit->os_index, part(HWLOC_OBJ_CORE), part(HWLOC_OBJ_L2CACHE), part(HWLOC_OBJ_L3CACHE),
           part(HWLOC_OBJ_PACKAGE)};
-  if (cpu.core == Cpu::none)
+  if (cpu.core == Cpu::none) {
     cpu.core = hwloc_get_nbobjs_by_type(topology, HWLOC_OBJ_CORE) + static_cast<int>(unit->logical_index);
+  }
   if (cpu.package == Cpu::none) cpu.package = 0;
   // Memory may hang at several levels, and the nearest is the CPU's own.
   const hwloc_obj* holder = unit;
@@ -111,8 +112,9 @@ std::string Machine::cpu_model() const {
 void Machine::pin(pthread_t thread, unsigned cpu) const {
   const std::string action = fmt::format("pin a thread to CPU {}", cpu);
   // On a topology from elsewhere, as with HWLOC_SYNTHETIC, hwloc's binding calls do nothing and report success.
-  if (hwloc_topology_is_thissystem(topology_.get()) == 0)
+  if (hwloc_topology_is_thissystem(topology_.get()) == 0) {
     throw std::runtime_error("cannot " + action + ": the topology is not this machine's");
+  }
   check(hwloc_set_thread_cpubind(topology_.get(), thread, bitmap_of(cpu).get(), HWLOC_CPUBIND_STRICT), action);
   if (!is_pinned(thread, cpu)) throw std::runtime_error("cannot " + action + ": the system ignored the request");
 }

@@ -94,8 +94,9 @@ std::vector<Wave> every_pair(const Cpus& cpus, size_t width) {
   for (size_t round = 0; round < circle; ++round) {
     std::vector<Cpus> pairs;
     if (circle < cores.size()) pairs.push_back({cores[round], cores[circle]});
-    for (size_t i = 1; i <= circle / 2; ++i)
+    for (size_t i = 1; i <= circle / 2; ++i) {
       pairs.push_back({cores[(round + i) % circle], cores[(round + circle - i) % circle]});
+    }
     const size_t at_once = std::max<size_t>(1, cores.size() / width);
     for (size_t first = 0; first < pairs.size(); first += at_once) {
       const auto playing = std::span(pairs).subspan(first, std::min(at_once, pairs.size() - first));
@@ -118,8 +119,9 @@ std::vector<Kind> distinct_kinds(std::span<const Cpu> cpus) {
     if (has_pair(cpus, Pairing{kind})) kinds.push_back(kind);
   }
   // With one node to a package, this would repeat `packages`.
-  if (has_pair(cpus, [](const Cpu& a, const Cpu& b) { return a.node != b.node && a.package == b.package; }))
+  if (has_pair(cpus, [](const Cpu& a, const Cpu& b) { return a.node != b.node && a.package == b.package; })) {
     kinds.push_back(Kind::numa);
+  }
   if (kinds.empty()) kinds.push_back(Kind::single);
   return kinds;
 }

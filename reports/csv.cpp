@@ -25,11 +25,13 @@ std::string as_csv(const Runs& runs, Style /*unused*/) {
     for (const TestRecord& test : run.tests) {
       std::string start;
       for (const std::string& cell : {run.machine.host, test.name, test.dialect, test.hash, test.model,
-                                      test.toolchain ? test.toolchain->command() : ""})
+                                      test.toolchain ? test.toolchain->command() : ""}) {
         start += csv_cell(cell) + ",";
+      }
       start += fmt::format("{},{},{},{}", name(test.status), test.iterations, test.seconds, test.is_folded);
-      for (const Outcome& it : test.outcomes)
+      for (const Outcome& it : test.outcomes) {
         text += fmt::format("{},{},{},{},{}\r\n", start, csv_cell(it.state), it.count, name(it.verdict), it.is_target);
+      }
       if (test.outcomes.empty()) text += start + ",,,,\r\n";
     }
   });

@@ -11,7 +11,7 @@ namespace {
 
 std::string in_quotes(std::string_view text) {
   std::string out = "\"";
-  for (const char c : printable(text)) {
+  for (const char c : printable(text, "")) {
     if (c == '"' || c == '\\' || c == '\n') out += '\\';
     out += c == '\n' ? 'n' : c;
   }

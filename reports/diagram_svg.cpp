@@ -80,8 +80,9 @@ class Drawing {
       if (is_drawn(i)) draw_event(i);
     }
     for (size_t i = 0; const Diagram::Edge& edge : drawn_edges(diagram_)) {
-      if (const bool is_on_cycle = i++ < diagram_.cycle.size(); is_drawn(edge.from) && is_drawn(edge.to))
+      if (const bool is_on_cycle = i++ < diagram_.cycle.size(); is_drawn(edge.from) && is_drawn(edge.to)) {
         draw_edge(edge, is_on_cycle);
+      }
     }
     svg_.prepend_move(add(svg_, "rect", {{"width", "100%"}, {"height", "100%"}, {"fill", "white"}}));
     for (const auto& [key, value] : Attributes{{"xmlns", "http://www.w3.org/2000/svg"},

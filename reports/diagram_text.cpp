@@ -44,8 +44,9 @@ std::string as_text(const Diagram& diagram, Style style, const std::string& inde
     if (kind != "po") by_kind[kind].push_back(letter_of(from) + "->" + letter_of(to));
   }
   if (!by_kind.empty() || !diagram.order.empty()) text += "\n";
-  for (const auto& [kind, pairs] : by_kind)
+  for (const auto& [kind, pairs] : by_kind) {
     text += fmt::format("{}  {}: {}\n", indent, printable(kind), fmt::join(pairs, "  "));
+  }
   if (!diagram.order.empty()) text += indent + "  " + spell_order(diagram) + "\n";
   return text;
 }

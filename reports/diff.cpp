@@ -19,13 +19,15 @@ using Kind = Change::Kind;
 std::vector<std::string> changed_surroundings(const MachineRecord& before, const MachineRecord& after) {
   std::vector<std::string> lines;
   const auto compare = [&](std::string_view what, const std::string& was, const std::string& is) {
-    if (was != is && !was.empty() && !is.empty())
+    if (was != is && !was.empty() && !is.empty()) {
       lines.push_back(fmt::format("{} changed from {} to {}", what, was, is));
+    }
   };
   const auto compilers = [](const MachineRecord& machine) {
     std::set<std::string> all;
-    for (const auto& [compiler, flags, version] : machine.toolchains)
+    for (const auto& [compiler, flags, version] : machine.toolchains) {
       all.insert((version.empty() ? compiler : version) + (flags.empty() ? "" : " " + flags));
+    }
     return fmt::format("{}", fmt::join(all, ", "));
   };
   compare("CPU", before.cpu_model, after.cpu_model);
@@ -43,29 +45,54 @@ bool has_shown(const TestRecord& test, const std::string& state) {
                              [&](const Outcome& outcome) { return outcome.state == state && outcome.count > 0; });
 }
 
+/// What a test shows now and did not before. In a test that was violated already, a rare state is only noise.
+void add_news(const TestRecord& before, const TestRecord& after, std::vector<Change>& changes) {
+  // An earlier run that was much shorter, or folded, could have missed it.
+  const bool could_have_shown = before.iterations >= after.iterations / 10 && (!before.is_folded || after.is_folded);
+  for (size_t i = 0; could_have_shown && i < after.outcomes.size(); ++i) {
+    const Outcome& outcome = after.outcomes[i];
+    if (has_shown(before, outcome.state)) continue;
+    if (outcome.verdict != Verdict::forbidden && is_plentiful(after, outcome)) {
+      changes.push_back({Kind::new_state, fmt::format("{}: {} was seen {}, and is {}", after.title(), outcome.state,
+                                                      times(outcome.count), name(outcome.verdict))});
+    } else if (outcome.verdict == Verdict::forbidden && before.status == Status::violation && outcome.count >= plenty) {
+      changes.push_back({Kind::new_violation, after.title() + ": " + sighting(after, i)});
+    }
+  }
+}
+
 /// `before` is null for a test that is new.
-void compare(const TestRecord* before, const TestRecord& after, std::vector<Change>& changes) {
+void compare(const TestRecord* before, const TestRecord& after, bool asserts_claims, std::vector<Change>& changes) {
   const bool was_violated = before != nullptr && before->status == Status::violation;
   if (after.status == Status::violation && !was_violated) {
     changes.push_back(
         {Kind::new_violation, fmt::format("{}: {}", after.title(), fmt::join(violations_of(after), "; "))});
+  } else if (asserts_claims && after.claim == Claim::broken && (before == nullptr || before->claim != Claim::broken)) {
+    changes.push_back({Kind::new_violation, after.title() + ": its own claim was broken"});
   }
-  if (before == nullptr) return;
-  if (was_judged(*before) && !was_judged(after))
-    changes.push_back({Kind::test_lost, fmt::format("{}: {}: {}", after.title(), name(after.status), after.reason)});
-  if (was_violated && was_judged(after) && after.status != Status::violation) {
+  if (before == nullptr || !was_judged(*before)) return;
+  if (!was_judged(after)) {
+    return changes.push_back(
+        {Kind::test_lost, fmt::format("{}: {}: {}", after.title(), name(after.status), after.reason)});
+  }
+  if (was_violated && after.status != Status::violation) {
     changes.push_back({Kind::vanished_violation,
                        fmt::format("{}: seen {} before, and not in {} runs now", after.title(),
                                    times(before->violations()), rough(static_cast<double>(after.iterations)))});
   }
-  // An earlier run that was much shorter, or folded, could have missed it.
-  if (before->iterations < after.iterations / 10 || (before->is_folded && !after.is_folded) || !was_judged(*before))
-    return;
-  for (const Outcome& outcome : after.outcomes) {
-    if (outcome.verdict == Verdict::forbidden || !is_plentiful(after, outcome) || has_shown(*before, outcome.state))
-      continue;
-    changes.push_back({Kind::new_state, fmt::format("{}: {} was seen {}, and is {}", after.title(), outcome.state,
-                                                    times(outcome.count), name(outcome.verdict))});
+  add_news(*before, after, changes);
+}
+
+void add_dropped_tests(const Run& before, const Run& after, std::vector<Change>& changes) {
+  std::set<std::string_view> known;
+  for (const TestRecord& test : after.tests) known.insert(test.hash);
+  std::vector<std::string> titles;
+  for (const TestRecord& test : before.tests) {
+    if (was_judged(test) && known.insert(test.hash).second) titles.push_back(test.title());
+  }
+  if (!titles.empty()) {
+    changes.push_back(
+        {Kind::tests_dropped, titles[0] + (titles.size() > 1 ? fmt::format(" and {} more", titles.size() - 1) : "")});
   }
 }
 
@@ -80,23 +107,29 @@ Run nobody(const std::string& host) {
 void Difference::add(const Run& before, const Run& after) {
   ++compared;
   HostChanges host{after.machine.host, {}, changed_surroundings(before.machine, after.machine)};
-  const bool was_whole = !before.summary.was_interrupted;
-  const bool is_whole = !after.summary.was_interrupted;
-  if (was_whole && !is_whole)
+  const auto is_whole = [](const Run& run) { return !run.summary.was_interrupted && !run.tests.empty(); };
+  has_results |= !after.tests.empty();
+  if (is_whole(before) && !is_whole(after)) {
     host.changes.push_back({Kind::host_lost, after.absence         ? spell(*after.absence)
                                              : after.tests.empty() ? "it has no results"
                                                                    : "its run was interrupted"});
-  if (!was_whole && is_whole) host.changes.push_back({Kind::host_gained, "it has a whole run, and had none"});
+  }
+  if (!is_whole(before) && is_whole(after)) {
+    host.changes.push_back({Kind::host_gained, "it has a whole run, and had none"});
+  }
+  if (is_whole(after)) add_dropped_tests(before, after, host.changes);
 
-  // A test is its own predecessor under another compiler too, where there is none under the same.
+  // Where a test did not run under the same compiler, it is held against its worst record under any.
   std::unordered_map<std::string, const TestRecord*> earlier;
+  for (const TestRecord& test : before.tests) {
+    if (!earlier.contains(test.hash) || test.status == Status::violation) earlier[test.hash] = &test;
+  }
   for (const TestRecord& test : before.tests) earlier[test.key()] = &test;
-  for (const TestRecord& test : before.tests) earlier.emplace(test.hash, &test);
   for (const TestRecord& test : after.tests) {
     auto found = earlier.find(test.key());
     if (found == earlier.end() && !test.hash.empty()) found = earlier.find(test.hash);
     const TestRecord* was = found == earlier.end() ? nullptr : found->second;
-    compare(was, test, host.changes);
+    compare(was, test, after.summary.asserts_claims, host.changes);
     lasting_violations +=
         was != nullptr && was->status == Status::violation && test.status == Status::violation ? 1 : 0;
   }
@@ -106,8 +139,9 @@ void Difference::add(const Run& before, const Run& after) {
 
 size_t Difference::regressions() const {
   size_t count = 0;
-  for (const HostChanges& host : hosts)
+  for (const HostChanges& host : hosts) {
     count += std::ranges::count_if(host.changes, [](const Change& change) { return change.kind <= Kind::test_lost; });
+  }
   return count;
 }
 
@@ -130,8 +164,9 @@ Difference diff(const std::string& before, const std::string& after) {
 }
 
 std::string as_text(const Difference& difference, Style style) {
-  constexpr std::array<std::string_view, 6> labels{"NEW VIOLATION",      "HOST LOST", "NO LONGER JUDGED",
-                                                   "violation vanished", "new state", "host gained"};
+  constexpr std::array<std::string_view, 7> labels{"NEW VIOLATION",      "HOST LOST", "NO LONGER JUDGED",
+                                                   "violation vanished", "new state", "no longer run",
+                                                   "host gained"};
   std::vector<HostChanges> hosts = difference.hosts;
   std::ranges::stable_sort(hosts, {}, [](const HostChanges& host) {
     return host.changes.empty() ? SIZE_MAX : static_cast<size_t>(host.changes[0].kind);
@@ -145,11 +180,13 @@ std::string as_text(const Difference& difference, Style style) {
       text += fmt::format("  {}: {}\n", kind <= Kind::test_lost ? style.alarm(label) : std::string(label),
                           printable(what, "    "));
     }
-    for (const std::string& line : surroundings)
+    for (const std::string& line : surroundings) {
       changes.empty() ? quiet[line].push_back(host) : void(text += "  " + style.warning(printable(line)) + "\n");
+    }
   }
-  for (const auto& [line, its_hosts] : quiet)
+  for (const auto& [line, its_hosts] : quiet) {
     text += printable(fmt::format("{}: {}, with no change in the results\n", fold_hosts(its_hosts), line));
+  }
   const size_t regressions = difference.regressions();
   const std::string verdict = regressions > 0 ? counted(regressions, "regression")
                               : text.empty()  ? "Unchanged"

@@ -7,7 +7,15 @@ namespace weakspot::reports {
 
 struct Change {
   /// The first three are regressions.
-  enum class Kind : uint8_t { new_violation, host_lost, test_lost, vanished_violation, new_state, host_gained };
+  enum class Kind : uint8_t {
+    new_violation,
+    host_lost,
+    test_lost,
+    vanished_violation,
+    new_state,
+    tests_dropped,
+    host_gained
+  };
 
   Kind kind;
   std::string text;
@@ -23,6 +31,7 @@ struct Difference {
   std::vector<HostChanges> hosts;  ///< those with something to tell
   size_t compared = 0;
   size_t lasting_violations = 0;
+  bool has_results = false;  ///< on the new side
 
   void add(const Run& before, const Run& after);
   [[nodiscard]] size_t regressions() const;

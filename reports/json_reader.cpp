@@ -83,11 +83,16 @@ TestRecord checked(TestRecord test) {
   check_indices(test.diagram);
   for (const Outcome& outcome : test.outcomes) check_indices(outcome.explanation);
   for (const Placement& placement : test.placements) {
-    if (placement.counts.size() != test.outcomes.size())
+    if (placement.counts.size() != test.outcomes.size()) {
       throw std::runtime_error("a placement does not have a count for each outcome");
+    }
   }
-  if (test.violations() > 0 && test.status != Status::violation)
+  if (test.violations() > 0 && test.status != Status::violation) {
     throw std::runtime_error("it has a forbidden outcome, and its status is not 'violation'");
+  }
+  if (test.status == Status::ok && std::ranges::count(test.outcomes, Verdict::unjudged, &Outcome::verdict) > 0) {
+    throw std::runtime_error("it has an unjudged outcome, and its status is 'ok'");
+  }
   return test;
 }
 
@@ -105,8 +110,9 @@ std::optional<Record> read_json(std::string_view line, Detail detail) {
   rapidjson::Document json;
   json.ParseInsitu<rapidjson::kParseIterativeFlag | rapidjson::kParseFullPrecisionFlag |
                    rapidjson::kParseValidateEncodingFlag>(text.data());
-  if (json.HasParseError() || !json.IsObject() || line.find('\0') != std::string_view::npos)
-    throw std::runtime_error("it is not a JSON object");
+  if (json.HasParseError() || !json.IsObject() || line.find('\0') != std::string_view::npos) {
+    throw std::runtime_error("this is not a record of weakspot, nor any JSON object");
+  }
   const Reader reader{json, detail == Detail::full};
   std::string type;
   int schema = current_schema;

@@ -49,8 +49,9 @@ std::string as_json(const Record& record) {
   Writer writer;
   writer.object["type"] = type_names[record.index()];
   std::visit([&](const auto& it) { fields(writer, it); }, record);
-  if (const auto* summary = std::get_if<SummaryRecord>(&record))
+  if (const auto* summary = std::get_if<SummaryRecord>(&record)) {
     writer.object["exit"] = static_cast<int>(summary->exit());
+  }
   return writer.object.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

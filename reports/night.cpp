@@ -30,8 +30,9 @@ class Census {
       ++tally.hosts;
       tally.violations += test.status == Status::violation ? 1 : 0;
       if (test.status == Status::violation) host.violations.push_back(entry->second);
-      for (const Outcome& outcome : test.outcomes)
+      for (const Outcome& outcome : test.outcomes) {
         count(tally, host.tests.back(), outcome, is_plentiful(test, outcome));
+      }
     }
   }
 
@@ -40,11 +41,12 @@ class Census {
     for (const Host& host : hosts_) {
       group.hosts.push_back(host.name);
       const std::vector<std::string> ways = differences(host);
-      if (!ways.empty())
+      if (!ways.empty()) {
         group.oddities.push_back(
             {host.name,
              ways[0] +
                  (ways.size() > 1 ? fmt::format(", and differs in {}", counted(ways.size() - 1, "more way")) : "")});
+      }
     }
     return group;
   }
@@ -94,10 +96,12 @@ class Census {
       const Tally& tally = tests_[test];
       for (size_t i = 0; i < tally.states.size() && std::ranges::count(host.violations, test) == 0; ++i) {
         const State& state = tally.states[i];
-        if ((plentiful >> i & 1U) != 0 && is_few(state.seen, tally))
+        if ((plentiful >> i & 1U) != 0 && is_few(state.seen, tally)) {
           ways.push_back(fmt::format("shows {} in {}", state.text, tally.title));
-        if ((seen >> i & 1U) == 0 && is_few(tally.hosts - state.plentiful, tally))
+        }
+        if ((seen >> i & 1U) == 0 && is_few(tally.hosts - state.plentiful, tally)) {
           ways.push_back(fmt::format("never showed {} in {}", state.text, tally.title));
+        }
       }
     }
     return ways;
@@ -116,9 +120,10 @@ std::string group_of(const MachineRecord& machine) {
 }
 
 std::string why_incomplete(const Run& run) {
-  if (run.absence)
+  if (run.absence) {
     return spell(*run.absence) +
            (run.tests.empty() ? "" : fmt::format(" ({} kept)", counted(run.tests.size(), "record")));
+  }
   const auto is_unjudged = [](const TestRecord& test) { return test.applies && test.status >= Status::unjudged; };
   const auto first = std::ranges::find_if(run.tests, is_unjudged);
   if (first == run.tests.end()) return run.summary.iterations == 0 ? "nothing ran" : "";
@@ -131,7 +136,7 @@ std::string why_incomplete(const Run& run) {
 /// Which interleavings show is a matter of timing, so where a record tells them from weak states they never count.
 bool is_plentiful(const TestRecord& test, const Outcome& outcome) {
   if (test.character && (outcome.needs.empty() || test.is_folded || !outcome.is_target)) return false;
-  return outcome.count >= 1000 && outcome.count >= test.iterations / 1000;
+  return outcome.count >= plenty && outcome.count >= test.iterations / plenty;
 }
 
 Night read_night(const std::string& folder) {
@@ -146,7 +151,8 @@ Night read_night(const std::string& folder) {
     if (!run.tests.empty()) groups[group_of(run.machine)].add(run);
     if (std::string why = why_incomplete(run); !why.empty()) night.missing.push_back({host, std::move(why)});
     for (TestRecord& test : run.tests) {
-      if (test.status == Status::violation) night.violations.push_back({host, std::move(test)});
+      const bool breaks_claim = run.summary.asserts_claims && test.claim == Claim::broken;
+      if (test.status == Status::violation || breaks_claim) night.violations.push_back({host, std::move(test)});
     }
   }
   for (const auto& [description, census] : groups) night.groups.push_back(census.group(description));
@@ -159,7 +165,7 @@ std::string conclusion(const Night& night) {
   std::set<std::string> violating;
   for (const Night::Violation& violation : night.violations) violating.insert(violation.host);
   std::string text = fmt::format("{} of {} passed", exact(night.passed), counted(night.hosts, "host"));
-  if (!violating.empty()) text += fmt::format("; {} showed a forbidden state", exact(violating.size()));
+  if (!violating.empty()) text += fmt::format("; {} with a violation", exact(violating.size()));
   if (!night.missing.empty()) text += fmt::format("; {} missing or incomplete", exact(night.missing.size()));
   return text + ".";
 }
@@ -190,17 +196,20 @@ std::string as_text(const Night& night, Style style) {
     text += fmt::format("  {}: {}{}\n", style.bold(printable(host)), printable(test.title()),
                         test.toolchain ? printable(" (" + test.toolchain->command() + ")") : "");
     for (const std::string& line : violations_of(test)) text += "    " + printable(line) + "\n";
+    if (test.status != Status::violation) text += "    its own claim was broken\n";
     if (test.triage) text += "    " + printable(test.triage->conclusion) + "\n";
   }
   if (!night.missing.empty()) text += (text.empty() ? "" : "\n") + style.warning("Missing or incomplete") + "\n";
-  for (const auto& [host, why] : night.missing)
+  for (const auto& [host, why] : night.missing) {
     text += fmt::format("  {}: {}\n", style.bold(printable(host)), printable(why, "    "));
+  }
   if (!night.groups.empty()) text += (text.empty() ? "" : "\n") + style.bold("Groups") + "\n";
   for (const auto& [description, hosts, oddities] : night.groups) {
     text += fmt::format("  {}\n    {}: {}\n", printable(description), counted(hosts.size(), "host"),
                         printable(fold_hosts(hosts)));
-    for (const auto& [host, how] : oddities)
+    for (const auto& [host, how] : oddities) {
       text += "    " + style.warning(printable(host + " differs from its group: it " + how)) + "\n";
+    }
   }
   return text + "\n" + paint(conclusion(night), night.exit, style) + "\n";
 }

@@ -37,6 +37,8 @@ std::string conclusion(const Night& night);
 std::string fold_hosts(const std::vector<std::string>& hosts);
 std::string as_text(const Night& night, Style style);
 
+constexpr uint64_t plenty = 1000;
+
 /// Whether a state's count is far beyond what chance and the swings between runs could turn into none.
 bool is_plentiful(const TestRecord& test, const Outcome& outcome);
 

@@ -51,8 +51,9 @@ std::vector<Machine> likeliest_machines(std::span<const TestRecord> tests) {
   std::multimap<std::pair<ptrdiff_t, int>, Machine> by_cost;
   for (Machine machine = 0; machine < 1U << reorderings.size(); ++machine) {
     const auto does = [&](const Alternatives& alternatives) { return can_do(machine, alternatives); };
-    if (std::ranges::all_of(seen, does))
+    if (std::ranges::all_of(seen, does)) {
       by_cost.emplace(std::pair(std::ranges::count_if(missed, does), std::popcount(machine)), machine);
+    }
   }
   std::vector<Machine> best;
   for (const auto& [cost, machine] : by_cost) {
@@ -75,8 +76,9 @@ void add_sightings(Finding& finding, Machine bit, Machine machine, const TestRec
   finding.sightings += count;
   const double share = static_cast<double>(count) / static_cast<double>(test.iterations);
   const double rate = test.seconds > 0 ? static_cast<double>(count) / test.seconds : 0;
-  if (std::tie(rate, share) > std::tie(finding.best_rate, finding.best_share))
+  if (std::tie(rate, share) > std::tie(finding.best_rate, finding.best_share)) {
     std::tie(finding.best_rate, finding.best_share, finding.best_test) = std::tuple(rate, share, test.title());
+  }
 }
 
 Finding finding_of(size_t index, const std::vector<Machine>& machines, std::span<const TestRecord> tests) {
@@ -114,8 +116,9 @@ void Profiler::add(const TestRecord& test) {
                                                   .is_folded = test.is_folded,
                                                   .placements = test.placements,
                                                   .character = test.character});
-  for (const Outcome& outcome : test.outcomes)
+  for (const Outcome& outcome : test.outcomes) {
     kept.outcomes.push_back({.count = outcome.count, .is_target = outcome.is_target, .needs = outcome.needs});
+  }
 }
 
 Profile Profiler::profile() const {
@@ -131,8 +134,9 @@ Profile Profiler::profile() const {
   }
   std::erase_if(profile.left, [&](const std::string& model) { return profile.ruled_out.contains(model); });
   if (profile.ruled_out.empty() &&
-      std::ranges::all_of(profile.findings, [](const Finding& it) { return it.answer == Answer::not_tested; }))
+      std::ranges::all_of(profile.findings, [](const Finding& it) { return it.answer == Answer::not_tested; })) {
     profile.findings.clear();
+  }
   return profile;
 }
 
@@ -144,8 +148,9 @@ std::string_view spell(Answer answer) {
 std::string details(const Finding& finding) {
   if (finding.answer == Answer::not_tested) return "no test of this run could show it";
   if (finding.answer == Answer::only_folded) return "its tests were folded, and need a CPU for each thread to show it";
-  if (finding.answer == Answer::not_seen)
+  if (finding.answer == Answer::not_seen) {
     return fmt::format("in {} runs of {}", rough(static_cast<double>(finding.runs)), counted(finding.tests, "test"));
+  }
   std::string text = fmt::format("{} times in {}, up to {} in {}", rough(static_cast<double>(finding.sightings)),
                                  counted(finding.tests, "test"),
                                  finding.best_rate > 0 ? rough(finding.best_rate) + " a second"
@@ -178,8 +183,9 @@ std::string as_text(const Profile& profile, Style style) {
     }
     const std::string head = fmt::format("{:18}  {:10}", finding.name, spell(finding.answer));
     std::string rest = printable(details(finding));
-    for (size_t at = 0; (at = rest.find("; ", at)) != std::string::npos;)
+    for (size_t at = 0; (at = rest.find("; ", at)) != std::string::npos;) {
       rest.replace(at, 2, "\n" + std::string(head.size() + 4, ' '));
+    }
     text += fmt::format("  {}  {}\n", finding.answer == Answer::seen ? style.bold(head) : head, rest);
   }
   if (!untested.empty()) text += fmt::format("  Not tested: {}\n", fmt::join(untested, ", "));

@@ -20,7 +20,7 @@ std::string TestRecord::title() const {
 }
 
 std::string TestRecord::key() const {
-  return (hash.empty() ? origin + name : hash) + (toolchain && dialect == "C" ? " " + toolchain->command() : "");
+  return (hash.empty() ? origin + name : hash) + " " + (toolchain && dialect == "C" ? toolchain->command() : "");
 }
 
 void SummaryRecord::add(const TestRecord& test) {

@@ -28,8 +28,9 @@ std::string each_record(const std::string& path, Detail detail, const std::funct
     file.clear();
     file.getline(block.data(), block.size());
     line.append(block.data(), static_cast<size_t>(file.gcount() - (file.good() ? 1 : 0)));
-    if (line.size() > longest_line)
+    if (line.size() > longest_line) {
       return fmt::format("{}:{}: the line is longer than the limit of {} MiB", path, number, longest_line >> 20U);
+    }
     if (file.fail() && !file.eof()) continue;
     if (line.starts_with("\xEF\xBB\xBF")) line.erase(0, 3);
     try {
@@ -39,8 +40,7 @@ std::string each_record(const std::string& path, Detail detail, const std::funct
     } catch (const std::runtime_error& error) {
       const bool was_cut_short =
           file.eof() && line.starts_with("{\"") && std::string_view(error.what()).ends_with("JSON object");
-      if (fault.empty() && !was_cut_short)
-        fault = fmt::format("{}:{}: not a record of weakspot: {}", path, number, error.what());
+      if (fault.empty() && !was_cut_short) fault = fmt::format("{}:{}: {}", path, number, error.what());
     }
     line.clear();
     ++number;
@@ -53,8 +53,9 @@ Run without_retried(Run run) {
   std::set<std::string> later;
   std::vector<bool> is_retried(run.tests.size());
   if (std::ranges::all_of(run.tests, &TestRecord::iterations)) return run;
-  for (size_t i = run.tests.size(); i-- > 0;)
+  for (size_t i = run.tests.size(); i-- > 0;) {
     is_retried[i] = !later.insert(run.tests[i].key()).second && run.tests[i].iterations == 0;
+  }
   std::vector<TestRecord> all = std::exchange(run.tests, {});
   run.summary = {.seconds = run.summary.seconds,
                  .asserts_claims = run.summary.asserts_claims,
@@ -63,6 +64,23 @@ Run without_retried(Run run) {
     if (!is_retried[i]) run.summary.add(run.tests.emplace_back(std::move(all[i])));
   }
   return run;
+}
+
+/// A fault ends it with an absence.
+Run read_all(const std::string& path, Detail detail) {
+  Run run;
+  const std::string fault = each_record(path, detail, [&](Record&& record) {
+    const auto* machine = std::get_if<MachineRecord>(&record);
+    if (machine != nullptr && !run.machine.host.empty() && machine->host != run.machine.host) {
+      throw std::runtime_error(fmt::format("the records of {} follow those of {}; keep a file for each host",
+                                           machine->host, run.machine.host));
+    }
+    run.add(std::move(record));
+    return true;
+  });
+  if (run.machine.host.empty()) run.machine.host = fs::path(path).stem();
+  if (!fault.empty()) run.add(AbsenceRecord{run.machine.host, Cause::damaged, fault});
+  return without_retried(std::move(run));
 }
 
 }  // namespace
@@ -87,12 +105,12 @@ void Run::add(Record record) {
 }
 
 Run read_run(const std::string& path, Detail detail) {
-  Run run;
-  const std::string fault =
-      each_record(path, detail, [&](Record&& record) { return run.add(std::move(record)), true; });
-  if (!fault.empty()) throw std::runtime_error(fault);
-  if (run.machine.host.empty()) run.machine.host = fs::path(path).stem();
-  return without_retried(std::move(run));
+  Run run = read_all(path, detail);
+  // A violation outweighs the damage around it.
+  if (run.absence && run.absence->cause == Cause::damaged && run.summary.exit() != Exit::violation) {
+    throw std::runtime_error(run.absence->reason);
+  }
+  return run;
 }
 
 std::map<std::string, std::string> host_files(const std::string& folder) {
@@ -112,15 +130,13 @@ std::map<std::string, std::string> host_files(const std::string& folder) {
 }
 
 Run read_host(const std::string& host, const std::string& path, Detail detail) {
-  Run run;
-  const std::string fault =
-      each_record(path, detail, [&](Record&& record) { return run.add(std::move(record)), true; });
-  if (!fault.empty()) run.add(AbsenceRecord{host, Cause::damaged, fault});
-  if (run.summary.was_interrupted && !run.absence)
+  Run run = read_all(path, detail);
+  if (run.summary.was_interrupted && !run.absence) {
     run.add(
         AbsenceRecord{host, run.tests.empty() ? Cause::cancelled : Cause::lost, "its file ends without a whole run"});
+  }
   run.machine.host = host;
-  return without_retried(std::move(run));
+  return run;
 }
 
 }  // namespace weakspot::reports

@@ -17,13 +17,15 @@ std::vector<std::string> target_evidence(const TestRecord& test) {
     lines.push_back(fmt::format("The target (*) was seen {}{}", times(seen), rate));
     return lines;
   }
-  lines.push_back(fmt::format("The target is {}, and was not seen in {} runs", name(test.target),
+  lines.push_back(fmt::format("The target {}was not seen in {} runs",
+                              test.model.empty() ? "" : fmt::format("is {}, and ", name(test.target)),
                               rough(static_cast<double>(test.iterations - test.filtered))));
   if (!test.controls) return lines;
   for (const auto& [change, iterations, seen] : *test.controls) {
-    if (seen > 0)
+    if (seen > 0) {
       lines.push_back(
           fmt::format("  with {}, seen {} in {} runs", change, times(seen), rough(static_cast<double>(iterations))));
+    }
   }
   if (test.controls->empty()) {
     lines.emplace_back("  no single weakening allows it, so there is no control; tuned for the variety of states");
@@ -43,8 +45,9 @@ std::string spell(const Placement& placement) {
 
 std::string spell(const Experiment& experiment) {
   const std::string runs = rough(static_cast<double>(experiment.iterations));
-  if (experiment.seen > 0)
+  if (experiment.seen > 0) {
     return fmt::format("{}: seen {} in {} runs", experiment.change, times(experiment.seen), runs);
+  }
   return experiment.change +
          (experiment.failure.empty() ? ": not seen in " + runs + " runs" : ": not tried, as " + experiment.failure);
 }
@@ -67,9 +70,10 @@ std::vector<std::string> evidence(const TestRecord& test) {
     const auto interest = [](const Outcome& it) { return std::tuple(it.verdict, it.is_target, it.repeat_seconds); };
     if (outcome.repeat_seconds && (rarest == nullptr || interest(outcome) > interest(*rarest))) rarest = &outcome;
   }
-  if (rarest != nullptr)
+  if (rarest != nullptr) {
     lines.push_back(fmt::format("To see {} again with 95% confidence, run for {}", rarest->state,
                                 duration(rarest->repeat_seconds.value_or(0))));
+  }
   return lines;
 }
 
@@ -109,9 +113,10 @@ std::string totals(const SummaryRecord& summary) {
     tests += summary.tests[i];
     const auto status = static_cast<Status>(i);
     const bool is_noun = status == Status::violation || status == Status::error;
-    if (summary.tests[i] > 0)
+    if (summary.tests[i] > 0) {
       counts.push_back(is_noun ? counted(summary.tests[i], name(status))
                                : fmt::format("{} {}", exact(summary.tests[i]), name(status)));
+    }
   }
   return fmt::format("{}, {} runs in {}{}{}", counted(tests, "test"), rough(static_cast<double>(summary.iterations)),
                      duration(summary.seconds), counts.empty() ? "" : ": ", fmt::join(counts, ", "));
@@ -119,15 +124,18 @@ std::string totals(const SummaryRecord& summary) {
 
 std::string conclusion(const SummaryRecord& summary) {
   const uint64_t violations = summary.with(Status::violation);
-  if (violations > 0)
+  if (violations > 0) {
     return fmt::format("{} showed a forbidden state{}.", counted(violations, "test"),
                        summary.was_interrupted ? ", and the run was interrupted" : "");
-  if (summary.exit() == Exit::violation)
+  }
+  if (summary.exit() == Exit::violation) {
     return fmt::format("{} did not hold.", counted(summary.broken_claims, "claim"));
+  }
   if (summary.exit() == Exit::passed) return "Nothing forbidden was seen.";
-  if (summary.iterations == 0)
+  if (summary.iterations == 0) {
     return summary.was_interrupted ? "Incomplete: the run was interrupted before anything ran."
                                    : "Incomplete: nothing ran.";
+  }
   return fmt::format("Incomplete: {}. Nothing forbidden was seen in the rest.",
                      summary.was_interrupted ? "the run was interrupted" : "not every test was judged");
 }

@@ -21,8 +21,9 @@ std::string badge(const TestRecord& test, Style style) {
 
 std::string heading(const TestRecord& test, Style style) {
   std::vector<std::string> context;
-  if (!test.dialect.empty())
+  if (!test.dialect.empty()) {
     context.push_back(printable(test.dialect + (test.model.empty() ? "" : " under " + test.model)));
+  }
   if (test.toolchain) context.push_back(printable(test.toolchain->command()));
   return fmt::format("{}: {}{}", style.bold(printable(test.title())), badge(test, style),
                      context.empty() ? "" : style.faint(fmt::format("  ({})", fmt::join(context, ", "))));
@@ -61,10 +62,12 @@ std::string table(const TestRecord& test, Style style) {
 
 std::string follow_up(const Triage& triage, Style style) {
   std::string text = "\n  " + style.bold("Triage: " + printable(triage.conclusion)) + "\n";
-  for (const Experiment& experiment : triage.experiments)
+  for (const Experiment& experiment : triage.experiments) {
     text += "    " + printable(spell(experiment), "      ") + "\n";
-  for (const auto& [thread, listing] : triage.instructions)
+  }
+  for (const auto& [thread, listing] : triage.instructions) {
     text += fmt::format("\n  P{} ran as:\n   {}\n", thread, printable(listing, "   "));
+  }
   for (const std::string& omission : triage.omissions) text += "  " + printable(omission, "    ") + "\n";
   return text + (triage.reproducer.empty() ? "" : "\n  Reproducer: " + printable(triage.reproducer));
 }
@@ -88,7 +91,7 @@ std::optional<Verdict> oddity(const TestRecord& test) {
 }  // namespace
 
 std::string TextReport::operator()(const MachineRecord& machine) const {
-  if (machine.cpus.empty()) return {};
+  if (machine.cpus.empty()) return style_.faint(printable("Results from " + machine.host)) + "\n\n";
   const std::string model = machine.cpu_model.empty() ? machine.architecture : machine.cpu_model;
   return style_.faint(printable(fmt::format(
              "weakspot {} on {}: {}, {}; seed {}", machine.version, machine.host, model,
@@ -116,8 +119,9 @@ std::string TextReport::operator()(const TestRecord& test) {
   }
   if (test.triage) text += follow_up(*test.triage, style_);
   const bool is_broken = test.claim == Claim::broken;
-  if ((test.status == Status::violation || is_broken) && !test.replay.empty())
+  if ((test.status == Status::violation || is_broken) && !test.replay.empty()) {
     text += "\n  Replay: " + style_.bold(printable(test.replay)) + "\n";
+  }
 
   if (test.status == Status::violation) {
     findings_.insert(findings_.begin(), head + (test.triage ? "  " + printable(test.triage->conclusion) : ""));

@@ -38,20 +38,23 @@ std::string share(uint64_t part, uint64_t whole) {
   return percent < 1 ? fmt::format("{:.2g}%", percent) : fmt::format("{:.1f}%", std::min(percent, 99.9));
 }
 
-std::string printable(std::string_view text, std::string_view indent) {
+std::string printable(std::string_view text, std::optional<std::string_view> indent) {
   std::string safe;
-  for (size_t i = 0; i < text.size(); ++i) {
-    const auto byte = static_cast<unsigned char>(text[i]);
-    // UTF-8 has a second range of controls, from U+0080 to U+009F.
-    const bool is_high_control = byte == 0xC2 && i + 1 < text.size() && static_cast<unsigned char>(text[i + 1]) < 0xA0;
-    if (byte == '\n') {
-      safe.append("\n").append(indent);
-    } else if (byte < ' ' || byte == 0x7F || is_high_control) {
-      safe += byte == '\t' ? ' ' : '?';
-      i += is_high_control ? 1 : 0;
+  while (!text.empty()) {
+    const auto is_within = [&](std::string_view first, std::string_view last) {
+      return text >= first && text.substr(0, last.size()) <= last;
+    };
+    // UTF-8 has a second range of controls, and two that turn the direction of writing round.
+    const size_t control = is_within({"\0", 1}, "\x1F") || text[0] == '\x7F'                                        ? 1
+                           : is_within("\xC2\x80", "\xC2\x9F")                                                      ? 2
+                           : is_within("\xE2\x80\xA8", "\xE2\x80\xAE") || is_within("\xE2\x81\xA6", "\xE2\x81\xA9") ? 3
+                                                                                                                    : 0;
+    if (text[0] == '\n' && indent) {
+      safe.append("\n").append(*indent);
     } else {
-      safe += text[i];
+      safe += control == 0 ? text[0] : text[0] == '\t' || text[0] == '\n' ? ' ' : '?';
     }
+    text.remove_prefix(std::clamp<size_t>(control, 1, text.size()));
   }
   return safe;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -21,7 +22,7 @@ std::string duration(double seconds);
 std::string share(uint64_t part, uint64_t whole);
 
 /// Names, descriptions and compiler messages come from outside. This keeps their control characters from reaching a
-/// terminal or a parser. Each new line is followed by `indent`.
-std::string printable(std::string_view text, std::string_view indent = "");
+/// terminal or a parser. With an `indent`, new lines are kept, and each is followed by that.
+std::string printable(std::string_view text, std::optional<std::string_view> indent = std::nullopt);
 
 }  // namespace weakspot::reports

@@ -31,6 +31,7 @@ need() {
   as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -y -o DPkg::Lock::Timeout=300 install --no-install-recommends "${missing[@]}" > /dev/null
 }
 
+# need_build_packages [PACKAGE...]
 need_build_packages() {
   local architecture
   architecture=$(dpkg --print-architecture 2> /dev/null) || true
@@ -60,5 +61,5 @@ build() {
 check() {
   local folder=$root/$1
   shift
-  ctest --test-dir "$folder" --output-on-failure --no-tests=error "$@"
+  ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure --no-tests=error "$@"
 }

@@ -25,8 +25,9 @@ Wave wave_of(const Machine& machine, Kind kind, size_t threads = 2) {
   std::map<int, const Placement*> owners;
   for (const Placement& placement : wave) {
     CHECK(std::set(placement.cpus.begin(), placement.cpus.end()).size() == placement.cpus.size());
-    for (const unsigned cpu : placement.cpus)
+    for (const unsigned cpu : placement.cpus) {
       CHECK(owners.try_emplace(find(machine, cpu).core, &placement).first->second == &placement);
+    }
   }
   return wave;
 }
@@ -102,8 +103,9 @@ TEST_CASE("whatever is offered has a placement, for any number of threads") {
   for (const char* description : {server, "pack:1 core:3 pu:1", "pack:3 core:1 pu:4", "core:1 pu:2"}) {
     const Machine machine = Machine::synthetic(description);
     for (const KindName& it : kind_names) {
-      for (size_t threads = 1; threads < 8 && offers(machine.cpus(), it.kind); ++threads)
+      for (size_t threads = 1; threads < 8 && offers(machine.cpus(), it.kind); ++threads) {
         CHECK_FALSE(wave_of(machine, it.kind, threads).empty());
+      }
     }
   }
 }
@@ -115,8 +117,9 @@ TEST_CASE("another machine's topology cannot be pinned to") {
 TEST_CASE("CPU lists are read and spelled") {
   CHECK(parse_cpu_list("8,0-2,1") == CpuList{0, 1, 2, 8});
   CHECK(spell({8, 0, 1, 2}) == "0-2,8");
-  for (const char* wrong : {"", "3-1", "a", "1,,2", "-1", "0-99999999999"})
+  for (const char* wrong : {"", "3-1", "a", "1,,2", "-1", "0-99999999999"}) {
     CHECK_THROWS_AS(parse_cpu_list(wrong), std::invalid_argument);
+  }
 }
 
 }  // namespace weakspot::affinity

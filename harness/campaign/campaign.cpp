@@ -9,6 +9,7 @@
 #include "harness/campaign/placing.h"
 #include "harness/campaign/replay.h"
 #include "harness/campaign/triage.h"
+#include "harness/text/error.h"
 
 namespace weakspot::campaign {
 namespace {
@@ -85,8 +86,9 @@ class Campaign {
       const auto [most, least] = budget.share(stopwatch_.deadline() - start, is_complete, queue);
       --(is_complete ? queue.complete : queue.incomplete);
       if (!is_over()) run_trial(*trial, {most}, least);
-      if (trial->counts.time == 0s && start > stopwatch_.deadline())
+      if (trial->counts.time == 0s && Clock::now() > stopwatch_.deadline()) {
         trial->refuse(reports::Status::skipped, "the budget ran out before its turn");
+      }
       if (trial->counts.time > 0s || trial->refusal) finish(*trial);
       budget.note_overrun(Clock::now() - start - most);
     }
@@ -113,6 +115,19 @@ class Campaign {
     };
     runner::run({test, trial.kernels, seed, {}, may_be_forbidden}, machine_, placing_.waves(test.threads.size(), seed),
                 quota, trial.counts, {should_stop});
+    if (!trial.counts.failure.empty()) keep_to_the_cpus_left();
+  }
+
+  /// A cpuset may have shrunk. If the placements asked for no longer fit, the tests to come fail to pin, and say so.
+  void keep_to_the_cpus_left() try {
+    const affinity::CpuList granted = affinity::Machine::detect().numbers();
+    affinity::CpuList left = machine_.numbers();
+    std::erase_if(left, [&](unsigned cpu) { return std::ranges::count(granted, cpu) == 0; });
+    if (left.empty()) return;
+    machine_.restrict_to(left);
+    placing_ = Placing(machine_, options_);
+  } catch (const UsageError&) {
+    return;
   }
 
   void show_progress(const Trial& trial, double of_trial) const {
@@ -126,8 +141,8 @@ class Campaign {
   void finish(Trial& trial) {
     if (trial.counts.runs() == 0 && trial.counts.failure.empty() && observer_.is_interrupted()) return;
     reports::TestRecord record = record_of(trial, stopwatch_.deadline());
-    if (trial.subject && !trial.subject->ruling.source.empty())
-      record.toolchain = recorded(plan_.toolchains[trial.toolchain]);
+    const bool was_ruled_on = trial.subject && !trial.subject->ruling.source.empty();
+    if (was_ruled_on) record.toolchain = recorded(plan_.toolchains[trial.toolchain]);
     if (!trial.refusal) record.replay = replay_command(record, plan_.reference_arguments, options_);
     if (record.status == reports::Status::violation && options_.triages) {
       // Under a budget, each violation may take a tenth of what is left.

@@ -78,7 +78,8 @@ TestRecord judged(const litmus::LogEntry& entry, const Tests& tests, verdict::Re
 
 reports::SummaryRecord import_log(const std::string& path, const Options& options, const Observer& observer) {
   verdict::Reference reference = verdict::Reference::of_model(options.model);
-  const std::vector<litmus::LogEntry> entries = litmus::read_log(read_source(path, litmus::max_log_bytes));
+  const std::vector<litmus::LogEntry> entries =
+      as_usage([&] { return litmus::read_log(read_source(path, litmus::max_log_bytes)); });
   Tests tests;
   for (catalogue::Selected& selected : catalogue::select(options.tests)) {
     const std::string name = selected.heading.name;
@@ -89,11 +90,11 @@ reports::SummaryRecord import_log(const std::string& path, const Options& option
   reports::MachineRecord machine = bare_record(options.command);
   machine.host = std::filesystem::path(path).filename();
   observer.record(machine);
-  observer.under_way();
   reports::SummaryRecord summary;
   for (const litmus::LogEntry& entry : entries) {
     if ((summary.was_interrupted = observer.is_interrupted())) break;
     const TestRecord record = judged(entry, tests, reference);
+    if (!record.hash.empty()) observer.under_way();
     summary.add(record);
     summary.seconds += record.seconds;
     observer.record(record);

@@ -30,8 +30,9 @@ class CpuInfo {
     std::ifstream file("/proc/cpuinfo");
     for (std::string line; std::getline(file, line);) {
       const size_t colon = line.find(':');
-      if (colon != std::string::npos)
+      if (colon != std::string::npos) {
         values_[std::string(trim(line.substr(0, colon)))].emplace(trim(line.substr(colon + 1)));
+      }
     }
   }
 
@@ -39,9 +40,10 @@ class CpuInfo {
   std::string operator[](const std::string& key) { return join({values_[key].begin(), values_[key].end()}, ", "); }
 
   std::string stepping() {
-    if (!(*this)["stepping"].empty())
+    if (!(*this)["stepping"].empty()) {
       return fmt::format("family {} model {} stepping {}", (*this)["cpu family"], (*this)["model"],
                          (*this)["stepping"]);
+    }
     if ((*this)["CPU part"].empty()) return (*this)["revision"];
     return fmt::format("implementer {} part {} variant {} revision {}", (*this)["CPU implementer"], (*this)["CPU part"],
                        (*this)["CPU variant"], (*this)["CPU revision"]);
@@ -77,8 +79,9 @@ void add_virtualization(reports::MachineRecord& record, CpuInfo& info) {
                       : signature.empty()       ? first_line("/sys/hypervisor/type")
                                                 : signature;
   if (const std::string vendor = first_line("/sys/class/dmi/id/sys_vendor");
-      record.hypervisor.empty() && vendor == "QEMU")
+      record.hypervisor.empty() && vendor == "QEMU") {
     record.hypervisor = vendor;
+  }
   if (record.hypervisor.empty() && info["platform"] == "pSeries") record.hypervisor = "PowerVM or KVM";
   if (signature == "TCGTCGTCGTCG") record.emulator = "QEMU", record.hypervisor.clear();
   // A user-mode emulator answers uname itself, but leaves /proc to the real kernel.

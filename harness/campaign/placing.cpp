@@ -16,8 +16,9 @@ affinity::Kind kind_named(const std::string& wanted, std::span<const affinity::C
     known.emplace_back(name);
     if (offers(cpus, kind)) offered.emplace_back(name);
   }
-  if (std::ranges::count(known, wanted) > 0)
+  if (std::ranges::count(known, wanted) > 0) {
     fail<UsageError>("these CPUs have no placement '{}'; they offer {}", wanted, join(offered, ", "));
+  }
   fail<UsageError>("there is no placement '{}'{} (the placements are {})", wanted, suggestion(wanted, known),
                    join(known, ", "));
 }
@@ -29,8 +30,9 @@ affinity::Machine restricted(affinity::Machine machine, const std::string& cpus)
     affinity::CpuList allowed = cpus.empty() ? machine.numbers() : affinity::parse_cpu_list(cpus);
     // A Slurm without a task plugin grants a number of CPUs, and leaves it to the job to keep to it.
     const char* granted = std::getenv("SLURM_CPUS_ON_NODE");
-    if (cpus.empty() && granted != nullptr)
+    if (cpus.empty() && granted != nullptr) {
       allowed.resize(std::clamp<size_t>(std::strtoull(granted, nullptr, 10), 1, allowed.size()));
+    }
     machine.restrict_to(allowed);
   } catch (const std::invalid_argument& error) {
     fail<UsageError>("--cpus: {}", error.what());

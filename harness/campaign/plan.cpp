@@ -23,8 +23,9 @@ void spread(Trial trial, Plan& plan) {
   if (test.architecture == litmus::Architecture::c) {
     for (; trial.toolchain < toolchains.size(); ++trial.toolchain) {
       Trial& copy = plan.trials.emplace_back(trial);
-      if (const std::string objection = toolchains[trial.toolchain].language->objection(test); !objection.empty())
+      if (const std::string objection = toolchains[trial.toolchain].language->objection(test); !objection.empty()) {
         copy.skip(objection);
+      }
     }
     return;
   }
@@ -75,8 +76,9 @@ void compile_controls(Plan& plan, const std::function<bool()>& should_stop) {
   std::vector<Order> orders;
   for (Trial& trial : plan.trials) {
     if (trial.refusal) continue;
-    for (const litmus::Weakened& control : trial.subject->controls)
+    for (const litmus::Weakened& control : trial.subject->controls) {
       orders.push_back({&trial, &control.test, control.change});
+    }
   }
   fulfil(orders, plan, should_stop, [](const Order& order, const kernel::Built& built) {
     if (!built.failure.empty()) return;
@@ -121,8 +123,9 @@ Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<kernel::To
 
 Plan plan_for_this_machine(const Options& options, const Stopwatch& stopwatch) {
   std::vector<catalogue::Selected> selected = catalogue::select(options.tests);
-  if (options.tests.empty())
+  if (options.tests.empty()) {
     std::erase_if(selected, [](const auto& it) { return it.test && !kernel::is_for_this_architecture(*it.test); });
+  }
   return make_plan(std::move(selected), toolchains_of(options, stopwatch), options, kernel::why_not_runnable,
                    stopwatch);
 }

@@ -15,8 +15,9 @@ std::string replay_command(const reports::TestRecord& record, const std::vector<
                            const Options& options) {
   const auto forbidden_on = [&](const reports::Placement& placement) {
     uint64_t count = 0;
-    for (size_t i = 0; i < placement.counts.size(); ++i)
+    for (size_t i = 0; i < placement.counts.size(); ++i) {
       count += record.outcomes[i].verdict == reports::Verdict::forbidden ? placement.counts[i] : 0;
+    }
     return count;
   };
   std::vector<std::string> words{options.command[0], "run",

@@ -27,7 +27,7 @@ std::string wrapped_lines(const std::string& text, std::string_view opening, std
 
 /// A backslash would carry a comment on into the next line.
 std::string as_comment(const std::string& text) {
-  std::string safe = reports::printable(text);
+  std::string safe = reports::printable(text, "");
   std::ranges::replace(safe, '\\', '/');
   return wrapped_lines(safe, "// ");
 }
@@ -85,8 +85,9 @@ Fields timing(const litmus::Test& test, const Scene& scene) {
                               {"stalls", to_string(its.stalls)}});
     width = std::max(width, kernel::result_registers(test, thread).size());
   }
-  for (const litmus::Location& location : test.locations)
+  for (const litmus::Location& location : test.locations) {
     stride = std::max(stride, (location.initial.size() * location.type.size() + 7) / 8 * 8);
+  }
   return {{"seats", seats},
           {"threads", to_string(test.threads.size())},
           {"locations", to_string(std::max<size_t>(test.locations.size(), 1))},
@@ -112,8 +113,9 @@ Fields bodies(const litmus::Test& test, const kernel::Toolchain& toolchain, cons
             {"source", wrapped_lines(source, "//> ")},
             {"declares", true}};
   }
-  if (&language != &kernel::assembly_language)
+  if (&language != &kernel::assembly_language) {
     return {{"commands", "//   " + compile + link + "\n"}, {"source", source}};
+  }
   std::string escaped;
   for (const char c : source + "\t.text\n") escaped += c == '"' || c == '\\' ? std::string{'\\', c} : std::string{c};
   return {{"commands", "//   " + compile + " -O2" + link + "\n"},
@@ -147,8 +149,9 @@ std::string save_reproducer(const litmus::Test& test, const std::string& model, 
                                host.kernel, host.architecture))}});
 
   const std::filesystem::path cache = kernel::Cache::default_folder();
-  if (folder.empty() && cache.empty())
+  if (folder.empty() && cache.empty()) {
     fail("there is no home to keep a reproducer in; name a folder with --reproducers");
+  }
   const std::filesystem::path path = (folder.empty() ? cache / "reproducers" : std::filesystem::path(folder)) / name;
   std::filesystem::create_directories(path.parent_path());
   write_file(path, kernel::render("reproducer.c.mustache", fields));

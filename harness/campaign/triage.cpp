@@ -60,8 +60,9 @@ class Investigation {
     evidence.is_assembly = test_.architecture != litmus::Architecture::c;
     evidence.permissive_model = permissive_model();
     if (evidence.again == Rerun::seen && evidence.permissive_model.empty()) {
-      if (const auto other = other_cpus())
+      if (const auto other = other_cpus()) {
         evidence.elsewhere = rerun("on CPUs " + affinity::spell(other->cpus), {trial_.kernels[0]}, *other);
+      }
       if (!evidence.is_assembly) vary_the_compiler(evidence);
     }
     std::tie(triage_.blame, triage_.conclusion) = conclude(evidence);
@@ -70,22 +71,25 @@ class Investigation {
 
  private:
   void vary_the_compiler(verdict::Evidence& evidence) {
-    if (!toolchain_.flags.ends_with("-O0"))
+    if (!toolchain_.flags.ends_with("-O0")) {
       evidence.unoptimized =
           rebuilt("at -O0", kernel::identify(toolchain_.compiler, toolchain_.flags + " -O0", should_stop_));
+    }
     const kernel::Toolchain usual = kernel::identify(kernel::default_compiler(), "", should_stop_);
     bool has_other = false;
     for (const Trial& sibling : plan_.trials) {
-      if (sibling.subject != trial_.subject || sibling.kernels.empty() || sibling.toolchain == trial_.toolchain)
+      if (sibling.subject != trial_.subject || sibling.kernels.empty() || sibling.toolchain == trial_.toolchain) {
         continue;
+      }
       const kernel::Toolchain& other = plan_.toolchains[sibling.toolchain];
       if (other.flags.ends_with("-O0") && evidence.unoptimized != Rerun::untried) continue;
       has_other |= other.compiler != toolchain_.compiler;
       evidence.other_compilers.push_back(rerun("with " + title_of(other), {sibling.kernels[0]}, scene_.placement));
     }
     // A run with one compiler can still have the system's as a witness, if that makes other code.
-    if (!has_other && !is_same_compiler(usual, toolchain_))
+    if (!has_other && !is_same_compiler(usual, toolchain_)) {
       evidence.other_compilers.push_back(rebuilt("with " + title_of(usual), usual));
+    }
   }
 
   Rerun rebuilt(const std::string& change, const kernel::Toolchain& toolchain) {
@@ -102,8 +106,9 @@ class Investigation {
     runner::Counts counts{.best = scene_.first.setting};
     const auto has_shown = [&] {
       experiment.seen = 0;
-      for (const litmus::State& state : scene_.states)
+      for (const litmus::State& state : scene_.states) {
         experiment.seen += counts.states.contains(state) ? counts.states[state] : 0;
+      }
       return experiment.seen > 0;
     };
     const auto time = std::chrono::duration_cast<Clock::duration>(std::clamp(needed_, shortest_rerun, longest_rerun));
@@ -121,8 +126,9 @@ class Investigation {
   [[nodiscard]] std::optional<affinity::Placement> other_cpus() const {
     std::vector<affinity::Cpu> free = machine_.cpus();
     for (const affinity::Cpu& cpu : machine_.cpus()) {
-      if (std::ranges::count(scene_.placement.cpus, cpu.number) > 0)
+      if (std::ranges::count(scene_.placement.cpus, cpu.number) > 0) {
         std::erase_if(free, [&](const affinity::Cpu& it) { return it.core == cpu.core; });
+      }
     }
     const size_t width = scene_.placement.cpus.size();
     if (free.size() < width || !offers(free, scene_.placement.kind)) return std::nullopt;
@@ -158,12 +164,15 @@ std::set<int> offending_threads(const reports::TestRecord& record) {
   std::set<int> threads;
   for (const reports::Outcome& outcome : record.outcomes) {
     if (!outcome.explanation) continue;
-    for (const reports::Diagram::Edge& edge : outcome.explanation->cycle)
+    for (const reports::Diagram::Edge& edge : outcome.explanation->cycle) {
       threads.insert(outcome.explanation->events[edge.from].thread);
+    }
   }
   threads.erase(reports::Diagram::Event::initial);
-  for (int thread = 0, count = threads.empty() ? static_cast<int>(record.threads.size()) : 0; thread < count; ++thread)
+  for (int thread = 0, count = threads.empty() ? static_cast<int>(record.threads.size()) : 0; thread < count;
+       ++thread) {
     threads.insert(thread);
+  }
   return threads;
 }
 

@@ -61,8 +61,9 @@ bool ViolationWatch::has_seen_one() {
   if (judged_.size() == trial_.counts.states.size()) return has_seen_one_;
   const Subject& subject = *trial_.subject;
   for (const auto& [state, count] : trial_.counts.states) {
-    if (judged_.insert(state).second)
+    if (judged_.insert(state).second) {
       has_seen_one_ |= verdict_of(subject.test, subject.ruling, state) == model::Verdict::forbidden;
+    }
   }
   return has_seen_one_;
 }
@@ -74,8 +75,9 @@ reports::TestRecord record_of(const Trial& trial, model::Deadline deadline) {
   // Controls stop once the target itself shows.
   if (record.targets_seen() > 0 || (!subject.has_no_controls && trial.counts.controls.empty())) return record;
   auto& controls = record.controls.emplace();
-  for (const auto& [runs, targets] : trial.counts.controls)
+  for (const auto& [runs, targets] : trial.counts.controls) {
     controls.push_back({trial.control_changes[controls.size()], runs, targets});
+  }
   return record;
 }
 

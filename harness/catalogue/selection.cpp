@@ -74,12 +74,14 @@ class Selector {
     for (fs::directory_iterator at(path, failure); at != fs::directory_iterator(); at.increment(failure)) {
       const std::string name = lower(at->path().filename().string());
       std::error_code ignored;
-      if (!name.starts_with('.') && (name.ends_with(".litmus") || at->is_directory(ignored)))
+      if (!name.starts_with('.') && (name.ends_with(".litmus") || at->is_directory(ignored))) {
         members.push_back(at->path());
+      }
     }
-    if (failure)
+    if (failure) {
       selected.push_back(
           {.origin = path, .failure = fmt::format("cannot read {}: {}", path.string(), failure.message())});
+    }
     std::ranges::sort(members);
     for (const fs::path& member : members) add_path(member);
   }
@@ -91,8 +93,9 @@ class Selector {
     for (const std::string& text : split(read_source(path).text, '\n')) {
       const std::string line(trim(text));
       ++number;
-      if (!line.empty() && !line.starts_with('#'))
+      if (!line.empty() && !line.starts_with('#')) {
         add(line, path.parent_path(), fmt::format("{}:{}: ", path.string(), number));
+      }
     }
   }
 

@@ -29,8 +29,9 @@ std::vector<verdict::Ruling> rulings_on(const litmus::Test& test, bool is_built_
 
 Exit print_answers(const std::vector<std::string>& tests, const std::string& models, const std::string& format) {
   std::vector<verdict::Reference> references;
-  for (const std::string& name : models.empty() ? std::vector{models} : split(models, ','))
+  for (const std::string& name : models.empty() ? std::vector{models} : split(models, ',')) {
     references.push_back(verdict::Reference::of_model(name));
+  }
   if (format == "herd7" && references.size() > 1) fail<UsageError>("the herd7 format takes one model");
   bool is_whole = true;
   bool has_answered = false;

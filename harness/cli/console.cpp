@@ -38,8 +38,9 @@ bool flush_output() {
 bool check_output() {
   if (flush_output()) return true;
   // A reader that has had enough, such as head, is no news.
-  if (output_error() != EPIPE)
+  if (output_error() != EPIPE) {
     complain("cannot write to standard output: " + std::generic_category().message(output_error()));
+  }
   return false;
 }
 

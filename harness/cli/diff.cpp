@@ -21,11 +21,14 @@ Action diff_command(CLI::App& app) {
 
   return [paths](const auto&) {
     const auto& [before, after] = *paths;
-    if (std::filesystem::is_directory(before) != std::filesystem::is_directory(after))
+    if (std::filesystem::is_directory(before) != std::filesystem::is_directory(after)) {
       fail<UsageError>("diff takes two files or two folders");
+    }
     const reports::Difference difference = reports::diff(before, after);
     print(as_text(difference, output_style()));
-    return difference.regressions() > 0 ? Exit::violation : Exit::passed;
+    if (difference.regressions() > 0) return Exit::violation;
+    if (!difference.has_results) fail("{} has no results to compare", after);
+    return Exit::passed;
   };
 }
 

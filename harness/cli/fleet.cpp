@@ -39,8 +39,9 @@ Action fleet_command(CLI::App& app) {
   add_parsed(app, "--seed", given->seed, parse_number, "NUMBER", "For every node (default: a new one)");
 
   return [given](const auto&) {
-    if ((given->partition + given->node_list + given->node_set).empty())
+    if ((given->partition + given->node_list + given->node_set).empty()) {
       fail<UsageError>("fleet needs --partition, --nodes or --ssh");
+    }
     const auto launcher = given->node_set.empty() ? fleet::on_slurm(given->partition, given->node_list, given->options)
                                                   : fleet::over_ssh(given->node_set, given->options);
     catch_interruptions();

@@ -18,9 +18,10 @@ std::set<generator::Kind> parse_kinds(std::string_view option, std::string_view 
   std::set<generator::Kind> kinds;
   for (const std::string& name : split(text, ',')) {
     const auto found = std::ranges::find(names, name);
-    if (found == names.end())
+    if (found == names.end()) {
       fail<UsageError>("{}: there is no kind '{}'{} (the kinds are {})", option, name, suggestion(name, names),
                        join(names, ", "));
+    }
     kinds.insert(static_cast<generator::Kind>(found - names.begin()));
   }
   return kinds;
@@ -31,8 +32,9 @@ void write_family(const generator::Shape& shape, const generator::Choices& choic
   reports::ProgressBar bar;
   const generator::Family family = family_of(shape, choices, [&](double done) { bar.show(done, shape.name); });
   std::filesystem::create_directories(folder);
-  for (const generator::Variant& variant : family.members)
+  for (const generator::Variant& variant : family.members) {
     write_file(folder / (name_of(shape, variant) + ".litmus"), text_of(shape, variant));
+  }
   bar.clear();
   print(fmt::format("{}: {}{}\n", shape.name, reports::counted(family.members.size(), "test"),
                     family.is_sample ? ", a sample of a larger family; see --limit and --updates" : ""));
@@ -63,12 +65,14 @@ Action generate_command(CLI::App& app) {
 
   return [given](const auto&) {
     const model::Model model = as_usage([&] { return model::load_model(given->model); });
-    if (model.architecture.value_or(litmus::Architecture::c) != litmus::Architecture::c)
+    if (model.architecture.value_or(litmus::Architecture::c) != litmus::Architecture::c) {
       fail<UsageError>("{} is no model for C", model.name);
+    }
     given->just_forbidden_by = given->is_just_forbidden ? &model : nullptr;
     std::vector<generator::Shape> shapes;
-    for (const std::string& name : given->shapes.empty() ? generator::shape_names() : given->shapes)
+    for (const std::string& name : given->shapes.empty() ? generator::shape_names() : given->shapes) {
       shapes.push_back(generator::shape_named(name));
+    }
     for (const generator::Shape& shape : shapes) write_family(shape, *given, given->folder);
     return Exit::passed;
   };

@@ -18,7 +18,7 @@ Action list_command(CLI::App& app) {
     Exit exit = Exit::passed;
     for (const catalogue::Selected& selected : all) {
       if (selected.test) {
-        print(reports::printable(fmt::format("{:{}}  {}\n", selected.origin, width, selected.test->description)));
+        print(reports::printable(fmt::format("{:{}}  {}", selected.origin, width, selected.test->description)) + "\n");
       } else {
         complain(selected.failure);
         exit = Exit::incomplete;

@@ -1,5 +1,6 @@
 // Picks the subcommand, and turns whatever goes wrong into a message and an exit code.
 #include <csignal>
+#include <filesystem>
 
 #include "harness/campaign/machine_record.h"
 #include "harness/cli/command.h"
@@ -51,6 +52,30 @@ void check_spelling(const CLI::App& app, const std::vector<std::string>& words) 
   }
 }
 
+/// An unset shell variable or a slip of the hand must not cost a file.
+void check_outputs(const CLI::App& command) {
+  namespace fs = std::filesystem;
+  std::vector<std::pair<std::string, fs::path>> outputs;
+  std::multiset<fs::path> named;
+  for (const CLI::Option* option : command.get_options()) {
+    for (const std::string& value : option->results()) {
+      const std::string name = option->get_name();
+      if (value.empty() && name != "--cflags") fail<UsageError>("{} is empty", name);
+      std::error_code none;
+      const fs::path path =
+          fs::weakly_canonical(fs::absolute(value.substr(value.starts_with('@') ? 1 : 0), none), none);
+      const bool is_output = name == "--out" || name == "--report";
+      if (is_output && !fs::is_directory(path, none) && !path.empty()) outputs.emplace_back(name, path);
+      if (is_output || fs::is_regular_file(path, none)) named.insert(path);
+    }
+  }
+  for (const auto& [name, path] : outputs) {
+    if (named.count(path) > 1 || path.extension() == ".litmus") {
+      fail<UsageError>("{} would overwrite {}", name, path.string());
+    }
+  }
+}
+
 Exit dispatch(const std::vector<std::string>& words) {
   CLI::App app("weakspot runs litmus tests on real cores, and judges what it sees against a memory model.", "weakspot");
   app.set_version_flag("--version", "weakspot " + campaign::version());
@@ -71,6 +96,7 @@ Exit dispatch(const std::vector<std::string>& words) {
   } catch (const CLI::ParseError& error) {
     fail<UsageError>("{}", error.what());
   }
+  check_outputs(*app.get_subcommands()[0]);
   const Exit exit = actions.at(app.get_subcommands()[0]->get_name())(words);
   return check_output() ? exit : worse(exit, Exit::incomplete);
 }

@@ -25,9 +25,10 @@ Action pack_command(CLI::App& app) {
         *given, {.progress = [&](double done, const std::string& activity) { bar.show(done, activity); }});
     bar.clear();
     write_file(given->out, packed.bytes);
-    for (const auto& [architecture, tests] : packed.tests)
+    for (const auto& [architecture, tests] : packed.tests) {
       print(reports::printable(given->out) + ": " + reports::counted(tests, "test") + " for " +
             std::string(name(architecture)) + "\n");
+    }
     return Exit::passed;
   };
 }

@@ -36,16 +36,18 @@ std::chrono::nanoseconds parse_duration(std::string_view option, std::string_vie
 uint64_t parse_count(std::string_view option, std::string_view text) {
   std::string_view rest = text;
   const double count = take_quantity(rest, {{"", 1}, {"k", 1e3}, {"m", 1e6}, {"g", 1e9}, {"t", 1e12}});
-  if (rest.empty() && count >= 1 && count <= 1e15 && std::abs(count - std::round(count)) < 1e-3)
+  if (rest.empty() && count >= 1 && count <= 1e15 && std::abs(count - std::round(count)) < 1e-3) {
     return std::llround(count);
+  }
   fail<UsageError>("{}: '{}' is not a count above 0, such as 5000, 100k or 10M", option, text);
 }
 
 uint64_t parse_number(std::string_view option, std::string_view text) {
   uint64_t seed = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), seed);
-  if (error != std::errc() || end != text.data() + text.size())
+  if (error != std::errc() || end != text.data() + text.size()) {
     fail<UsageError>("{}: '{}' is not a whole number from 0 to 2^64 - 1", option, text);
+  }
   return seed;
 }
 

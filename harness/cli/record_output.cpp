@@ -26,8 +26,9 @@ std::string in_litmus7_log(const reports::Record& record) {
 
 /// Before the run, and not after hours of it.
 void check_report_path(const std::string& path) {
-  if (reports::format_of_file(path) == nullptr)
+  if (reports::format_of_file(path) == nullptr) {
     fail<UsageError>("--report: {} ends in none of .html, .xml, .csv and .txt", path);
+  }
   const std::filesystem::path folder = std::filesystem::absolute(path).parent_path();
   if (access(folder.c_str(), W_OK) != 0) fail("cannot write {}: {}", path, system_reason());
 }
@@ -53,16 +54,21 @@ reports::Exit with_record_output(const Outputs& outputs,
     flush_output();
   };
   const bool has_only_standard_output = outputs.results.empty() && outputs.reports.empty();
-  reports::Exit exit =
-      work({
-               .record = record,
-               .under_way = [&] { file ? file->commit() : void(); },
-               .progress = [&](double done, const std::string& activity) { bar.show(done, activity); },
-               .is_interrupted = [&] { return is_interrupted() || (has_only_standard_output && has_lost_reader()); },
-           })
-          .exit();
+  bool is_under_way = false;
+  const auto under_way = [&] {
+    is_under_way = true;
+    if (file) file->commit();
+  };
+  const campaign::Observer observer{
+      record, under_way, [&](double done, const std::string& activity) { bar.show(done, activity); },
+      [&] { return is_interrupted() || (has_only_standard_output && has_lost_reader()); }};
+  reports::Exit exit = work(observer).exit();
   for (const std::string& path : outputs.reports) {
-    exit = worse(exit, save(path, reports::format_of_file(path)->of_runs([&](const auto& take) { take(run); }, {})));
+    if (!is_under_way && std::filesystem::exists(path)) {
+      complain("no test ran, so " + path + " still holds its earlier report");
+    } else {
+      exit = worse(exit, save(path, reports::format_of_file(path)->of_runs([&](const auto& take) { take(run); }, {})));
+    }
   }
   if (!file || file->failure().empty()) return exit;
   complain(file->failure());

@@ -1,5 +1,3 @@
-#include <filesystem>
-
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
 #include "harness/text/error.h"
@@ -24,11 +22,11 @@ Action report_command(CLI::App& app) {
       ->type_name("FILE");
 
   return [given, chosen](const auto&) {
-    for (const std::string& path : given->results) {
-      if (std::error_code none; std::filesystem::equivalent(path, given->out, none))
-        fail<UsageError>("--out would overwrite the results in {}", path);
-    }
     const reports::Format* format = chosen->empty() ? reports::format_of_file(given->out) : nullptr;
+    if (given->out.ends_with(".jsonl") || (chosen->empty() && format == nullptr && !given->out.empty())) {
+      fail<UsageError>("--out: {} is no name for a report; end it in .html, .xml, .csv or .txt, or give --format",
+                       given->out);
+    }
     if (format == nullptr) format = &*std::ranges::find(reports::formats(), given->format, &reports::Format::name);
     const auto [text, exit] =
         make_report(given->results, *format, given->out.empty() ? output_style() : reports::Style());

@@ -25,7 +25,7 @@ void show(const litmus::Test& test, const kernel::Toolchain& toolchain) {
   for (size_t thread = 0;
        const std::string& listing : disassemble(built.kernel, test.threads.size(), toolchain, [] { return false; })) {
     heading(fmt::format("P{} from {} ({})", thread++, shell_line(toolchain.command(language)), toolchain.version));
-    print(reports::printable(listing) + "\n\n");
+    print(reports::printable(listing, "") + "\n\n");
   }
 }
 
@@ -41,6 +41,9 @@ Action show_command(CLI::App& app) {
 
   return [given](const auto&) {
     const litmus::Test test = catalogue::select_one(given->test);
+    if (given->compilers.empty() && !kernel::is_for_this_architecture(test)) {
+      fail("{}; name a cross compiler with --cc", kernel::why_not_runnable(test));
+    }
     const campaign::Observer nobody;
     for (const kernel::Toolchain& toolchain : toolchains_of(*given, {std::nullopt, nobody})) show(test, toolchain);
     return Exit::passed;

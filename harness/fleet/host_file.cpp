@@ -64,15 +64,17 @@ void HostFile::take(std::string_view line) {
     machine->host = host_;  // the fleet's name for it, whatever it calls itself
     return append(as_json(*record));
   }
-  if (const auto* summary = std::get_if<reports::SummaryRecord>(&*record))
+  if (const auto* summary = std::get_if<reports::SummaryRecord>(&*record)) {
     is_whole_ = !summary->was_interrupted && !is_damaged_;
+  }
   append(std::string(line) + "\n");
 }
 
 void HostFile::close(reports::Cause cause, const std::string& reason) {
-  if (!is_whole_)
+  if (!is_whole_) {
     append(as_json(reports::AbsenceRecord{
         host_, cause, is_damaged_ && reason.empty() ? "it sent a record that cannot be read" : reason}));
+  }
 }
 
 void HostFile::append(std::string_view text) const {

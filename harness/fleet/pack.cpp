@@ -38,8 +38,9 @@ Architecture target_of(const kernel::Toolchain& toolchain) {
   std::memcpy(&header, built.kernel.library->data(), std::min(sizeof header, built.kernel.library->size()));
   const std::map<int, Architecture> known{
       {EM_X86_64, Architecture::x86}, {EM_AARCH64, Architecture::aarch64}, {EM_PPC64, Architecture::power}};
-  if (header.e_ident[EI_CLASS] != ELFCLASS64 || !known.contains(header.e_machine))
+  if (header.e_ident[EI_CLASS] != ELFCLASS64 || !known.contains(header.e_machine)) {
     fail("'{}' builds for none of x86-64, AArch64 and ppc64le", toolchain.compiler);
+  }
   return known.at(header.e_machine);
 }
 
@@ -74,8 +75,9 @@ json encode(const Plan& plan) {
   std::map<std::string_view, size_t> libraries;
   const Subject* last = nullptr;
   for (const Trial& trial : plan.trials) {
-    if (std::exchange(last, trial.subject.get()) != trial.subject.get())
+    if (std::exchange(last, trial.subject.get()) != trial.subject.get()) {
       pack["tests"].push_back(encode(*trial.subject));
+    }
     json kernels;
     for (const auto& [library, symbol] : trial.kernels) {
       const auto [entry, is_new] = libraries.try_emplace(*library, libraries.size());
@@ -100,8 +102,9 @@ auto with_contents(const std::string& path, const auto& use) {
          pack_version);
   }
   const std::string_view body = std::string_view(bytes).substr(second + 1);
-  if (digest(body) != bytes.substr(first + 1, second - first - 1))
+  if (digest(body) != bytes.substr(first + 1, second - first - 1)) {
     fail("the pack {} is damaged: its checksum does not match; copy or make it again", path);
+  }
   try {
     return use(json::from_cbor(body));
   } catch (const json::exception& error) {
@@ -131,9 +134,10 @@ class Unpacker {
       fail("the pack is for {}, and this machine is {}; make it again with a --cc for each",
            join({architectures.begin(), architectures.end()}, " and "), name(kernel::host_architecture));
     }
-    for (const json& library : pack.at("libraries"))
+    for (const json& library : pack.at("libraries")) {
       libraries_.push_back(
           std::make_shared<const std::string>(library.get_binary().begin(), library.get_binary().end()));
+    }
     for (const json& test : pack.at("tests")) add(test);
   }
 
@@ -174,14 +178,17 @@ class Unpacker {
       const std::optional<size_t> toolchain = numbers_.at(it.at("toolchain"));
       if (!toolchain || !obstacle.empty()) continue;
       Trial& trial = plan.trials.emplace_back(Trial{subject, *toolchain, {}, it.at("controls")});
-      for (const json& kernel : it.at("kernels"))
+      for (const json& kernel : it.at("kernels")) {
         trial.kernels.push_back({libraries_.at(kernel.at("library")), kernel.at("symbol")});
-      if (trial.kernels.size() != trial.control_changes.size() + 1)
+      }
+      if (trial.kernels.size() != trial.control_changes.size() + 1) {
         fail("the pack is damaged: {} lacks a kernel", subject->test.name);
+      }
     }
-    if (plan.trials.size() == before)
+    if (plan.trials.size() == before) {
       plan.trials.emplace_back(Trial{subject})
           .skip(obstacle.empty() ? "the pack has no code of it for this machine" : obstacle);
+    }
   }
 
   std::vector<std::optional<size_t>> numbers_;  ///< in the plan, of each of the pack's toolchains
@@ -206,11 +213,15 @@ Packed make_pack(const campaign::Options& options, const campaign::Observer& obs
   std::map<Architecture, std::set<const Subject*>> tests;
   for (const Trial& trial : plan.trials) {
     if (!trial.refusal) tests[toolchains[trial.toolchain].architecture].insert(trial.subject.get());
-    if (trial.refusal && trial.refusal->applies)
+    if (trial.refusal && trial.refusal->applies) {
       faults.push_back(trial.refusal->title() + ": " + trial.refusal->reason);
+    }
   }
-  if (!faults.empty() || tests.empty())
-    fail("no pack was written:\n{}", faults.empty() ? "none of the tests applies" : join(faults, "\n"));
+  if (!faults.empty() || tests.empty()) {
+    fail("no pack was written:\n{}",
+         faults.empty() ? "none of the tests fits the model and the compilers; assembly needs a --cc for its machine"
+                        : join(faults, "\n"));
+  }
   std::erase_if(plan.trials, [](const Trial& trial) { return trial.refusal.has_value(); });
   std::string body;
   json::to_cbor(encode(plan), body);

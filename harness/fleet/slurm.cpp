@@ -30,15 +30,17 @@ class Slurm : public Launcher {
     if (!node_list_.empty()) {
       query.push_back("--nodes=" + node_list_);
       // sinfo passes over a name that it does not know.
-      for (const std::string& name : split(kernel::output_of({"scontrol", "show", "hostnames", node_list_}), '\n'))
+      for (const std::string& name : split(kernel::output_of({"scontrol", "show", "hostnames", node_list_}), '\n')) {
         why_down[name] = "Slurm has no such node";
+      }
     }
     for (const std::string& line : split(kernel::output_of(query), '\n')) {
       const std::vector<std::string> fields = split(line, '|');
       if (fields.size() < 4) continue;
       const bool is_default = fields[1].ends_with('*');
-      if (is_default || !partitions_.contains(fields[0]))
+      if (is_default || !partitions_.contains(fields[0])) {
         partitions_[fields[0]] = fields[1].substr(0, fields[1].size() - (is_default ? 1 : 0));
+      }
       const bool is_down =
           has_any(fields[2], {"down", "drain", "fail", "future", "inval", "*"}) && !has_any(fields[2], {"power"});
       why_down[fields[0]] = is_down ? fmt::format("Slurm has it as {} ({})", fields[2], fields[3]) : "";
@@ -75,8 +77,9 @@ class Slurm : public Launcher {
     for (char** variable = environ; *variable != nullptr; ++variable) inherited.push_back(split(*variable, '=').at(0));
     for (const std::string& name : inherited) {
       if (std::ranges::count(inherited, "SLURM_JOB_ID") > 0 && name.starts_with("SLURM_") &&
-          !name.starts_with("SLURM_CONF"))
+          !name.starts_with("SLURM_CONF")) {
         unsetenv(name.c_str());
+      }
     }
     return all;
   }
@@ -85,8 +88,9 @@ class Slurm : public Launcher {
 
   [[nodiscard]] reports::Cause cause_of(const std::string& complaints) const override {
     if (has_any(complaints,
-                {"not available (down", "Communication connection failure", "Node failure", "node failure"}))
+                {"not available (down", "Communication connection failure", "Node failure", "node failure"})) {
       return reports::Cause::down;
+    }
     return complaints.empty() ||
                    has_any(complaints, {"nodes are busy", "Immediate execution impossible", "began after the deadline"})
                ? reports::Cause::busy

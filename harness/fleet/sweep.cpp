@@ -33,8 +33,9 @@ class FolderLock {
   explicit FolderLock(const std::string& folder) {
     std::filesystem::create_directories(folder);
     file_ = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
-    if (flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    if (flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
       close(file_), fail("another sweep is writing to {}", folder);
+    }
   }
   FolderLock(const FolderLock&) = delete;
   FolderLock& operator=(const FolderLock&) = delete;
@@ -148,8 +149,9 @@ class Sweeper {
     for (const std::string& line : split(std::string_view(command.unread).substr(0, whole), '\n')) {
       const size_t start = command.launch.labels_lines ? line.find(": {") : 0;
       const auto file = files_.find(command.launch.labels_lines ? line.substr(0, start) : command.launch.nodes[0]);
-      if (file != files_.end() && start != std::string::npos)
+      if (file != files_.end() && start != std::string::npos) {
         file->second.take(std::string_view(line).substr(start == 0 ? 0 : start + 2));
+      }
     }
     command.unread.erase(0, whole);
     return is_open;

@@ -24,8 +24,9 @@ void add_skeletons(const Shape& shape, const Choices& choices, Variant& begun, s
       static_cast<size_t>(std::ranges::count_if(begun, [](Step step) { return step.kind != Kind::basic; }));
   for (const Step step : steps_for(shape, slots[begun.size()])) {
     if (step.kind != Kind::basic &&
-        (updates == choices.most_updates || !choices.kinds.contains(step.kind) || !fits_after(shape, begun, step)))
+        (updates == choices.most_updates || !choices.kinds.contains(step.kind) || !fits_after(shape, begun, step))) {
       continue;
+    }
     begun.push_back(step);
     add_skeletons(shape, choices, begun, all);
     begun.pop_back();
@@ -43,8 +44,9 @@ class Orderings {
   /// The last has every order at its strongest.
   Variant operator[](size_t number) const {
     Variant variant = skeleton_;
-    for (size_t i = 0; i < variant.size(); number /= orders[i++].size())
+    for (size_t i = 0; i < variant.size(); number /= orders[i++].size()) {
       variant[i].order = orders[i][number % orders[i].size()];
+    }
     return variant;
   }
 
@@ -112,8 +114,9 @@ class Frontier {
       for (auto order = orderings_.orders[i].rbegin(); order != orderings_.orders[i].rend(); ++order) {
         const auto covers = [&](Order bound) { return generator::is_within(*order, bound); };
         if (!covers(upper[i].order) || generator::is_within(found[i].order, *order) ||
-            std::ranges::any_of(tried, covers))
+            std::ranges::any_of(tried, covers)) {
           continue;
+        }
         Variant below = upper;
         below[i].order = tried.emplace_back(*order);
         explore(below);
@@ -132,8 +135,9 @@ class Frontier {
 std::set<Variant> every_ordering(const Shape& shape, const std::vector<Variant>& skeletons, size_t limit,
                                  std::mt19937_64& random) {
   std::vector<size_t> ends;
-  for (const Variant& skeleton : skeletons)
+  for (const Variant& skeleton : skeletons) {
     ends.push_back((ends.empty() ? 0 : ends.back()) + Orderings(shape, skeleton).count);
+  }
   std::set<Variant> members;
   if (ends.back() / 4 <= limit) {
     for (const Variant& skeleton : skeletons) {
@@ -166,8 +170,9 @@ Family family_of(const Shape& shape, const Choices& choices, const std::function
     for (size_t i = 0; i < skeletons.size() && members.size() <= choices.limit; ++i) {
       progress(std::max(static_cast<double>(i) / static_cast<double>(skeletons.size()),
                         static_cast<double>(members.size()) / static_cast<double>(choices.limit)));
-      for (const Variant& variant : Frontier(shape, skeletons[i], *choices.just_forbidden_by).weakest)
+      for (const Variant& variant : Frontier(shape, skeletons[i], *choices.just_forbidden_by).weakest) {
         members.insert(canonical(shape, variant));
+      }
     }
   }
   Family family{.is_sample = members.size() > choices.limit};

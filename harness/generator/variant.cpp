@@ -45,8 +45,9 @@ class TestWriter {
     if (step.is_unused || (step.kind == Kind::basic && access.is_store)) {
       thread.code += "  " + call + ";\n";
       // Without its result, what an exchange read shows in which store came last.
-      if (step.kind == Kind::exchange && !access.is_store)
+      if (step.kind == Kind::exchange && !access.is_store) {
         wanted_memory_.push_back(fmt::format("{}={}", access.location, access.value == 0 ? 1 : mark));
+      }
       return;
     }
     const std::string reg = fmt::format("r{}", thread.registers++);
@@ -81,10 +82,12 @@ class TestWriter {
   std::string call_of(Thread& thread, Access access, Kind kind, const std::string& order) {
     const auto [is_store, location, value] = access;
     if (kind == Kind::fetch_add) return fmt::format("atomic_fetch_add_explicit({}, 0, {})", location, order);
-    if (kind == Kind::exchange)
+    if (kind == Kind::exchange) {
       return fmt::format("atomic_exchange_explicit({}, {}, {})", location, is_store ? value : mark, order);
-    if (kind == Kind::basic && is_store)
+    }
+    if (kind == Kind::basic && is_store) {
       return fmt::format("atomic_store_explicit({}, {}, {})", location, value, order);
+    }
     if (kind == Kind::basic) return fmt::format("atomic_load_explicit({}, {})", location, order);
     // herd7 takes the expected value only from a location.
     const std::string expected = fmt::format("e{}", expected_values_++);
@@ -119,8 +122,9 @@ std::vector<Step> steps_for(const Shape& shape, const Slot& slot) {
   const auto [is_store, location, value] = *slot.access;
   std::vector<Step> steps{{Kind::basic}, {Kind::compare_exchange}};
   // An exchange in place of a load would change what another load reads.
-  if (is_store || shape.count(location, false) == 1)
+  if (is_store || shape.count(location, false) == 1) {
     steps.insert(steps.end(), {{Kind::exchange}, {Kind::exchange, true}});
+  }
   if (!is_store) steps.push_back({Kind::fetch_add});
   // The target must show that a compare-exchange stored.
   if (is_store && value == shape.count(location, true)) steps.push_back({Kind::compare_exchange, true});

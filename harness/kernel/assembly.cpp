@@ -71,8 +71,9 @@ class AssemblyWriter {
     }
     Rows saved;
     for (const int number : convention_.saved) {
-      if (std::ranges::count(free_, number) == 0)
+      if (std::ranges::count(free_, number) == 0) {
         saved.emplace_back(Fields{{"register", name_(number, 8)}, {"slot", slot(saved.size())}});
+      }
     }
     bool has_reservation = false;
     for_each_node(thread_.body,
@@ -139,8 +140,9 @@ class AssemblyWriter {
   }
 
   int address_register(int location) {
-    if (!locations_.contains(location))
+    if (!locations_.contains(location)) {
       start_as_address(locations_[location] = take_register(), litmus::address_of(location));
+    }
     return locations_[location];
   }
 

@@ -95,8 +95,9 @@ class Builder {
     lines.resize(std::min<size_t>(lines.size(), 10));
     const std::string failure = fmt::format("the compiler '{}' {}{}{}", toolchain_.compiler, result.failure,
                                             lines.empty() ? "" : ": ", join(lines, "\n"));
-    for (const std::string& symbol : symbols)
+    for (const std::string& symbol : symbols) {
       built[symbol] = {{}, failure, result.was_stopped && limits_.should_stop()};
+    }
   }
 
   bool works_at_all(const Language* language, const fs::path& folder) {
@@ -119,7 +120,8 @@ class Builder {
 
 std::vector<Built> build(std::span<const litmus::Test* const> tests, const Toolchain& toolchain, Cache& cache,
                          const BuildLimits& limits) {
-  std::vector<Built> results(tests.size(), {.failure = toolchain.failure});
+  std::vector<Built> results(
+      tests.size(), {.failure = toolchain.failure, .was_stopped = !toolchain.failure.empty() && limits.should_stop()});
   if (!toolchain.failure.empty()) return results;
   Builder builder(toolchain, cache, limits);
   std::vector<std::string> symbols(tests.size());

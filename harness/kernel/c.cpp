@@ -133,8 +133,9 @@ std::string write_c_body(const Test& test, size_t index, const std::string& symb
   CWriter writer(test, index, is_cpp);
   const std::string statements = writer.statement(writer.thread.body, "  ");
   Rows registers;
-  for (const Register& reg : writer.thread.registers)
+  for (const Register& reg : writer.thread.registers) {
     registers.emplace_back(Fields{{"type", spell(reg.type)}, {"initial", writer.value(Frame::initial_value(reg))}});
+  }
   Fields fields = writer.fields(symbol, statements, registers);
   fields.emplace("is_cpp", is_cpp);
   return render("body.c.mustache", fields);

@@ -39,8 +39,9 @@ std::string tidy_listing(const std::string& output) {
           fmt::format("{}{:x}", operands.substr(0, target), std::strtoull(&operands[target], nullptr, 16) - *start);
     }
     listing += fmt::format("{:3x}: {}\n", address - *start, trim(fmt::format("{:7} {}", mnemonic, operands)));
-    if ((mnemonic + operands).find("nop") == std::string::npos && mnemonic != ".long" && mnemonic != "int3")
+    if ((mnemonic + operands).find("nop") == std::string::npos && mnemonic != ".long" && mnemonic != "int3") {
       length = listing.size() - 1;
+    }
   }
   return listing.substr(0, length);
 }

@@ -21,11 +21,13 @@ litmus::Expr Frame::initial_value(const litmus::Register& reg) {
 Fields Frame::fields(const std::string& symbol, const std::string& statements, Rows registers) const {
   for (size_t i = 0; i < registers.size(); ++i) registers[i].set("name", local(i));
   Rows results;
-  for (const int reg : result_registers(test, index_))
+  for (const int reg : result_registers(test, index_)) {
     results.emplace_back(Fields{{"index", std::to_string(results.size())}, {"name", local(reg)}});
+  }
   Rows locations;
-  for (const size_t index : locations_)
+  for (const size_t index : locations_) {
     locations.emplace_back(Fields{{"index", std::to_string(index)}, {"name", "loc_" + test.locations[index].name}});
+  }
   return {{"symbol", symbol},         {"locations", locations},
           {"registers", registers},   {"has_loop", has_loop(thread)},
           {"statements", statements}, {"results", results}};

@@ -28,8 +28,9 @@ std::string prelude_of(const Language& language) {
 
 std::string write_kernel(const litmus::Test& test, const Language& language, const std::string& symbol) {
   std::string source;
-  for (size_t thread = 0; thread < test.threads.size(); ++thread)
+  for (size_t thread = 0; thread < test.threads.size(); ++thread) {
     source += language.write_body(test, thread, body_symbol(symbol, thread));
+  }
   return source;
 }
 

@@ -64,8 +64,9 @@ std::string Child::wait() {
   int status = 0;
   while (waitpid(id_, &status, 0) < 0 && errno == EINTR) continue;
   id_ = 0;
-  if (WIFSIGNALED(status))
+  if (WIFSIGNALED(status)) {
     return fmt::format("was killed by signal {} ({})", WTERMSIG(status), strsignal(WTERMSIG(status)));
+  }
   return WEXITSTATUS(status) == 0 ? "" : fmt::format("exited with status {}", WEXITSTATUS(status));
 }
 
@@ -111,8 +112,9 @@ std::vector<ProgramResult> run_programs(const std::vector<std::vector<std::strin
       result.output.resize(std::min(result.output.size(), max_output));
       const bool is_late = (program.waited += waited) > patience;
       if (!is_open) result = {result.output, program.child.wait()};
-      if (is_open && is_late)
+      if (is_open && is_late) {
         result.failure = fmt::format("did not finish in {:g} s", std::chrono::duration<double>(patience).count());
+      }
       at = !is_open || is_late ? running.erase(at) : std::next(at);
     }
   }
@@ -121,8 +123,9 @@ std::vector<ProgramResult> run_programs(const std::vector<std::vector<std::strin
 
 std::string output_of(const std::vector<std::string>& command, const std::function<bool()>& should_stop) {
   ProgramResult result = run_programs({command}, 1, std::chrono::seconds(20), should_stop)[0];
-  if (!result.failure.empty())
+  if (!result.failure.empty()) {
     fail("{} {}{}{}", command[0], result.failure, result.output.empty() ? "" : ": ", trim(result.output));
+  }
   return std::move(result.output);
 }
 

@@ -162,8 +162,9 @@ std::string objection(const Test& test) {
       const auto* exchange = expr.as<CompareExchange>();
       const bool consumes = tags_of(expr).has(Tag::consume) || (exchange && exchange->failure.has(Tag::consume));
       if (consumes) found = fmt::format("Rust has no memory_order_consume (line {})", expr.line);
-      if (is_access(expr) && tags_of(expr).has(Tag::atomic) && is_volatile(expr))
+      if (is_access(expr) && tags_of(expr).has(Tag::atomic) && is_volatile(expr)) {
         found = fmt::format("Rust has no volatile atomics (line {})", expr.line);
+      }
     });
   }
   return found;

@@ -51,9 +51,10 @@ class Reader {
     static const Table<size_t> kinds{{"sy", 0},    {"ish", 0}, {"osh", 0},   {"ld", 1},   {"ishld", 1},
                                      {"oshld", 1}, {"st", 2},  {"ishst", 2}, {"oshst", 2}};
     constexpr std::array tags{Tag::dmb_sy, Tag::dmb_ld, Tag::dmb_st, Tag::dsb_sy, Tag::dsb_ld, Tag::dsb_st};
-    if (!kinds.contains(option))
+    if (!kinds.contains(option)) {
       in_.fail_at(operands_start_, "the option '{}' is not supported; use SY, LD, ST or their ISH and OSH forms",
                   upper(option));
+    }
     r_.emit(" " + option);
     r_.does(make(Fence{{name_ == "isb" ? Tag::isb : tags[kinds.at(option) + (name_ == "dsb" ? 3 : 0)]}}, void_type));
     r_.may_weaken_to("removed", {});
@@ -66,8 +67,9 @@ class Reader {
       taken = constant(1, int_type);
     } else if (name_ == "cbz" || name_ == "cbnz" || name_ == "tbz" || name_ == "tbnz") {
       Expr value = operands_.reg().value();
-      if (name_[0] == 't')
+      if (name_[0] == 't') {
         value = combine(bit_and, std::move(value), static_cast<Value>(uint64_t{1} << (operands_.immediate() & 63)));
+      }
       taken = combine(name_[2] == 'z' ? equal : not_equal, std::move(value), 0);
     } else if (name_.starts_with('b')) {
       taken = operands_.condition(name_.substr(name_[1] == '.' ? 2 : 1));
@@ -123,8 +125,9 @@ class Reader {
     Expr then = is_set ? constant(1, to.type()) : operands_.reg(to.bytes).value();
     Expr otherwise = is_set ? constant(0, to.type()) : operands_.reg(to.bytes).value();
     if (name_ == "csinc") otherwise = combine(add, std::move(otherwise), 1);
-    if (name_ == "csinv" || name_ == "csneg")
+    if (name_ == "csinv" || name_ == "csneg") {
       otherwise = combine(subtract, constant(name_ == "csinv" ? -1 : 0, to.type()), std::move(otherwise));
+    }
     operands_.write(to, choose(operands_.read_condition(), std::move(then), std::move(otherwise)));
     return true;
   }
@@ -220,9 +223,10 @@ class Reader {
     if (!result.use) tags = tags.without({Tag::load_acquire}).with({Tag::no_return});
     const Type type = unsigned_type(size != 0 ? size : first.bytes);
     Expr operand = converted(first.value(), type);
-    if (stem == "cas")
+    if (stem == "cas") {
       return operands_.write(result, make(CompareSwap{tags}, type, std::move(address), std::move(operand),
                                           converted(second.value(), type)));
+    }
     if (op == bit_and) operand = combine(bit_xor, std::move(operand), -1);
     if (stem.ends_with("smax") || stem.ends_with("smin")) operand = as_signed(std::move(operand));
     const Type computed = operand.type;

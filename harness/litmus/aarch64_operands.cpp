@@ -25,8 +25,9 @@ bool is_bitmask(Value value, int bytes) {
 std::optional<RegisterName> find_register(std::string_view name) {
   const std::string wanted = upper(name);
   for (int number = 0; number <= 30 && (wanted.starts_with('X') || wanted.starts_with('W')); ++number) {
-    if (wanted.substr(1) == std::to_string(number))
+    if (wanted.substr(1) == std::to_string(number)) {
       return RegisterName{"X" + wanted.substr(1), number, wanted[0] == 'X' ? 8 : 4};
+    }
   }
   return std::nullopt;
 }
@@ -50,8 +51,9 @@ Reg Operands::read_reg(int bytes) {
   if (!is_zero && !reg.use) in_.expected("a register from W0 to X30");
   if (reg.use) reg.bytes = reg.use->bytes;
   reg.text = in_.text_since(start);
-  if (bytes != 0 && reg.bytes != bytes)
+  if (bytes != 0 && reg.bytes != bytes) {
     in_.fail_at(start, "expected a{} register, found {}", bytes == 4 ? " W" : "n X", reg.text);
+  }
   r_.emit(reg.use ? Piece(*reg.use) : Piece(lower(name)));
   return reg;
 }
@@ -81,13 +83,15 @@ Expr Operands::modified(const Reg& reg, Type type) {
                            ? std::string_view("bhwx").find(name[3])
                            : std::string::npos;
   const bool extends = width != std::string::npos;
-  if (!extends && name != "lsl" && name != "lsr" && name != "asr")
+  if (!extends && name != "lsl" && name != "lsr" && name != "asr") {
     in_.fail_at(start, "the shift or extension '{}' is not supported", name);
+  }
   const Value amount = !extends || sees_immediate() ? read_number() : 0;
   if (amount < 0 || amount >= Value{8} * type.size()) in_.fail_at(start, "the shift is too far");
   Expr value = reg.value();
-  if (extends)
+  if (extends) {
     value = converted(std::move(value), name[0] == 's' ? signed_type(1 << width) : unsigned_type(1 << width));
+  }
   value = converted(std::move(value), name == "asr" ? signed_type(type.size()) : type);
   return converted(combine(extends || name == "lsl" ? shift_left : shift_right, std::move(value), amount), type);
 }
@@ -122,8 +126,9 @@ Expr Operands::address(bool has_offset, Expr& write_back) {
     r_.emit(",");
     const size_t offset = in_.offset();
     Expr step = sees_immediate() ? constant(read_number(), word_type) : modified(read_reg(0), word_type);
-    if (!has_offset && (step.as<Constant>() == nullptr || step.as<Constant>()->value != 0))
+    if (!has_offset && (step.as<Constant>() == nullptr || step.as<Constant>()->value != 0)) {
       in_.fail_at(offset, "this instruction takes no offset");
+    }
     address = combine(add, std::move(address), std::move(step));
   }
   in_.expect("]");

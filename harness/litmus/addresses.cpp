@@ -29,8 +29,9 @@ class Tracer {
  public:
   Tracer(Test& test, std::vector<Use>& uses, size_t thread)
       : thread_(test.threads[thread]), uses_(uses), id_(thread), repeats_(has_loop(thread_)) {
-    for (const Register& reg : thread_.registers)
+    for (const Register& reg : thread_.registers) {
       registers_.push_back(reg.starts_as_address ? target_of(reg.initial) : 0);
+    }
   }
 
   /// Returns whether a location gained contents.

@@ -109,8 +109,9 @@ class ExpressionReader {
   Expr modify(Expr target, Operator op, Expr operand, size_t start) {
     for (const Expr& address : target.operands) {
       for_each_node(address, [&](const Expr& part) {
-        if (is_access(part) || part.as<Set>())
+        if (is_access(part) || part.as<Set>()) {
           in_.fail_at(start, "this address has effects of its own; put it in a local first");
+        }
       });
     }
     Expr value = unsequenced(scope_, binary(op, target, std::move(operand)), start);
@@ -192,8 +193,9 @@ class ExpressionReader {
     if (in_.accept("*")) return dereference(read_operand(), start, line);
     if (in_.accept("&")) {
       Expr target = read_operand();
-      if (!is_dereference(target))
+      if (!is_dereference(target)) {
         in_.fail_at(start, "'&' takes an array element, or the expected local of a compare-exchange");
+      }
       return std::move(target.operands[0]);
     }
     if (in_.accept("(")) {
@@ -251,8 +253,9 @@ class ExpressionReader {
       return read_call(scope_);
     }
     if (const auto found = scope_.parameters.find(name); found != scope_.parameters.end()) return found->second;
-    if (const auto local = scope_.draft.find_register(scope_.thread, name))
+    if (const auto local = scope_.draft.find_register(scope_.thread, name)) {
       return make(Get{*local}, scope_.local(*local).type);
+    }
     if (!in_.peek_name().empty()) in_.fail_at(start, "the type '{}' is not supported", name);
     in_.fail_at(start, "'{}' is neither a parameter nor a local of P{}", name, scope_.thread);
   }

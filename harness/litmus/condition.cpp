@@ -195,8 +195,9 @@ class ConditionReader {
 
   static void renumber(Proposition& proposition, const std::vector<size_t>& moved_to) {
     for (Proposition& part : proposition.parts) renumber(part, moved_to);
-    if (proposition.kind == Kind::equals_observable)
+    if (proposition.kind == Kind::equals_observable) {
       proposition.right = static_cast<Value>(moved_to[proposition.right]);
+    }
     if (proposition.kind >= Kind::equals_value) proposition.left = moved_to[proposition.left];
   }
 

@@ -26,8 +26,9 @@ std::optional<int> Draft::find_register(int thread, std::string_view name) const
 
 int Draft::location(std::string_view name) {
   if (const auto known = find_location(name)) return *known;
-  if (test.locations.size() == max_locations)
+  if (test.locations.size() == max_locations) {
     in.fail_at(in.offset(), "a test is limited to {} locations", max_locations);
+  }
   test.locations.push_back({.name = std::string(name)});
   return static_cast<int>(test.locations.size()) - 1;
 }
@@ -56,8 +57,9 @@ Observable Draft::read_register() {
   const size_t start = in.offset();
   if (in.rest().starts_with('P')) in.advance(1);
   const auto number = static_cast<size_t>(in.number());
-  if (number >= (threads_are_closed_ ? test.threads.size() : max_threads))
+  if (number >= (threads_are_closed_ ? test.threads.size() : max_threads)) {
     in.fail_at(start, "there is no thread P{}", number);
+  }
   test.threads.resize(std::max(test.threads.size(), number + 1));
   const int thread = static_cast<int>(number);
   in.expect(":");

@@ -22,8 +22,9 @@ void read_value(Draft& draft, int index, size_t element) {
   const size_t start = draft.in.offset();
   const Literal given = draft.read_literal();
   Location& location = draft.test.locations[index];
-  if (element >= location.initial.size())
+  if (element >= location.initial.size()) {
     draft.in.fail_at(start, "there are more values than {} has room for", location.name);
+  }
   location.initial[element] = given.value;
   location.may_hold_address |= given.is_address;
 }

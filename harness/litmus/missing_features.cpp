@@ -21,8 +21,9 @@ std::string_view missing_feature_in(std::string_view text) {
   std::erase(dense, ' ');
   for (const auto& [words, feature] : signs) {
     if (std::ranges::any_of(split(words, ' '),
-                            [&](const std::string& sign) { return dense.find(sign) != std::string::npos; }))
+                            [&](const std::string& sign) { return dense.find(sign) != std::string::npos; })) {
       return feature;
+    }
   }
   return {};
 }

@@ -9,8 +9,9 @@ namespace weakspot::litmus {
 namespace {
 
 std::string read_name(Scanner& in) {
-  if (in.at_end() || in.starts_line() || in.sees("{") || in.sees("\""))
+  if (in.at_end() || in.starts_line() || in.sees("{") || in.sees("\"")) {
     in.expected("the test's name after its dialect");
+  }
   std::string name(in.until(" \t\n\"{"));
   if (name.ends_with(".litmus")) name.resize(name.size() - 7);
   return name;

@@ -143,8 +143,9 @@ class Reader {
     const bool is_indexed = form.ends_with('x');
     if (is_indexed) form.pop_back();
     const bool is_signed = !is_store && form == "a" && (size == 1 || size == 2);
-    if (records_ != (is_store && reserves) || (!reserves && !is_signed && form != (is_store || size == 3 ? "" : "z")))
+    if (records_ != (is_store && reserves) || (!reserves && !is_signed && form != (is_store || size == 3 ? "" : "z"))) {
       return false;
+    }
 
     const Type type = is_signed ? signed_type(1 << size) : unsigned_type(1 << size);
     const RegisterUse data = reg();
@@ -222,8 +223,9 @@ class Reader {
     const size_t start = in_.offset();
     const Value value = in_.number();
     const Type field = is_signed ? signed_type(2) : unsigned_type(2);
-    if (value != convert(value, field))
+    if (value != convert(value, field)) {
       in_.fail_at(start, "{} does not fit in the instruction's {} 16 bits", value, is_signed ? "signed" : "unsigned");
+    }
     r_.emit(std::to_string(value));
     return constant(value, word_type);
   }

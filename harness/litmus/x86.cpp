@@ -280,8 +280,9 @@ class X86Reader {
       if (operand.kind != Operand::reg) continue;
       const int named = operand.base->bytes;
       if (bytes_ == 0) bytes_ = named != 0 ? named : 4;
-      if (named != 0 && named != bytes_ && !is_intel_)
+      if (named != 0 && named != bytes_ && !is_intel_) {
         in_.fail_at(start_, "{} does not have {} bytes", operand.text, bytes_);
+      }
       operand.base->bytes = bytes_;
       r_.note_size(*operand.base);
     }
@@ -289,8 +290,9 @@ class X86Reader {
   }
 
   void emit(const Operand& operand) {
-    if (operand.kind == Operand::immediate)
+    if (operand.kind == Operand::immediate) {
       return r_.emit(fmt::format("${}", convert(operand.number, signed_type(bytes_))));
+    }
     if (operand.kind == Operand::reg) return r_.emit(*operand.base);
     r_.emit(operand.number == 0 ? "(" : fmt::format("{}(", operand.number),
             operand.base ? Piece(RegisterUse{operand.base->reg, 8}) : Piece(operand.location), ")");

@@ -124,15 +124,17 @@ AllowedSet allowed(const litmus::Test& test, const Model& model, Deadline deadli
     try {
       collector.collect(bound, effort);
     } catch (const LimitExceeded& limit) {
-      if (bound == 1)
+      if (bound == 1) {
         set = {.undefined = collector.set.undefined,
                .incomplete = fmt::format("the test is too large to judge: {}", limit.what())};
+      }
       break;
     }
     set = std::move(collector.set);
     if (collector.is_cut) continue;
-    if (set.states.empty() && (set.undefined.empty() || !collector.finishes))
+    if (set.states.empty() && (set.undefined.empty() || !collector.finishes)) {
       refuse_empty(test, model, collector.finishes);
+    }
     break;
   }
   return set;

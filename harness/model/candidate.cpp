@@ -10,16 +10,18 @@ Candidate::Candidate(const litmus::Test& its_test, std::vector<const Path*> its_
   const auto cell_of = [&](const Event& event) { return std::ranges::find(cells, event.cell, &Cell::name); };
   for (const Path* path : paths) {
     for (const Event& event : path->events) {
-      if ((event.reads || event.writes) && cell_of(event) == cells.end())
+      if ((event.reads || event.writes) && cell_of(event) == cells.end()) {
         cells.push_back({event.cell, cells.size(), {}, {}, cells.size()});
+      }
     }
   }
   threads_.assign(cells.size(), no_thread);
   for (const Path* path : paths) {
     const auto thread = static_cast<int>(firsts_.size());
     firsts_.push_back(size());
-    if (size() + path->events.size() > max_events)
+    if (size() + path->events.size() > max_events) {
       fail<LimitExceeded>("an execution has more than {} events", max_events);
+    }
     for (const Event& event : path->events) {
       if (event.reads) cell_of(event)->reads |= EventSet::only(size());
       if (event.writes) cell_of(event)->writes |= EventSet::only(size());

@@ -94,8 +94,9 @@ class Compiler {
     const fs::path beside = fs::weakly_canonical(fs::path(source_->name).parent_path() / statement.path, ignored);
     const bool is_beside = !is_built_in(*source_) && fs::exists(beside, ignored);
     auto found = is_beside ? read_source(beside) : built_in_file(statement.path);
-    if (!found)
+    if (!found) {
       refuse(statement.offset, fmt::format("there is no file '{}' beside this one or built in", statement.path));
+    }
     if (!included_.contains(found->name)) include(std::move(*found));
   }
 
@@ -119,8 +120,9 @@ class Compiler {
     Recursion recursion{.first = static_cast<NodeId>(model_.nodes.size())};
     Scope scope = scope_;
     for (const cat::Binding& binding : bindings) {
-      if (!binding.parameters.empty())
+      if (!binding.parameters.empty()) {
         refuse(binding.value.offset, "recursive functions are not supported, only recursive relations");
+      }
       scope = define({scope, binding.name, static_cast<NodeId>(model_.nodes.size())});
       model_.nodes.push_back({.op = Op::variable});
     }
@@ -131,9 +133,10 @@ class Compiler {
       model_.nodes[variable++].operands[0] = value;
     }
     recursion.end = static_cast<NodeId>(model_.nodes.size());
-    if (!is_monotonic(recursion))
+    if (!is_monotonic(recursion)) {
       refuse(bindings[0].value.offset,
              "a recursive relation cannot be subtracted or complemented in its own definition");
+    }
     model_.recursions.push_back(recursion);
     return scope;
   }

@@ -19,8 +19,9 @@ std::set<Value> constants_of(const litmus::Test& test) {
   std::set<Value> constants{0};
   add_constants(test.proposition, constants);
   add_constants(test.filter, constants);
-  for (const litmus::Location& location : test.locations)
+  for (const litmus::Location& location : test.locations) {
     constants.insert(location.initial.begin(), location.initial.end());
+  }
   for (const litmus::Thread& thread : test.threads) {
     for (const litmus::Register& reg : thread.registers) constants.insert(reg.initial);
     for_each_node(thread.body, [&](const litmus::Expr& expr) {
@@ -52,19 +53,22 @@ class Search {
   void run() {
     std::vector<std::vector<Path>> paths;
     paths.reserve(test_.threads.size());
-    for (size_t thread = 0; thread < test_.threads.size(); ++thread)
+    for (size_t thread = 0; thread < test_.threads.size(); ++thread) {
       paths.push_back(paths_of(test_, static_cast<int>(thread), query_.unrolling));
+    }
     std::vector<const Path*> chosen;
     choose_paths(paths, chosen);
   }
 
  private:
   void step(uint64_t cost = 1) {
-    if ((effort_.steps += cost) > max_steps)
+    if ((effort_.steps += cost) > max_steps) {
       fail<LimitExceeded>("the search for its executions takes more than {} steps", max_steps);
+    }
     // A small test finishes before the first look at the clock, however late it is.
-    if (++calls_ % 4096 == 0 && std::chrono::steady_clock::now() > effort_.deadline)
+    if (++calls_ % 4096 == 0 && std::chrono::steady_clock::now() > effort_.deadline) {
       fail<LimitExceeded>("the time for it ran out");
+    }
   }
 
   void choose_paths(const std::vector<std::vector<Path>>& paths, std::vector<const Path*>& chosen) {
@@ -160,8 +164,9 @@ class Search {
 
   void complete() {
     // The last choice in co leaves it as it was, so what is_viable computed still stands.
-    if (is_done_ || !std::ranges::all_of(axioms_, [&](const Check* axiom) { return relations_.passes(*axiom); }))
+    if (is_done_ || !std::ranges::all_of(axioms_, [&](const Check* axiom) { return relations_.passes(*axiom); })) {
       return;
+    }
     reads_ = {};
     for (const Cell& cell : candidate_->cells) reads_ |= cell.reads;
     const bool leaves_open = unspecified_ && relations_.passes(*unspecified_);
@@ -243,8 +248,9 @@ std::optional<litmus::State> Execution::state() const {
   if (unfinished()) return std::nullopt;
   litmus::State full;
   full.reserve(candidate.test.observed.size());
-  for (const litmus::Observable observable : candidate.test.observed)
+  for (const litmus::Observable observable : candidate.test.observed) {
     full.push_back(values.final_value(observable).value());
+  }
   return reported(candidate.test, std::move(full));
 }
 

@@ -47,8 +47,9 @@ class Snapshot {
   [[nodiscard]] ShownEvent show(size_t index) const {
     Valuation& values = execution_.values;
     const int thread = candidate_.thread_of(index);
-    if (thread == Candidate::no_thread)
+    if (thread == Candidate::no_thread) {
       return {.cell = candidate_.cells[index].name, .written = values.written_by(index)};
+    }
     const Event& event = candidate_.event(index);
     return {thread,
             event.line,
@@ -73,8 +74,9 @@ class Snapshot {
     if (!model_.definitions.contains("S")) return {};
     const auto predecessors = [&](std::initializer_list<std::string_view> names) {
       std::vector<EventSet> joined(candidate_.size());
-      for (const std::string_view name : names)
+      for (const std::string_view name : names) {
         std::ranges::transform(joined, relation(name), joined.begin(), std::bit_or());
+      }
       close_transitively(joined);
       std::vector<EventSet> inverse(joined.size());
       assign_inverse(inverse, joined);
@@ -118,15 +120,17 @@ class Explainer {
   std::optional<Explanation> race() {
     std::optional<Explanation> found;
     const auto visit = [&](const Execution& execution) {
-      if (const Check* check = failed_definedness(model_, execution))
+      if (const Check* check = failed_definedness(model_, execution)) {
         found = Snapshot(model_, execution).take(Verdict::undefined, check);
+      }
       return !found;
     };
     each_wanted(query_, visit);
     Effort effort{.deadline = deadline_};
-    if (!found)
+    if (!found) {
       enumerate(test_, model_, {.unrolling = {query_.unrolling.bound, true}, .admits = [](Ending) { return true; }},
                 effort, visit);
+    }
     return found;
   }
 

@@ -56,8 +56,9 @@ std::optional<Source> built_in_file(std::string_view name) {
                                                        "ppcfences.cat", "aarch64fences.cat"};
   if (std::ranges::count(in_prelude, name) > 0) name = "prelude.cat";
   for (const auto& [path, text] : model_files()) {
-    if (path.substr(path.rfind('/') + 1) == name)
+    if (path.substr(path.rfind('/') + 1) == name) {
       return Source{std::string(built_in_prefix).append(name), std::string(text)};
+    }
   }
   return std::nullopt;
 }

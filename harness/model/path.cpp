@@ -254,8 +254,9 @@ std::vector<Path> paths_of(const Test& test, int thread, Unrolling unrolling) {
   size_t terms = 0;
   Forks forks;
   do {
-    if (paths.size() == max_paths || terms > max_paths * 200)
+    if (paths.size() == max_paths || terms > max_paths * 200) {
       fail<LimitExceeded>("P{} has too many paths (the limit is {})", thread, max_paths);
+    }
     paths.push_back(Walk(test, thread, unrolling, heads, forks).walk());
     terms += paths.back().terms.size() + 10 * paths.back().events.size();
   } while (forks.next());

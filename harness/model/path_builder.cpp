@@ -58,11 +58,13 @@ Observable PathBuilder::resolve(const Expr& at, TermId address) {
   const uint64_t mentioned = known ? 0 : path.terms.locations_in(address);
   for (int index = 0; index < static_cast<int>(test_.locations.size()); ++index) {
     const litmus::Location& location = test_.locations[index];
-    if (location.type.size() != accessed_type(at).size() || (mentioned != 0 && (mentioned >> index & 1U) == 0))
+    if (location.type.size() != accessed_type(at).size() || (mentioned != 0 && (mentioned >> index & 1U) == 0)) {
       continue;
+    }
     for (Observable cell{.index = index}; cell.element < static_cast<int>(location.initial.size()); ++cell.element) {
-      if (known ? *known == address_of(cell) : decide(equal(address, path.terms.constant(address_of(cell)))))
+      if (known ? *known == address_of(cell) : decide(equal(address, path.terms.constant(address_of(cell))))) {
         return cell;
+      }
     }
   }
   end(Ending::faulted, at.line, "use an address that is not that of a location of the access's size");

@@ -83,8 +83,9 @@ Reorderings reorderings_of(const litmus::Test& test, int loop_bound, Deadline de
     if (!state || of_state[*state][0]) return true;
     const auto able_without = [&](const std::string& left_out) {
       Rows fenced(execution.candidate.size());
-      for (const auto& [words, node] : orderings)
+      for (const auto& [words, node] : orderings) {
         unite(fenced, execution.relations.value(words == left_out ? 0 : node));
+      }
       return able_to_do(model, execution.relations, fenced);
     };
     of_state[*state] |= able_without("");

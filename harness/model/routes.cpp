@@ -44,14 +44,16 @@ class Router {
   Router(const Model& model, Evaluator& relations) : model_(model), relations_(relations) {
     for (NodeId id = 0; id < model.nodes.size(); ++id) {
       const Node& node = model.nodes[id];
-      if (node.op != Op::base || node.base <= Base::id || node.base == Base::loc || node.base == Base::internal)
+      if (node.op != Op::base || node.base <= Base::id || node.base == Base::loc || node.base == Base::internal) {
         continue;
+      }
       const std::string_view name = base_names[static_cast<size_t>(node.base)];
       basic_[id] = name.substr(name.find('-') + 1);  // a pick dependency reads as any other
     }
     for (const char* name : {"rb", "sw"}) {
-      if (const auto found = model.definitions.find(name); found != model.definitions.end())
+      if (const auto found = model.definitions.find(name); found != model.definitions.end()) {
         basic_.emplace(found->second, name);
+      }
     }
   }
 
@@ -85,8 +87,9 @@ class Router {
     const bool stays = node.is_set || node.op == Op::reflexive || (node.op == Op::base && node.base == Base::id);
     for (size_t from = 0; from < value.size(); ++from) {
       if (stays) offer(out, from, from, {});
-      for (const size_t to : basic_.contains(id) ? value[from] : EventSet())
+      for (const size_t to : basic_.contains(id) ? value[from] : EventSet()) {
         offer(out, from, to, {{from, to, basic_[id]}});
+      }
     }
     if (node.is_set || basic_.contains(id)) return out;
     switch (node.op) {

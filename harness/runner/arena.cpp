@@ -61,8 +61,9 @@ void reset(const litmus::Test& test, const Layout& layout, size_t index, size_t 
     for (Value value : location.initial) {
       // An address is that of the run's own location, and so moves along with the run.
       const auto target = location.may_hold_address ? litmus::location_at(value) : std::nullopt;
-      if (target)
+      if (target) {
         value = reinterpret_cast<Value>(layout.start) + layout.offsets[*target] + value % litmus::address_spacing;
+      }
       const size_t stride = layout.stride;
       const auto step = static_cast<Word>(target ? stride : 0);
       auto word = static_cast<Word>(value);

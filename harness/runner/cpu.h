@@ -23,7 +23,7 @@ namespace weakspot::runner::cpu {
 constexpr size_t line_bytes = 64;
 
 inline const bool has_clflushopt = []() noexcept {
-  unsigned a = 0, b = 0, c = 0, d = 0;  // NOLINT(readability-isolate-declaration)
+  unsigned a = 0, b = 0, c = 0, d = 0;
   return __get_cpuid_count(7, 0, &a, &b, &c, &d) != 0 && (b & bit_CLFLUSHOPT) != 0;
 }();
 

@@ -65,8 +65,9 @@ uint64_t Crew::run(std::span<const kernel::Body> bodies, const Setting& setting,
 
 void Crew::check_pins() {
   for (size_t lane = 0; lane < cpus_.size(); ++lane) {
-    if (!machine_.is_pinned(thread_of(lane), cpus_[lane]))
+    if (!machine_.is_pinned(thread_of(lane), cpus_[lane])) {
       fail("a thread was moved off CPU {} during the run", cpus_[lane]);
+    }
   }
 }
 

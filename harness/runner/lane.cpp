@@ -95,9 +95,10 @@ void Lane::run_rounds() {
   uint64_t deadline = std::min(batch_.start, cpu::ticks() + stage_.pace.ticks(2 * notice_ns));
   give_up_at_ = cpu::ticks() + stage_.pace.ticks(batch_patience_ns);
   for (size_t first = 0; first < batch_.runs; first += setting.burst, deadline += period) {
-    if (setting.shuffles)
+    if (setting.shuffles) {
       std::swap(seats_.back(), seats_[random_.below(seats_.size())]),
           std::swap(seats_.front(), seats_[random_.below(seats_.size())]);
+    }
     if (setting.period_ns == 0) {
       stage_.barrier.meet(index_);  // only for the timing: no two rounds share a location
     } else {

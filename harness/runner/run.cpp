@@ -103,8 +103,9 @@ class WaveRun {
     }
     if (!is_open) {
       const std::string ending = copy.child.wait();
-      if (!ending.empty() || !copy.has_finished)
+      if (!ending.empty() || !copy.has_finished) {
         note_failure("the worker " + (ending.empty() ? "exited in the middle of the test" : ending));
+      }
     } else if (copy.silence > supervision_.patience) {
       note_failure(fmt::format("the worker hung: it was silent for {:g} s",
                                std::chrono::duration<double>(supervision_.patience).count()));
@@ -115,8 +116,9 @@ class WaveRun {
 
   void add(const Report& report, PlacementCounts& here) {
     for (const auto& [subject, full, count, found_with] : report.sightings) {
-      if (subject >= job_.kernels.size() || full.size() != job_.test.observed.size())
+      if (subject >= job_.kernels.size() || full.size() != job_.test.observed.size()) {
         fail("the worker's report is garbled");
+      }
       const auto state = reported(job_.test, full);
       if (subject > 0) {
         counts_.controls[subject - 1].runs += count;
@@ -124,8 +126,9 @@ class WaveRun {
       } else {
         (state ? counts_.states[*state] : counts_.filtered) += count;
         (state ? here.states[*state] : here.filtered) += count;
-        if (state && found_with && job_.keeps_first(*state))
+        if (state && found_with && job_.keeps_first(*state)) {
           here.firsts.try_emplace(*state, FirstSighting{full, *found_with});
+        }
       }
     }
     counts_.given_up += report.given_up;

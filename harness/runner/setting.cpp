@@ -59,8 +59,9 @@ void deal(Setting& setting, const Shape& shape, Random& random) {
 Setting sized(Setting setting, const Shape& shape) {
   setting.burst = std::max<uint16_t>(setting.burst, 1);
   uint32_t longest = 0;
-  for (size_t i = 0; i < shape.threads; ++i)
+  for (size_t i = 0; i < shape.threads; ++i) {
     longest = std::max(longest, setting.threads[i].delay_ns + 100U * setting.threads[i].stalls);
+  }
   const uint32_t work_ns =
       (longest + setting.jitter_ns / 2U + 10U * setting.burst) * ((shape.threads + shape.lanes - 1) / shape.lanes);
   const uint32_t round_ns = setting.period_ns == 0 ? work_ns + 200 : std::max<uint32_t>(work_ns, setting.period_ns);

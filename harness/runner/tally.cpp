@@ -12,8 +12,9 @@ Tally::Tally(size_t width, size_t capacity)
 
 inline size_t Tally::find(const litmus::Value* state, auto width) {
   uint64_t hash = 0;
-  for (size_t i = 0; i < width; ++i)
+  for (size_t i = 0; i < width; ++i) {
     hash = (std::rotl(hash, 23) ^ static_cast<uint64_t>(state[i])) * 0x9E3779B97F4A7C15;
+  }
   for (size_t slot = hash >> shift_;; slot = (slot + 1) & (slots_.size() - 1)) {
     if (slots_[slot] == 0) [[unlikely]]
       return insert(slot, state);

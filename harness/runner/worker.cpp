@@ -107,8 +107,9 @@ class Worker {
       yield.seconds = std::max(1e-9, std::chrono::duration<double>(now - start).count());
       tuner_.learn(trial, yield);
 
-      if (batch_.size() > max_distinct_states)
+      if (batch_.size() > max_distinct_states) {
         report.failure = fmt::format("it shows more than {} different states", max_distinct_states);
+      }
       // However short the time, the test gets a batch. Relaxed: the flag publishes nothing.
       const bool is_over =
           (now >= assignment_.deadline && trial.subject == 0) || assignment_.stop.load(std::memory_order_relaxed);

@@ -20,8 +20,9 @@ inline std::string c_text(const std::vector<std::string>& threads, const std::st
   static const std::regex fences(R"(\bfence\()");
   static const std::regex orders(R"(\b(relaxed|load_store|consume|acquire|release|acq_rel|seq_cst)\b)");
   std::string text = fmt::format("C t\n{{ {} }}\n", initial);
-  for (size_t i = 0; i < threads.size(); ++i)
+  for (size_t i = 0; i < threads.size(); ++i) {
     text += fmt::format("P{} (atomic_int* x, atomic_int* y, atomic_int* z) {{ {} }}\n", i, threads[i]);
+  }
   text = std::regex_replace(text, calls, "atomic_$1_explicit(");
   text = std::regex_replace(text, fences, "atomic_thread_fence(");
   return std::regex_replace(text, orders, "memory_order_$1") + condition;

@@ -10,8 +10,9 @@ TemporaryFolder::TemporaryFolder() {
   const char* chosen = std::getenv("TMPDIR");
   const std::string parent = chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
   std::string pattern = parent + "/weakspot-XXXXXX";
-  if (mkdtemp(pattern.data()) == nullptr)
+  if (mkdtemp(pattern.data()) == nullptr) {
     fail("cannot make a folder in {}: {}; set TMPDIR to another", parent, system_reason());
+  }
   path = pattern;
 }
 

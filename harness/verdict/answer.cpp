@@ -44,12 +44,15 @@ std::vector<Row> rows_of(const litmus::Test& test, std::span<const Ruling> rulin
 std::string remarks_on(const Ruling& ruling) {
   const std::string opening = "  Under " + printable(ruling.source);
   std::string text;
-  if (!ruling.set.undefined.empty())
+  if (!ruling.set.undefined.empty()) {
     text += fmt::format("{} any state is possible: {}\n", opening, ruling.set.undefined);
-  if (!ruling.set.incomplete.empty())
+  }
+  if (!ruling.set.incomplete.empty()) {
     text += fmt::format("{} states may be missing: {}\n", opening, ruling.set.incomplete);
-  for (const std::string& flag : ruling.set.flags)
+  }
+  for (const std::string& flag : ruling.set.flags) {
     text += fmt::format("{} an execution raises the flag {}\n", opening, flag);
+  }
   return text;
 }
 
@@ -61,8 +64,9 @@ std::string answer_as_text(const litmus::Test& test, std::span<const Ruling> rul
   for (const Row& row : rows) width = std::max(width, row.label.size());
   const auto line = [&](const std::string& label, const auto& cell_of, std::string_view mark) {
     std::string text = fmt::format("{:{}}", label, width);
-    for (size_t i = 0; i < rulings.size(); ++i)
+    for (size_t i = 0; i < rulings.size(); ++i) {
       text += fmt::format("  {:{}}", cell_of(i), std::max<size_t>(11, rulings[i].source.size()));
+    }
     text += mark;
     return "  " + text.erase(text.find_last_not_of(' ') + 1);
   };

@@ -9,8 +9,9 @@ namespace weakspot::verdict {
 std::pair<reports::Blame, std::string> conclude(const Evidence& evidence) {
   using reports::Blame;
   const auto others = [&](Rerun result) { return std::ranges::count(evidence.other_compilers, result) > 0; };
-  if (evidence.again != Rerun::seen)
+  if (evidence.again != Rerun::seen) {
     return {Blame::unclear, "It did not show again in the time that triage has, so the reruns prove nothing."};
+  }
   if (!evidence.permissive_model.empty()) {
     return {Blame::everywhere,
             fmt::format("It is the model: {} allows this state, so neither compiler nor machine is at fault.",

@@ -39,14 +39,16 @@ void characterize(reports::TestRecord& record, const litmus::Test& test, const R
                   const runner::StateCounts& states, model::Deadline deadline) {
   if (states.empty() || !ruling.set.incomplete.empty()) return;
   deadline = std::min(deadline, model::Deadline::clock::now() + longest_analysis);
-  if (ruling.model != nullptr && record.status != reports::Status::violation)
+  if (ruling.model != nullptr && record.status != reports::Status::violation) {
     record.diagram = explanation(test, *ruling.model, ruling.set, {}, deadline);
+  }
   if (!ruling.set.undefined.empty()) return;  // a race shows what the compiler did, not the machine
   try {
     model::Reorderings found = model::reorderings_of(test, ruling.set.loop_bound, deadline);
     reports::Character character{found.of_target};
-    for (const auto& [ordering, alternatives] : found.of_target_without)
+    for (const auto& [ordering, alternatives] : found.of_target_without) {
       character.orderings.push_back({ordering, alternatives});
+    }
     try_each_model(character, test, states, deadline);
     for (size_t i = 0; const auto& [state, count] : states) record.outcomes[i++].needs = found.of_state[state];
     record.character = std::move(character);

@@ -31,8 +31,9 @@ std::optional<std::vector<litmus::Weakened>> controls_of(const litmus::Test& tes
   std::vector<litmus::Weakened> controls;
   for (litmus::Weakened& weakened : weakenings(test)) {
     if (controls.size() == max_controls) break;
-    if (model::Deadline::clock::now() > deadline)
+    if (model::Deadline::clock::now() > deadline) {
       return controls.empty() ? std::nullopt : std::optional(std::move(controls));
+    }
     if (allows_target(weakened.test, *ruling.model, deadline)) controls.push_back(std::move(weakened));
   }
   return controls;

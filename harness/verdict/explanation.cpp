@@ -29,8 +29,9 @@ std::string label_of(const litmus::Test& test, const model::ShownEvent& event) {
   const litmus::Location& location = test.locations[event.cell.index];
   std::vector<std::string> values;
   for (const auto& value : {event.read, event.written}) {
-    if (value)
+    if (value) {
       values.push_back(spell_value(test, convert(*value, location.type), location.type, location.may_hold_address));
+    }
   }
   return fmt::format("{} {}={}{}",
                      values.size() == 2 ? "U"
@@ -78,8 +79,9 @@ reports::Diagram explanation(const litmus::Test& test, const model::Model& model
   reports::Diagram diagram{
       fmt::format("{}: {} is {} under {}", test.name, subject_of(test, wanted, found), name(found.verdict), model.name),
       found.check != nullptr ? found.check->name : "", reason_of(set, found)};
-  for (const model::ShownEvent& event : found.events)
+  for (const model::ShownEvent& event : found.events) {
     diagram.events.push_back({event.thread, event.line, label_of(test, event)});
+  }
   for (const auto& [from, to, kind] : found.edges) diagram.edges.push_back({from, to, kind});
   for (const auto& [from, to, kind] : found.witness) diagram.cycle.push_back({from, to, kind});
   diagram.order = found.order;

@@ -29,8 +29,9 @@ void add_outcomes(TestRecord& record, const litmus::Test& test, const Ruling& ru
   size_t explained = 0;
   for (const auto& [state, count] : counts.states) {
     Outcome outcome{spell(test, state), count, recorded(verdict_of(test, ruling, state)), is_target(test, state)};
-    if (count <= record.iterations / rare_one_in && record.seconds > 0)
+    if (count <= record.iterations / rare_one_in && record.seconds > 0) {
       outcome.repeat_seconds = time_to_repeat(count, record.seconds);
+    }
     if (outcome.verdict == reports::Verdict::forbidden && ruling.model != nullptr && explained++ < most_explained) {
       outcome.explanation = explanation(test, *ruling.model, ruling.set, {state.begin(), state.end()}, deadline);
     }
@@ -38,8 +39,9 @@ void add_outcomes(TestRecord& record, const litmus::Test& test, const Ruling& ru
   }
   for (const auto& [state, entry] : ruling.set.states) {
     if (look_up(ruling.set, state) != model::Verdict::allowed || counts.states.contains(state)) continue;
-    if (++record.unseen_count <= most_unseen)
+    if (++record.unseen_count <= most_unseen) {
       record.unseen.push_back({spell(test, state), 0, reports::Verdict::allowed, is_target(test, state)});
+    }
   }
 }
 
@@ -47,8 +49,9 @@ void add_placements(TestRecord& record, const runner::Counts& counts) {
   for (const runner::PlacementCounts& here : counts.placements) {
     reports::Placement placement{
         std::string(name(here.placement.kind)), here.placement.cpus, {}, here.filtered, here.is_memory_bound};
-    for (const auto& [state, total] : counts.states)
+    for (const auto& [state, total] : counts.states) {
       placement.counts.push_back(here.states.contains(state) ? here.states.at(state) : 0);
+    }
     record.is_folded |= placement.cpus.size() < record.threads.size();
     record.placements.push_back(std::move(placement));
   }

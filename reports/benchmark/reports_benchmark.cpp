@@ -41,8 +41,9 @@ BENCHMARK(report_and_diff_of_hosts)->Arg(100)->Arg(1000)->Iterations(1)->Unit(be
 void page_of_2000_tests(benchmark::State& state) {
   const Scratch scratch;
   const std::string results = simulate_night(scratch.path, 1, 2000) + "/node0000.jsonl";
-  for ([[maybe_unused]] auto turn : state)
+  for ([[maybe_unused]] auto turn : state) {
     state.counters["MB"] = static_cast<double>(make_report({results}, *format_of_file(".html"), {}).text.size()) / 1e6;
+  }
 }
 BENCHMARK(page_of_2000_tests)->Unit(benchmark::kSecond);
 

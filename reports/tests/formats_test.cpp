@@ -15,8 +15,9 @@ void one_bad_run(const std::function<void(const Run&)>& take) {
   run.add(MachineRecord{
       .host = std::string("=") + hostile, .cpu_model = hostile, .toolchains = {{hostile, hostile, hostile}}});
   run.add(sample_violation());
-  for (const Status status : {Status::ok, Status::skipped, Status::error, Status::unjudged})
+  for (const Status status : {Status::ok, Status::skipped, Status::error, Status::unjudged}) {
     run.add(TestRecord{.name = std::string(name(status)), .status = status, .reason = hostile});
+  }
   run.add(SummaryRecord());
   take(run);
 }

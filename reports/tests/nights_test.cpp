@@ -18,8 +18,41 @@ TEST_CASE("a file without its summary, or with its last line cut short, is an in
     const Run run = read_run(folder.write("r", text));
     CHECK((run.summary.exit() == Exit::incomplete && !run.tests.empty()));
   }
-  CHECK_THROWS_WITH(read_run(folder.write("r", start + "junk\n" + start)), says("r:3: not a record"));
-  CHECK_THROWS_WITH(read_run(folder.write("r", "C SB")), says("r:1: not a record"));
+  CHECK_THROWS_WITH(read_run(folder.write("r", start + "junk\n" + start)), says("r:3: this is not a record"));
+  CHECK_THROWS_WITH(read_run(folder.write("r", "C SB")), says("r:1: this is not a record"));
+}
+
+TEST_CASE("damage does not hide a violation, and two hosts do not pass for one") {
+  const testing::Folder folder;
+  const std::string start = as_json(MachineRecord{.host = "a"});
+  CHECK(read_run(folder.write("r", start + "junk\n" + as_json(sample_violation()))).summary.exit() == Exit::violation);
+  CHECK_THROWS_WITH(read_run(folder.write("r", start + as_json(MachineRecord{.host = "b"}))),
+                    says("a file for each host"));
+}
+
+TEST_CASE("a diff tells of dropped tests, asserted claims and further forbidden states") {
+  const auto changes = [](const std::vector<TestRecord>& before, const std::vector<TestRecord>& after) {
+    std::array<Run, 2> runs;
+    for (const TestRecord& test : before) runs[0].add(test);
+    for (const TestRecord& test : after) runs[1].add(test);
+    for (Run& run : runs) run.add(SummaryRecord{.asserts_claims = true});
+    Difference difference;
+    difference.add(runs[0], runs[1]);
+    return as_text(difference, {});
+  };
+  const TestRecord bad = sample_violation();
+  const TestRecord held{.name = "lock", .dialect = "C", .hash = bad.hash, .status = Status::ok, .claim = Claim::held};
+  TestRecord other = held;
+  other.claim = Claim::broken;
+  CHECK_THAT(changes({held}, {other}), says("NEW VIOLATION: lock: its own claim"));
+  other.hash = "1";
+  CHECK_THAT(changes({held, other}, {other}), says("no longer run: lock") && says("No regression"));
+  CHECK_THAT(changes({held}, {}), says("HOST LOST"));
+  other = bad;
+  other.toolchain = {"clang"};
+  CHECK_THAT(changes({held, bad}, {other}), says("Unchanged"));
+  other.outcomes[0] = {"[x]=9;", 5000, Verdict::forbidden};
+  CHECK_THAT(changes({bad}, {other}), says("NEW VIOLATION") && says("[x]=9;"));
 }
 
 TEST_CASE("a record longer than any buffer is read whole") {

@@ -26,7 +26,7 @@ TEST_CASE("an unknown field or type is ignored, and anything wrong is named") {
   CHECK_THROWS_WITH(read_json(R"({"type":"test","name":"","dialect":"","hash":"","status":"fine"})"),
                     says("in 'status'"));
   CHECK_THROWS_WITH(read_json(R"({"type":"summary","ok":-1})"), says("in 'ok'"));
-  CHECK_THROWS_WITH(read_json(R"({"type":"te)"), says("not a JSON object"));
+  CHECK_THROWS_WITH(read_json(R"({"type":"te)"), says("nor any JSON object"));
 }
 
 TEST_CASE("the exit code follows the contract") {
@@ -38,8 +38,9 @@ TEST_CASE("the exit code follows the contract") {
   CHECK(exit_of({ok, {.status = Status::undefined}, {.status = Status::skipped, .applies = false}}) == 0);
   CHECK(exit_of({ok, sample_violation(), {.status = Status::error}}, {.was_interrupted = true}) == 1);
   CHECK(exit_of({ok}, {.asserts_claims = true}) == 1);
-  for (const Status status : {Status::unjudged, Status::error, Status::skipped})
+  for (const Status status : {Status::unjudged, Status::error, Status::skipped}) {
     CHECK(exit_of({ok, {.status = status}}) == 3);
+  }
   CHECK(exit_of({ok}, {.was_interrupted = true}) == 3);
   CHECK(exit_of({}) == 3);
 }

@@ -22,6 +22,11 @@ TEST_CASE("numbers are put for people") {
   CHECK(progress_line(0.5, std::string(99, 'x'), 24) == "[###...]  50% xxxxxxxxx");
 }
 
+TEST_CASE("text from outside can neither steer the terminal nor forge a line") {
+  CHECK(printable("é\33[2J\xC2\x9B\nok") == "é?[2J? ok");
+  CHECK(printable("a\nb", "  ") == "a\n  b");
+}
+
 TEST_CASE("a violation stands out, with its CPUs, its cycle and its replay") {
   TextReport report({});
   CHECK_THAT(report(sample_violation()),

@@ -32,8 +32,11 @@ function(weakspot_tests part)
     target_compile_definitions(${part}_tests PRIVATE PART_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
     target_compile_options(${part}_tests PRIVATE -O0)  # they take longer to optimize than to run
     add_test(NAME ${part} COMMAND ${part}_tests)
-    # Hardware tests need the CPUs to themselves.
-    set_tests_properties(${part} PROPERTIES RUN_SERIAL ON TIMEOUT 900
+    # Tests that pin threads need the CPUs to themselves.
+    if(part MATCHES "runner|campaign|fleet|cli")
+      set_tests_properties(${part} PROPERTIES RUN_SERIAL ON)
+    endif()
+    set_tests_properties(${part} PROPERTIES TIMEOUT 900
       ENVIRONMENT "CC=${CMAKE_C_COMPILER};XDG_CACHE_HOME=${PROJECT_BINARY_DIR}/cache")
   endif()
 endfunction()

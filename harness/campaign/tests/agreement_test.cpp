@@ -55,8 +55,9 @@ std::string random_assembly(const std::string& dialect, Grammar grammar, const s
   grammar['n'] = numbers();
   std::vector<std::string> code;
   for (int step = 0; step < 8; ++step) {
-    for (const std::string& line : split(expanded("@s", grammar, random), ';'))
+    for (const std::string& line : split(expanded("@s", grammar, random), ';')) {
       code.push_back(std::regex_replace(line, std::regex("L#"), fmt::format("L{}", step)));
+    }
   }
   return testing::assembly_text(dialect, {code}, "locations [x; y; " + observed + "]",
                                 expanded("uint32_t x = @n; uint64_t y = @n; " + initial, grammar, random));

@@ -40,13 +40,16 @@ TEST_CASE("a run that is stopped for longer than its patience goes on") {
         0);
 }
 
-TEST_CASE("a worker that is moved off its CPU is an error") {
+TEST_CASE("when its CPUs are taken away, one test is an error and the next runs on those that are left") {
   const affinity::CpuList cpus = affinity::Machine::detect().numbers();
   SKIP_UNLESS(cpus.size() > 1, "there is one CPU");
   Session session;
-  CHECK(session.shell(with_run(fmt::format("counter --time 1h --cpus {}", cpus[0]),
-                               fmt::format("taskset -apc {} $worker; wait $run", cpus[1]))) == 3);
+  CHECK(session.shell(with_run(fmt::format("SB+sc counter --time 3s --cpus {},{}", cpus[0], cpus[1]),
+                               fmt::format(R"(other=$(($(taskset -pc $worker | sed 's/.* //') == {0} ? {1} : {0}))
+    taskset -apc $other $run; taskset -apc $other $worker; wait $run)",
+                                           cpus[0], cpus[1]))) == 3);
   CHECK_THAT(session.records().at(0).reason, says("moved off CPU"));
+  CHECK(session.records().at(1).status == Status::ok);
 }
 
 TEST_CASE("on one CPU, every test is folded") {
@@ -54,8 +57,9 @@ TEST_CASE("on one CPU, every test is folded") {
   const unsigned cpu = affinity::Machine::detect().numbers().back();
   CHECK(session.shell(fmt::format(
             R"(taskset -c {} "$weakspot" run SB+rlx ping-pong+spin flag-lock --time 50ms --out r.jsonl)", cpu)) == 0);
-  for (const reports::TestRecord& test : session.records())
+  for (const reports::TestRecord& test : session.records()) {
     CHECK((test.is_folded && test.placements.at(0).cpus == std::vector{cpu}));
+  }
 }
 
 TEST_CASE("a full disk makes the run incomplete, and the results still reach the other output") {
@@ -92,12 +96,12 @@ TEST_CASE("a temporary folder mounted noexec does no harm") {
 
 TEST_CASE("--out keeps earlier results when the run fails to start") {
   Session session;
-  session.write("r.jsonl", "earlier\n");
+  for (const char* name : {"r.jsonl", "r.html"}) session.write(name, "earlier\n");
   session.write("bad.litmus", "C bad");
   for (const std::string arguments :
        {"no-such-test", "counter --model none", "counter --cpus 99999", "counter --cc no-such-cc", "bad.litmus"}) {
-    CHECK(session.weakspot("run --out r.jsonl " + arguments) >= 2);
-    CHECK(session.file("r.jsonl") == "earlier\n");
+    CHECK(session.weakspot("run --out r.jsonl --report r.html " + arguments) >= 2);
+    CHECK(session.file("r.jsonl") + session.file("r.html") == "earlier\nearlier\n");
   }
   CHECK(session.weakspot("run counter --out none/r.jsonl") == 3);
   CHECK_THAT(session.errors, says("cannot write none/r.jsonl"));

@@ -33,8 +33,9 @@ struct Session : testing::Folder {
   [[nodiscard]] std::vector<Kind> records(const std::string& name = "r.jsonl") const {
     std::vector<Kind> found;
     for (const std::string& line : split(file(name), '\n')) {
-      if (const reports::Record record = reports::read_json(line).value(); std::holds_alternative<Kind>(record))
+      if (const reports::Record record = reports::read_json(line).value(); std::holds_alternative<Kind>(record)) {
         found.push_back(std::get<Kind>(record));
+      }
     }
     return found;
   }

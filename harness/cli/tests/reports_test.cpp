@@ -24,8 +24,9 @@ TEST_CASE("--report writes by extension what `report` makes from the records") {
 
 TEST_CASE("two real runs compare as unchanged") {
   Session session;
-  for (const std::string name : {"a", "b"})
+  for (const std::string name : {"a", "b"}) {
     REQUIRE(session.weakspot("run 'SB+r*' 'IRIW+r*' '*/MP' '*/R' --time 100ms --out " + name) == 0);
+  }
   CHECK(session.weakspot("diff a b") == 0);
   CHECK_THAT(session.out, !says("VIOLATION") && !says("LOST"));
 }
@@ -42,8 +43,9 @@ TEST_CASE("x86 shows store-load reordering and store forwarding alone, which rul
     profiler = {};
     for (const reports::TestRecord& test : session.records()) profiler.add(test);
     seen.clear();
-    for (const reports::Finding& finding : profiler.profile().findings)
+    for (const reports::Finding& finding : profiler.profile().findings) {
       seen += finding.answer <= reports::Finding::Answer::possible ? std::string(finding.name) + " " : "";
+    }
   }
   CHECK(seen == "store-load store-forwarding ");
   CHECK_THAT(session.out, says("This rules out sc; the strongest that it leaves is tso."));

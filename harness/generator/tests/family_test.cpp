@@ -61,8 +61,10 @@ TEST_CASE("the just-forbidden families hold the shapes of known compiler bugs") 
   const model::Model model = model::load_model("cpp20");
   std::set<std::string> names;
   for (const auto& [name, kind] : {std::pair("MP", Kind::exchange), std::pair("SB", Kind::fetch_add)}) {
-    for (const Variant& variant : family_of(shape_named(name), {.kinds = {kind}, .just_forbidden_by = &model}).members)
+    for (const Variant& variant :
+         family_of(shape_named(name), {.kinds = {kind}, .just_forbidden_by = &model}).members) {
       names.insert(name_of(shape_named(name), variant));
+    }
   }
   CHECK(names.contains("MP+st.rlx-f.rel-st.rlx+vxchg.rlx-f.acq-ld.rlx"));
   CHECK(names.contains("SB+st.rlx-vadd0.ar-ld.rlx+st.rlx-vadd0.ar-ld.rlx"));

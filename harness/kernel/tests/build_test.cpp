@@ -17,8 +17,9 @@ using testing::says;
 /// Tests that each leave their number in a register, and a compiler that counts its calls.
 struct Workshop {
   explicit Workshop(const std::string& before = "") {
-    for (int i = 0; i < 5; ++i)
+    for (int i = 0; i < 5; ++i) {
       tests.push_back(testing::c_test({fmt::format("int r = {};", 7000 + i)}, "exists (0:r=0)"));
+    }
     compiler = folder.script("cc", fmt::format("[ \"$1\" = --version ] || {{ echo >> '{}/calls'; {} }}\nexec {} \"$@\"",
                                                folder.path.string(), before, default_compiler()));
   }

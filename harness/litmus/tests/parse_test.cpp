@@ -41,8 +41,9 @@ TEST_CASE("every connective means what it does in herd") {
   const auto targets = [](const std::string& condition) {
     const Test test = c_test({""}, "locations [x; y]\n" + condition);
     std::string truths;
-    for (const State& state : {State{0, 0}, State{0, 1}, State{1, 0}, State{1, 1}})
+    for (const State& state : {State{0, 0}, State{0, 1}, State{1, 0}, State{1, 1}}) {
       truths += is_target(test, state) ? '1' : '0';
+    }
     return truths;
   };
   CHECK(targets("exists (x=1 /\\ y=1)") == "0001");

@@ -39,8 +39,9 @@ TEST_CASE("every catalogue test is explained as it is judged, and every cycle cl
     CHECK(name(found.verdict) == target_of(test, model));
     if (found.check == nullptr || found.check->property == Check::Property::empty) continue;
     REQUIRE_FALSE(found.witness.empty());
-    for (size_t i = 0; i < found.witness.size(); ++i)
+    for (size_t i = 0; i < found.witness.size(); ++i) {
       CHECK(found.witness[i].to == found.witness[(i + 1) % found.witness.size()].from);
+    }
   }
 }
 

@@ -24,8 +24,9 @@ TEST_CASE("the C models part ways where their sources say") {
   };
   for (const auto& [test, expected] : by_test) {
     std::string verdicts;
-    for (const char* model : {"sc", "cpp11", "rc11", "cpp20", "cpp20-literal", "placed-before"})
+    for (const char* model : {"sc", "cpp11", "rc11", "cpp20", "cpp20-literal", "placed-before"}) {
       verdicts += " " + target_of(test, model);
+    }
     CAPTURE(test);
     CHECK(verdicts.substr(1) == expected);
   }

@@ -69,8 +69,9 @@ litmus::Test in_x86(const Program& program) {
       spelled(program, {"eax", "ebx", "ecx"}, [](auto& code, const Step& step, const char* reg, char location) {
         constexpr std::array forms{"movl ({1}),%{0}", "movl ${2},({1})", "xchgl %{0},({1})", "lock xaddl %{0},({1})",
                                    "mfence"};
-        if (step.kind == Step::exchange || step.kind == Step::add)
+        if (step.kind == Step::exchange || step.kind == Step::add) {
           code.push_back(fmt::format("movl ${},%{}", step.value, reg));
+        }
         code.push_back(fmt::format(fmt::runtime(forms[step.kind]), reg, location, step.value));
       });
   return parsed(assembly_text("X86_64", threads, observed, "x=0; y=0"));
@@ -94,8 +95,9 @@ struct Machine {
     bool has_moved = false;
     for (size_t t = 0; t < cores.size(); ++t) {
       if (Machine after = *this; after.drain(after.cores[t])) has_moved = true, after.explore(program, visited, finals);
-      if (Machine after = *this; after.execute(after.cores[t], program[t]))
+      if (Machine after = *this; after.execute(after.cores[t], program[t])) {
         has_moved = true, after.explore(program, visited, finals);
+      }
     }
     if (has_moved) return;
     litmus::State state;
@@ -173,12 +175,13 @@ TEST_CASE("a stronger order never adds a state, and seq_cst throughout is sc") {
       for (Step& step : strongest[t]) step.strength = 2;
     }
     const auto interleaved = by_machine(program, false);
+    const std::array tests{in_c(program), in_c(stronger), in_c(strongest)};
     for (const std::string model : {"cpp11", "rc11", "cpp20", "cpp20-literal", "placed-before"}) {
       CAPTURE(seed, model);
-      const auto before = by_model(in_c(program), model);
-      const auto after = by_model(in_c(stronger), model);
+      const auto before = by_model(tests[0], model);
+      const auto after = by_model(tests[1], model);
       CHECK(std::ranges::includes(before, after));
-      CHECK(by_model(in_c(strongest), model) == interleaved);
+      CHECK(by_model(tests[2], model) == interleaved);
       narrowed += before != after ? 1 : 0;
     }
   }

@@ -43,14 +43,16 @@ Counts barrier_per_run(const Subject& subject, const affinity::Machine& machine)
   const litmus::Test& test = subject.test;
   const affinity::CpuList cpus = one_copy(machine, test)[0][0].cpus;
   Setting setting{.rounds = 1000, .stride = cpu::line_bytes};
-  for (size_t i = 0; i < test.threads.size(); ++i)
+  for (size_t i = 0; i < test.threads.size(); ++i) {
     setting.order[i] = static_cast<uint8_t>(i), setting.threads[i].lane = static_cast<uint8_t>(i % cpus.size());
+  }
   const std::vector<kernel::Body> bodies = load(subject.kernel, test.threads.size());
   Tally tally(test.observed.size(), max_distinct_states + max_batch);
   std::thread([&] {  // a crew pins the thread that makes it
     Crew crew(test, machine, cpus, 0);
-    for (const auto end = Clock::now() + time_for_each; Clock::now() < end;)
+    for (const auto end = Clock::now() + time_for_each; Clock::now() < end;) {
       crew.run(bodies, setting, max_batch, tally);
+    }
   })
       .join();
   Counts counts{.time = time_for_each};
@@ -117,9 +119,10 @@ void measure_all(std::span<char*> arguments) {
   benchmark::RunSpecifiedBenchmarks();
   double logarithms = 0;
   for (const double ratio : ratios) logarithms += std::log(ratio) / static_cast<double>(ratios.size());
-  if (!ratios.empty())
+  if (!ratios.empty()) {
     fmt::print(stderr, "Against litmus7's best mode: geometric mean {:.0f}, least {:.0f}\n", std::exp(logarithms),
                std::ranges::min(ratios));
+  }
 }
 
 }  // namespace

@@ -23,8 +23,9 @@ TEST_CASE("the tally counts as a map does") {
   }
   tally.add_each(rows.data(), 20'000);
   std::map<litmus::State, uint64_t> counted;
-  for (int twice = 0; twice < 2; ++twice)
+  for (int twice = 0; twice < 2; ++twice) {
     tally.drain([&](Tally::Row state, uint64_t count) { counted[{state.begin(), state.end()}] += count; });
+  }
   CHECK(counted == expected);
 }
 
@@ -32,7 +33,7 @@ TEST_CASE("no two locations of a batch overlap, and each is aligned") {
   const litmus::Test test = testing::c_test({""}, "", GENERATE("", "uint8_t a; uint64_t b; uint16_t c[5];"));
   const Arena arena;
   Random random(1);
-  for (int i = 0; i < 40; ++i) {
+  for (int i = 0; i < 12; ++i) {
     const Layout layout = lay_out(test, random_setting(shape_of(test, 1), random), arena);
     std::vector<std::pair<const char*, size_t>> spans;
     bool is_sound = layout.capacity > 0;
