@@ -56,8 +56,8 @@ nlohmann::json details_of(const std::string& host, const TestRecord& test) {
     notes.push_back(counted(test.unseen_count - test.unseen.size(), "more allowed state") + " did not show");
   }
   if (test.claim != Claim::none) {
-    notes.push_back(
-        fmt::format("The test's own claim {}", test.claim == Claim::held ? "held in every run" : "was broken"));
+    notes.push_back(fmt::format("The test's own claim {}",
+                                test.claim == Claim::held ? "held in every run that finished" : "was broken"));
   }
   nlohmann::json details{{"host", host},
                          {"description", test.description},

@@ -75,7 +75,9 @@ std::string follow_up(const Triage& triage, Style style) {
 std::string results(const TestRecord& test, Style style) {
   std::string text = table(test, style) + "  " + style.faint(printable(effort(test))) + "\n";
   for (const std::string& line : evidence(test)) text += "  " + printable(line) + "\n";
-  if (test.claim == Claim::held) text += "  The test's own claim held in every run\n";
+  if (test.claim == Claim::held) {
+    text += std::string("  The test's own claim held in every run") + (test.given_up > 0 ? " that finished\n" : "\n");
+  }
   if (test.claim == Claim::broken) text += "  " + style.warning("The test's own claim was broken") + "\n";
   return text;
 }

@@ -12,7 +12,7 @@ namespace {
 
 Variant canonical(const Shape& shape, const Variant& variant) {
   Variant mirrored = variant;
-  std::ranges::rotate(mirrored, mirrored.begin() + std::ssize(variant) / 2);
+  std::rotate(mirrored.begin(), mirrored.begin() + std::ssize(variant) / 2, mirrored.end());
   return shape.is_symmetric ? std::min(variant, mirrored) : variant;
 }
 

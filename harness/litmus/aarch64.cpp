@@ -84,11 +84,11 @@ class Reader {
         {"add", add},    {"sub", subtract}, {"mul", multiply},   {"and", bit_and},     {"bic", bit_and},
         {"orr", bit_or}, {"eor", bit_xor},  {"lsl", shift_left}, {"lsr", shift_right}, {"asr", shift_right}};
     static const Table<Operator> with_flags{{"adds", add}, {"subs", subtract}, {"ands", bit_and}};
-    if (name_ == "mov" || name_ == "mvn" || name_ == "neg") {
+    if (name_ == "mov" || name_ == "movz" || name_ == "mvn" || name_ == "neg") {
       const Reg to = operands_.reg();
       Expr from = operands_.flexible(to.type());
-      operands_.write(to,
-                      name_ == "mov" ? from : combine(subtract, constant(name_ == "mvn" ? -1 : 0, to.type()), from));
+      operands_.write(
+          to, name_.starts_with("mov") ? from : combine(subtract, constant(name_ == "mvn" ? -1 : 0, to.type()), from));
     } else if (name_ == "sxtw") {
       const Reg to = operands_.reg(8);
       operands_.write(to, as_signed(operands_.reg(4).value()));

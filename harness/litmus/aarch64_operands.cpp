@@ -74,8 +74,8 @@ Value Operands::read_number() {
 
 Value Operands::immediate() { return next(), read_number(); }
 
-Expr Operands::modified(const Reg& reg, Type type) {
-  if (!in_.accept(",")) return converted(reg.value(), type);
+Expr Operands::modified(Expr value, Type type) {
+  if (!in_.accept(",")) return converted(std::move(value), type);
   const size_t start = in_.offset();
   const std::string name = lower(in_.name("a shift or an extension"));
   r_.emit("," + name + " ");
@@ -88,7 +88,6 @@ Expr Operands::modified(const Reg& reg, Type type) {
   }
   const Value amount = !extends || sees_immediate() ? read_number() : 0;
   if (amount < 0 || amount >= Value{8} * type.size()) in_.fail_at(start, "the shift is too far");
-  Expr value = reg.value();
   if (extends) {
     value = converted(std::move(value), name[0] == 's' ? signed_type(1 << width) : unsigned_type(1 << width));
   }
@@ -101,7 +100,7 @@ Expr Operands::flexible(Type type, bool is_logical) {
   if (!sees_immediate()) {
     const Reg reg = read_reg(0);
     if (reg.use) r_.note_size(*reg.use);
-    return modified(reg, type);
+    return modified(reg.value(), type);
   }
   const Value value = read_number();
   if (is_logical && !is_bitmask(value, type.size())) {
@@ -111,7 +110,7 @@ Expr Operands::flexible(Type type, bool is_logical) {
     pieces.insert(pieces.begin(), {"mov ", scratch, fmt::format(",#{}; ", value)});
     pieces.back() = scratch;
   }
-  return constant(value, type);
+  return modified(constant(value, type), type);
 }
 
 Expr Operands::address(bool has_offset, Expr& write_back) {
@@ -125,7 +124,7 @@ Expr Operands::address(bool has_offset, Expr& write_back) {
   if (in_.accept(",")) {
     r_.emit(",");
     const size_t offset = in_.offset();
-    Expr step = sees_immediate() ? constant(read_number(), word_type) : modified(read_reg(0), word_type);
+    Expr step = sees_immediate() ? constant(read_number(), word_type) : modified(read_reg(0).value(), word_type);
     if (!has_offset && (step.as<Constant>() == nullptr || step.as<Constant>()->value != 0)) {
       in_.fail_at(offset, "this instruction takes no offset");
     }

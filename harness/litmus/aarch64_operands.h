@@ -41,7 +41,7 @@ class Operands {
   void next();
   Reg read_reg(int bytes);
   Value read_number();
-  Expr modified(const Reg& reg, Type type);
+  Expr modified(Expr value, Type type);
 
   InstructionReader& r_;
   Scanner& in_;

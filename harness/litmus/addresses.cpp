@@ -28,7 +28,11 @@ struct Use {
 class Tracer {
  public:
   Tracer(Test& test, std::vector<Use>& uses, size_t thread)
-      : thread_(test.threads[thread]), uses_(uses), id_(thread), repeats_(has_loop(thread_)) {
+      : thread_(test.threads[thread]),
+        uses_(uses),
+        id_(thread),
+        repeats_(has_loop(thread_)),
+        uses_bits_(test.uses_address_bits) {
     for (const Register& reg : thread_.registers) {
       registers_.push_back(reg.starts_as_address ? target_of(reg.initial) : 0);
     }
@@ -49,6 +53,7 @@ class Tracer {
  private:
   Targets visit(const Expr& expr) {
     const bool was_sure = is_sure_;
+    if (sets_a_flag(expr)) return 0;
     std::vector<Targets> in;
     for (const Expr& operand : expr.operands) {
       in.push_back(visit(operand));
@@ -60,9 +65,40 @@ class Tracer {
         expr.action,  //
         [&](AddressOf address) { return Targets{1} << address.location; }, [&](Get get) { return registers_[get.reg]; },
         [&](Set set) { return registers_[set.reg] = in[0] | (is_sure_ ? 0 : registers_[set.reg]); },
-        [&](Compute compute) { return is_comparison(compute.op) || cancels(expr) ? 0 : in[0] | in[1]; },
-        [&](Choice) { return in[1] | in[2]; }, [&](Jump) { return leave(); }, [&](Leave) { return leave(); },
+        [&](Compute compute) { return calculation(expr, compute.op, in); },
+        [&](Convert) { return conversion(expr.type, in[0]); }, [&](Choice) { return in[1] | in[2]; },
+        [&](Jump) { return leave(); }, [&](Leave) { return leave(); },
         [&](const auto&) { return in.empty() ? 0 : in.back(); });
+  }
+
+  /// Of the machine's, which `Flags` and the like compute from what they have kept. Their order of two addresses is
+  /// taken on trust.
+  [[nodiscard]] bool sets_a_flag(const Expr& expr) const {
+    constexpr std::array<std::string_view, 5> flags{".negative", ".carry", ".overflow", ".less", ".greater"};
+    return expr.as<Set>() && std::ranges::count(flags, thread_.registers[expr.as<Set>()->reg].name) > 0;
+  }
+
+  /// The model's addresses are not the machine's. They agree on equality, on distances within one location, and on the
+  /// two lowest bits, which may hold a tag.
+  Targets calculation(const Expr& expr, Operator op, const std::vector<Targets>& in) {
+    using enum Operator;
+    if ((in[0] | in[1]) == 0 || cancels(expr) || op == equal || op == not_equal) return 0;
+    const bool is_distance = in[0] != 0 && in[1] != 0 && (op == subtract || is_comparison(op));
+    if (is_distance && in[0] == in[1]) return 0;
+    const Constant* constant = expr.operands[1].as<Constant>();
+    const Value mask = constant ? convert(constant->value, signed_type(expr.type.size())) : 4;
+    const bool is_tag =
+        (op == bit_and || op == bit_or || op == bit_xor) && mask >= (op == bit_and ? -4 : 0) && mask < 4;
+    const bool is_step =
+        (op == add && (in[0] == 0 || in[1] == 0)) || (op == subtract && in[1] == 0) || (op == shift_left && mask == 0);
+    uses_bits_ |= !is_tag && !is_step;
+    return is_comparison(op) || (is_tag && op == bit_and && mask >= 0) ? 0 : in[0] | in[1];
+  }
+
+  Targets conversion(Type to, Targets from) {
+    if (to == bool_type || to.is_void()) return 0;
+    uses_bits_ |= from != 0 && to.size() < 4;
+    return from;
   }
 
   /// `r ^ r`, which makes a false dependency.
@@ -111,6 +147,7 @@ class Tracer {
   std::vector<Use>& uses_;
   size_t id_;
   bool repeats_;
+  bool& uses_bits_;
   std::vector<Targets> registers_;
   bool is_sure_ = true;
   bool may_have_left_ = false;

@@ -53,6 +53,9 @@ class Arguments {
     if (const int size = (is_local ? expected.type : expected.type.pointee()).size(); size != type_.size()) {
       in_.fail_at(start, "the expected value has {} bytes, and the location {}", size, type_.size());
     }
+    if (((is_local ? expected.type : expected.type.pointee()) == bool_type) != (type_ == bool_type)) {
+      in_.fail_at(start, "the expected value and the location must both be bool, or neither");
+    }
     return expected;
   }
 

@@ -111,7 +111,13 @@ class ConditionReader {
       const auto other = static_cast<Value>(observe(read_observables()[0]));
       return {.kind = Kind::equals_observable, .left = index, .right = other};
     }
-    const Value value = convert_if_it_fits(draft_.read_literal().value, type_of(test_, left));
+    const size_t start = in_.offset();
+    const Type type = type_of(test_, left);
+    const Value value = convert_if_it_fits(draft_.read_literal().value, type);
+    if (value != convert(value, type)) {  // the test would look for nothing, and pass
+      in_.fail_at(start, "{} has {} bytes, and cannot hold this; declare a wider type for it", spell(test_, left),
+                  type.size());
+    }
     return {.kind = Kind::equals_value, .left = index, .right = value};
   }
 

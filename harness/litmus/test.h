@@ -118,6 +118,7 @@ struct Test {
 
   std::vector<Location> locations;
   std::vector<Thread> threads;
+  bool uses_address_bits = false;  ///< a value may depend on where a location lies
 
   /// The first `shown` make up a reported state, in herd's order. The rest only feed the filter.
   std::vector<Observable> observed;

@@ -190,7 +190,9 @@ class X86Reader {
   void exchange_and_add() {
     read_operands({writable, Operand::reg});
     Expr old = modify(add, value(operands_[1]));
-    if (operands_[0].text != operands_[1].text) write(operands_[1], std::move(old));
+    const bool is_one_register =
+        operands_[0].kind == Operand::reg && operands_[0].base.value().reg == operands_[1].base.value().reg;
+    if (!is_one_register) write(operands_[1], std::move(old));
   }
 
   void exchange() {
@@ -285,6 +287,9 @@ class X86Reader {
       }
       operand.base->bytes = bytes_;
       r_.note_size(*operand.base);
+    }
+    if (bytes_ == 0 && !is_intel_) {
+      in_.fail_at(start_, "nothing gives the size of '{0}'; write {0}l or {0}q", mnemonic_);
     }
     if (bytes_ == 0) bytes_ = 4;
   }

@@ -47,7 +47,8 @@ Layout lay_out(const litmus::Test& test, const Setting& setting, const Arena& ar
   for (size_t i = 0; i < count; ++i) {
     const size_t size = round_up(bytes_of(test.locations[i]), alignment);
     layout.offsets[i] = static_cast<ptrdiff_t>(setting.is_packed ? end : i * region);
-    end = setting.is_packed ? end + size : std::max(end, size);
+    // The gap keeps the address one past a location from being that of the next.
+    end = setting.is_packed ? end + size + alignment : std::max(end, size);
   }
   layout.stride = std::max(round_up(end, setting.stride), layout.stride);
   layout.capacity = std::min(max_batch, region / layout.stride);
@@ -74,16 +75,13 @@ void reset(const litmus::Test& test, const Layout& layout, size_t index, size_t 
 }
 
 Value as_model_address(const litmus::Test& test, const Layout& layout, size_t run, Value value) {
-  // An address may point one past the end, unless the next location starts there.
-  std::optional<Value> past_the_end;
   for (size_t i = 0; i < test.locations.size(); ++i) {
     const auto offset = static_cast<size_t>(value) - reinterpret_cast<size_t>(layout.instance(run) + layout.offsets[i]);
     const Value address =
         litmus::address_of(static_cast<int>(i)) + static_cast<Value>(offset % litmus::address_spacing);
-    if (offset < bytes_of(test.locations[i])) return address;
-    if (offset == bytes_of(test.locations[i])) past_the_end = address;
+    if (offset <= bytes_of(test.locations[i])) return address;  // it may point one past the end
   }
-  return past_the_end.value_or(value);
+  return value;
 }
 
 }  // namespace weakspot::runner

@@ -37,7 +37,7 @@ void try_each_model(reports::Character& character, const litmus::Test& test, con
 
 void characterize(reports::TestRecord& record, const litmus::Test& test, const Ruling& ruling,
                   const runner::StateCounts& states, model::Deadline deadline) {
-  if (states.empty() || !ruling.set.incomplete.empty()) return;
+  if (states.empty() || !ruling.set.incomplete.empty() || test.uses_address_bits) return;
   deadline = std::min(deadline, model::Deadline::clock::now() + longest_analysis);
   if (ruling.model != nullptr && record.status != reports::Status::violation) {
     record.diagram = explanation(test, *ruling.model, ruling.set, {}, deadline);

@@ -58,7 +58,8 @@ void add_placements(TestRecord& record, const runner::Counts& counts) {
 }
 
 /// A violation stands whatever else went wrong. Nothing else is `ok` unless it ran to its end and was judged.
-std::pair<Status, std::string> status_of(const TestRecord& record, const Ruling& ruling, const runner::Counts& counts) {
+std::pair<Status, std::string> status_of(const TestRecord& record, const litmus::Test& test, const Ruling& ruling,
+                                         const runner::Counts& counts) {
   const auto has = [&](reports::Verdict verdict) {
     return std::ranges::count(record.outcomes, verdict, &Outcome::verdict) > 0;
   };
@@ -71,8 +72,9 @@ std::pair<Status, std::string> status_of(const TestRecord& record, const Ruling&
   if (record.outcomes.empty()) return {Status::unjudged, "no run passed the filter"};
   if (!ruling.set.undefined.empty()) return {Status::undefined, "any state is possible: " + ruling.set.undefined};
   if (!has(reports::Verdict::unjudged)) return {Status::ok, ""};
-  return {Status::unjudged,
-          ruling.set.incomplete.empty() ? "the search for a cycle of values took too long" : ruling.set.incomplete};
+  if (!ruling.set.incomplete.empty()) return {Status::unjudged, ruling.set.incomplete};
+  return {Status::unjudged, test.uses_address_bits ? "it computes with the bits of an address, which no model knows"
+                                                   : "the search for a cycle of values took too long"};
 }
 
 }  // namespace
@@ -84,7 +86,9 @@ TestRecord describe(const litmus::Test& test) {
 }
 
 model::Verdict verdict_of(const litmus::Test& test, const Ruling& ruling, const litmus::State& state) {
-  return ruling.model != nullptr ? model::judge(test, *ruling.model, ruling.set, state) : look_up(ruling.set, state);
+  const model::Verdict verdict =
+      ruling.model != nullptr ? model::judge(test, *ruling.model, ruling.set, state) : look_up(ruling.set, state);
+  return verdict == model::Verdict::forbidden && test.uses_address_bits ? model::Verdict::unjudged : verdict;
 }
 
 TestRecord judge(const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts,
@@ -98,7 +102,7 @@ TestRecord judge(const litmus::Test& test, const Ruling& ruling, const runner::C
   record.seconds = std::chrono::duration<double>(counts.time).count();
   add_outcomes(record, test, ruling, counts, deadline);
   add_placements(record, counts);
-  std::tie(record.status, record.reason) = status_of(record, ruling, counts);
+  std::tie(record.status, record.reason) = status_of(record, test, ruling, counts);
   if (test.quantifier != litmus::Quantifier::exists && !record.outcomes.empty()) {
     record.claim = record.targets_seen() > 0 ? reports::Claim::broken : reports::Claim::held;
   }

@@ -73,8 +73,8 @@ std::string random_x86(std::mt19937& random) {
       {'c', {"e", "ne", "l", "le", "g", "ge", "b", "be", "a", "ae", "s", "o"}},
       {'s',
        {"@ol @l,@l", "@oq @q,@q", "@ob @b,@b", "@ol $-7,@l", "@ol @l,(x)", "@oq @q,(y)", "movl (x),@l",
-        "lock @ul @l,(x)", "lock @uq @q,(y)", "xchgq @q,(y)", "incl @l", "lock decq (y)", "set@c @b", "cmov@c @l,@l",
-        "j@c L#;incq @q;L#:"}},
+        "lock @ul @l,(x)", "lock @uq @q,(y)", "xchgq @q,(y)", "incl @l", "xaddq %rax,%RAX", "lock decq (y)", "set@c @b",
+        "cmov@c @l,@l", "j@c L#;incq @q;L#:"}},
   };
   return random_assembly("X86_64", grammar, "int64_t 0:rax = @n; int64_t 0:rbx = @n; int64_t 0:rsi = @n",
                          "0:rax; 0:rbx; 0:rsi", random);
@@ -99,6 +99,8 @@ std::string random_aarch64(std::mt19937& random) {
         "SUB @w,@w,@w,ASR #3",
         "MVN @w,@w",
         "NEG @x,@x",
+        "MOVZ @x,#7,LSL #16",
+        "ADD @w,@w,#1,LSL #12",
         "SXTW @x,@w",
         "CMP @w,@z",
         "CMN @x,#1",
@@ -173,6 +175,19 @@ void check_agreement(std::string (*random_test)(std::mt19937&),
 }
 
 }  // namespace
+
+TEST_CASE("addresses and unordered operands give no violation") {
+  const testing::Folder folder;
+  const auto status_of = [&](const std::string& body) {
+    const std::string file = folder.write("t.litmus", testing::c_text({body}, "locations [0:r]"));
+    return name(results_of({.tests = {file}, .iterations = 300'000, .copies = 1}).tests.at(0).status);
+  };
+  CHECK(status_of("atomic_int* r = x + 1;") == "ok");
+  CHECK(status_of("int r = (x + 1 == y) + (x + 1 - x) + (((uintptr_t)x | 1) & 3);") == "ok");
+  CHECK(status_of("int r = fetch_add(x, 1, relaxed) + *x;") == "ok");
+  CHECK(status_of("int r = (uintptr_t)x & 252;") == "unjudged");
+  CHECK(status_of("long r = y - x;") == "unjudged");
+}
 
 TEST_CASE("the model and the compiler agree on C") { check_agreement(random_c); }
 
