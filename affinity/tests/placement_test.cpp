@@ -21,7 +21,7 @@ Cpu find(const Machine& machine, unsigned number) {
 
 /// Also checks that the copies share no core, and that none uses a CPU twice.
 Wave wave_of(const Machine& machine, Kind kind, size_t threads = 2) {
-  const Wave wave = plan(machine.cpus(), {&kind, 1}, threads, 3).at(0);
+  Wave wave = plan(machine.cpus(), {&kind, 1}, threads, 3).at(0);
   std::map<int, const Placement*> owners;
   for (const Placement& placement : wave) {
     CHECK(std::set(placement.cpus.begin(), placement.cpus.end()).size() == placement.cpus.size());

@@ -144,7 +144,7 @@ class Unpacker {
   Plan plan;
 
  private:
-  verdict::Ruling ruling_of(const json& packed, const litmus::Test& test) const {
+  [[nodiscard]] verdict::Ruling ruling_of(const json& packed, const litmus::Test& test) const {
     verdict::Ruling ruling{packed.at("model"),
                            nullptr,
                            {.undefined = packed.at("undefined"),

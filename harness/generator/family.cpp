@@ -135,6 +135,7 @@ class Frontier {
 std::set<Variant> every_ordering(const Shape& shape, const std::vector<Variant>& skeletons, size_t limit,
                                  std::mt19937_64& random) {
   std::vector<size_t> ends;
+  ends.reserve(skeletons.size());
   for (const Variant& skeleton : skeletons) {
     ends.push_back((ends.empty() ? 0 : ends.back()) + Orderings(shape, skeleton).count);
   }

@@ -31,7 +31,7 @@ struct Step {
 
 /// Where a step stands: at an access of the shape, or between two, where an update works on a location of its own.
 struct Slot {
-  size_t thread;
+  size_t thread = 0;
   std::optional<Access> access;
 };
 

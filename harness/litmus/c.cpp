@@ -95,8 +95,9 @@ class ThreadReader {
     const auto declared = read_base_type(in_);
     if (!declared) return read_expression(scope_);
     Expr declarations;
-    do read_declarator(declared->type, declarations);
-    while (in_.accept(","));
+    do {
+      read_declarator(declared->type, declarations);
+    } while (in_.accept(","));
     return declarations;
   }
 

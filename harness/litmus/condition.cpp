@@ -61,8 +61,9 @@ class ConditionReader {
 
   Proposition read_chain(Kind kind, std::string_view connective, Proposition (ConditionReader::*read_part)()) {
     Proposition chain{.kind = kind};
-    do chain.parts.push_back((this->*read_part)());
-    while (in_.accept(connective));
+    do {
+      chain.parts.push_back((this->*read_part)());
+    } while (in_.accept(connective));
     return chain.parts.size() == 1 ? std::move(chain.parts[0]) : std::move(chain);
   }
 

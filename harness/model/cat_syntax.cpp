@@ -70,8 +70,9 @@ class Parser {
       const bool is_recursive = in_.accept("rec");
       file.statements.emplace_back(Let{read_bindings(), is_recursive});
     } else if (in_.accept("show") || in_.accept("unshow")) {  // these only concern herd's pictures
-      do read_expression();
-      while (in_.accept(","));
+      do {
+        read_expression();
+      } while (in_.accept(","));
       if (in_.accept("as")) read_name();
     } else {
       file.statements.emplace_back(read_check());
@@ -108,8 +109,9 @@ class Parser {
     do {
       Binding binding{.name = read_name()};
       if (in_.accept("(")) {
-        do binding.parameters.push_back(read_name());
-        while (in_.accept(","));
+        do {
+          binding.parameters.push_back(read_name());
+        } while (in_.accept(","));
         in_.expect(")");
       } else if (sees_name()) {
         binding.parameters.push_back(read_name());
@@ -202,8 +204,9 @@ class Parser {
       expression.name = in_.name();
       if (in_.accept("(")) {
         expression.form = Form::call;
-        do expression.operands.push_back(read_expression());
-        while (in_.accept(","));
+        do {
+          expression.operands.push_back(read_expression());
+        } while (in_.accept(","));
         in_.expect(")");
       } else if (sees_name()) {
         expression.form = Form::call;

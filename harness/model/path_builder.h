@@ -47,7 +47,7 @@ class PathBuilder {
 
   struct Comparison {
     Symbolic old;
-    bool stored;
+    bool stored = false;
   };
   Comparison compare_and_store(const litmus::Expr& at, const Symbolic& address, const Symbolic& expected,
                                const Symbolic& desired, const litmus::CompareExchange& action);

@@ -25,6 +25,7 @@ constexpr bool can_jump = true;
 
 namespace weakspot::runner {
 
+// NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): getcontext and _setjmp fill it, and the stack stays untouched
 struct Fiber::Context {
   struct Side {
     ucontext_t context;

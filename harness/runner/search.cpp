@@ -7,7 +7,7 @@ namespace weakspot::runner {
 
 Setting Search::propose(Random& random) {
   // In percent. Exploring starts as nearly everything, and settles at the share that it takes to follow drift.
-  const auto exploring = static_cast<uint32_t>(8 + 92 * 250 / (250 + proposals_++));
+  const auto exploring = static_cast<uint32_t>(8 + uint64_t{92} * 250 / (250 + proposals_++));
   if (count_ == 0) return random_setting(shape_, random);
   if (!random.percent(exploring)) return leaders_[random.percent(96) ? 0 : random.below(count_)].setting;
   if (random.percent(exploring / 2 + 10)) return random_setting(shape_, random);

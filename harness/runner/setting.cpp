@@ -122,8 +122,9 @@ Setting random_setting(const Shape& shape, Random& random) {
 }
 
 Setting neighbour(Setting setting, const Shape& shape, Random& random) {
-  do turn_one_knob(setting, shape, random);
-  while (random.percent(55));
+  do {
+    turn_one_knob(setting, shape, random);
+  } while (random.percent(55));
   return sized(setting, shape);
 }
 

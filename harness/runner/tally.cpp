@@ -16,13 +16,15 @@ inline size_t Tally::find(const litmus::Value* state, auto width) {
     hash = (std::rotl(hash, 23) ^ static_cast<uint64_t>(state[i])) * 0x9E3779B97F4A7C15;
   }
   for (size_t slot = hash >> shift_;; slot = (slot + 1) & (slots_.size() - 1)) {
-    if (slots_[slot] == 0) [[unlikely]]
+    if (slots_[slot] == 0) [[unlikely]] {
       return insert(slot, state);
+    }
     const size_t entry = slots_[slot] - 1;
     litmus::Value differs = 0;
     for (size_t i = 0; i < width; ++i) differs |= state[i] ^ states_[entry * width + i];
-    if (differs == 0) [[likely]]
+    if (differs == 0) [[likely]] {
       return entry;
+    }
   }
 }
 
