@@ -31,7 +31,10 @@ function(weakspot_tests part)
     target_link_libraries(${part}_tests PRIVATE ${part} testing ${ARGN})
     target_compile_definitions(${part}_tests PRIVATE PART_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
     target_compile_options(${part}_tests PRIVATE -O0)  # they take longer to optimize than to run
-    add_test(NAME ${part} COMMAND ${part}_tests)
+    if(CMAKE_CROSSCOMPILING)
+      set(filter "~[search]")  # these are the same on every architecture, and slow under emulation
+    endif()
+    add_test(NAME ${part} COMMAND ${part}_tests ${filter})
     # Tests that pin threads need the CPUs to themselves.
     if(part MATCHES "runner|campaign|fleet|cli")
       set_tests_properties(${part} PROPERTIES RUN_SERIAL ON)

@@ -22,7 +22,7 @@ TEST_CASE("a family has every choice once, and no mirror images") {
   CHECK((whole.members.size() == size_t{45} * 45 && !whole.is_sample));
 }
 
-TEST_CASE("a large family is sampled, with names of its own and a target that only a weak model allows") {
+TEST_CASE("a large family is sampled, with names of its own and a target that only a weak model allows", "[search]") {
   const model::Model sc = model::load_model("sc");
   const model::Model anything = model::compile({"m.cat", "include \"locations.cat\""});
   for (const std::string& name : shape_names()) {
@@ -38,7 +38,7 @@ TEST_CASE("a large family is sampled, with names of its own and a target that on
   }
 }
 
-TEST_CASE("the just-forbidden variants are those that trying every one finds") {
+TEST_CASE("the just-forbidden variants are those that trying every one finds", "[search]") {
   const model::Model model = model::load_model("cpp20");
   const Shape& shape = shape_named("MP");
   std::vector<Variant> forbidden;
@@ -57,7 +57,7 @@ TEST_CASE("the just-forbidden variants are those that trying every one finds") {
   CHECK((family_of(shape, {.most_updates = 0, .just_forbidden_by = &model}).members == weakest));
 }
 
-TEST_CASE("the just-forbidden families hold the shapes of known compiler bugs") {
+TEST_CASE("the just-forbidden families hold the shapes of known compiler bugs", "[search]") {
   const model::Model model = model::load_model("cpp20");
   std::set<std::string> names;
   for (const auto& [name, kind] : {std::pair("MP", Kind::exchange), std::pair("SB", Kind::fetch_add)}) {

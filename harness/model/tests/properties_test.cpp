@@ -147,7 +147,7 @@ std::set<litmus::State> by_model(const litmus::Test& test, const std::string& mo
 
 }  // namespace
 
-TEST_CASE("sc is plain interleaving, and tso is a machine with store buffers") {
+TEST_CASE("sc is plain interleaving, and tso is a machine with store buffers", "[search]") {
   int weak = 0;
   for (unsigned seed = 0; seed < 300; ++seed) {
     std::mt19937 random(seed);
@@ -163,7 +163,7 @@ TEST_CASE("sc is plain interleaving, and tso is a machine with store buffers") {
   CHECK(weak > 0);
 }
 
-TEST_CASE("a stronger order never adds a state, and seq_cst throughout is sc") {
+TEST_CASE("a stronger order never adds a state, and seq_cst throughout is sc", "[search]") {
   int narrowed = 0;
   for (unsigned seed = 0; seed < 100; ++seed) {
     std::mt19937 random(seed);
