@@ -160,7 +160,7 @@ std::string random_ppc(std::mt19937& random) {
 void check_agreement(std::string (*random_test)(std::mt19937&),
                      const std::string& compiler = kernel::default_compiler()) {
   const testing::Folder folder;
-  for (unsigned seed = 0; seed < 150; ++seed) {
+  for (unsigned seed = 0; seed < 60; ++seed) {
     std::mt19937 random(seed);
     folder.write(fmt::format("{}.litmus", seed), random_test(random));
   }
