@@ -6,7 +6,7 @@ _weakspot() {
   if ((COMP_CWORD == 1)); then
     choices=$("$program" --help | sed -n 's/^  \([a-z][a-z]*\) .*/\1/p')
   elif [[ $previous == --model || $previous == --format || $previous == --placement || $previous == --kinds ]]; then
-    choices=$("$program" "$command" --help | sed -n "s/^  $previous .*   *//p" | sed 's/(.*//; s/.*: //; s/ or / /; s/,/ /g')
+    choices=$("$program" "$command" --help | sed -n "/^  $previous /{/,/!n; s/.*   *//p}" | sed 's/(.*//; s/.*: //; s/ or / /; s/,/ /g')
   elif [[ $word == -* ]]; then
     choices=$("$program" "$command" --help | grep -o '^  --[a-z-]*')
   elif [[ $previous != -* && " run allowed explain show import pack list " == *" $command "* ]]; then
