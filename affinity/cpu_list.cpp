@@ -15,7 +15,11 @@ CpuList parse_cpu_list(std::string_view text) {
   const auto require = [&](bool holds) {
     if (!holds) throw std::invalid_argument(fmt::format("'{}' is not a list of CPUs such as 0-3,8", text));
   };
-  const auto accept = [&](char mark) { return at != end && *at == mark && (++at, true); };
+  const auto accept = [&](char mark) {
+    if (at == end || *at != mark) return false;
+    ++at;
+    return true;
+  };
   const auto number = [&] {
     unsigned short value = 0;  // NOLINT(google-runtime-int): its range is the limit
     const auto [next, fault] = std::from_chars(at, end, value);

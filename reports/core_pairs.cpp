@@ -17,10 +17,10 @@ CorePairs core_pairs(std::span<const TestRecord> tests) {
       was_asked_for |= placement.kind == "pairs";
       pairs.cpus.insert(placement.cpus.begin(), placement.cpus.end());
       CorePairs::Cell& cell = pairs.cells[std::minmax(placement.cpus[0], placement.cpus[1])];
+      cell.has_violation |= test.violations_on(placement) > 0;
       for (size_t i = 0; i < placement.counts.size(); ++i) {
         cell.runs += placement.counts[i];
         cell.weak += is_weak(test.outcomes[i]) ? placement.counts[i] : 0;
-        cell.has_violation |= test.outcomes[i].verdict == Verdict::forbidden && placement.counts[i] > 0;
       }
     }
   }

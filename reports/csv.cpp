@@ -1,4 +1,4 @@
-// A row for each state that was seen, and one with no state for a test that has none.
+// A row for each state that was seen, and one with no state for a test that has none or a run that is not whole.
 #include <fmt/core.h>
 
 #include "reports/formats.h"
@@ -33,6 +33,10 @@ std::string as_csv(const Runs& runs, Style /*unused*/) {
         text += fmt::format("{},{},{},{},{}\r\n", start, csv_cell(it.state), it.count, name(it.verdict), it.is_target);
       }
       if (test.outcomes.empty()) text += start + ",,,,\r\n";
+    }
+    if (run.summary.was_interrupted) {
+      text += fmt::format("{},,,,,,{},,,,,,,\r\n", csv_cell(run.machine.host),
+                          run.absence ? name(run.absence->cause) : "interrupted");
     }
   });
   return text;

@@ -7,7 +7,8 @@
 #include <set>
 #include <unordered_map>
 
-#include "reports/night.h"
+#include "reports/noise.h"
+#include "reports/read_ahead.h"
 #include "reports/sentences.h"
 #include "reports/wording.h"
 
@@ -31,14 +32,13 @@ std::vector<std::string> changed_surroundings(const MachineRecord& before, const
     return fmt::format("{}", fmt::join(all, ", "));
   };
   compare("CPU", before.cpu_model, after.cpu_model);
+  compare("topology", before.topology, after.topology);
   compare("microcode", before.microcode, after.microcode);
   compare("kernel", before.kernel, after.kernel);
   compare("hypervisor", before.hypervisor, after.hypervisor);
   compare("compiler", compilers(before), compilers(after));
   return lines;
 }
-
-bool was_judged(const TestRecord& test) { return test.status < Status::unjudged; }
 
 bool has_shown(const TestRecord& test, const std::string& state) {
   return std::ranges::any_of(test.outcomes,
@@ -70,12 +70,14 @@ void compare(const TestRecord* before, const TestRecord& after, bool asserts_cla
   } else if (asserts_claims && after.claim == Claim::broken && (before == nullptr || before->claim != Claim::broken)) {
     changes.push_back({Kind::new_violation, after.title() + ": its own claim was broken"});
   }
-  if (before == nullptr || !was_judged(*before)) return;
-  if (!was_judged(after)) {
+  if (before == nullptr || !before->was_judged()) return;
+  if (!after.was_judged()) {
     return changes.push_back(
         {Kind::test_lost, fmt::format("{}: {}: {}", after.title(), name(after.status), after.reason)});
   }
-  if (was_violated && after.status != Status::violation) {
+  if (was_violated && after.status != Status::violation && after.is_folded && !before->is_folded) {
+    changes.push_back({Kind::test_lost, after.title() + ": it had a violation, and now has too few CPUs to show one"});
+  } else if (was_violated && after.status != Status::violation) {
     changes.push_back({Kind::vanished_violation,
                        fmt::format("{}: seen {} before, and not in {} runs now", after.title(),
                                    times(before->violations()), rough(static_cast<double>(after.iterations)))});
@@ -88,7 +90,7 @@ void add_dropped_tests(const Run& before, const Run& after, std::vector<Change>&
   for (const TestRecord& test : after.tests) known.insert(test.hash);
   std::vector<std::string> titles;
   for (const TestRecord& test : before.tests) {
-    if (was_judged(test) && known.insert(test.hash).second) titles.push_back(test.title());
+    if (test.was_judged() && known.insert(test.hash).second) titles.push_back(test.title());
   }
   if (!titles.empty()) {
     changes.push_back(
@@ -96,10 +98,12 @@ void add_dropped_tests(const Run& before, const Run& after, std::vector<Change>&
   }
 }
 
-Run nobody(const std::string& host) {
-  Run run;
-  run.machine.host = host;
-  return run;
+/// There is no `path` if the host has no file in that night.
+Run run_of(const std::string& host, const std::string& path) {
+  if (!path.empty()) return read_host(host, path);
+  Run nothing;
+  nothing.machine.host = host;
+  return nothing;
 }
 
 }  // namespace
@@ -117,6 +121,7 @@ void Difference::add(const Run& before, const Run& after) {
   if (!is_whole(before) && is_whole(after)) {
     host.changes.push_back({Kind::host_gained, "it has a whole run, and had none"});
   }
+  if (!is_whole(before) && !is_whole(after)) still_missing.push_back(host.host);
   if (is_whole(after)) add_dropped_tests(before, after, host.changes);
 
   // Where a test did not run under the same compiler, it is held against its worst record under any.
@@ -154,12 +159,11 @@ Difference diff(const std::string& before, const std::string& after) {
   std::map<std::string, std::pair<std::string, std::string>> paths;
   for (const auto& [host, path] : host_files(before)) paths[host].first = path;
   for (const auto& [host, path] : host_files(after)) paths[host].second = path;
-  for (const auto& [host, both] : paths) {
-    const auto read = [&name = host](const std::string& path) {
-      return path.empty() ? nobody(name) : read_host(name, path);
-    };
-    difference.add(read(both.first), read(both.second));
-  }
+  const auto read_both = [](const auto& entry) {
+    const auto& [host, both] = entry;
+    return std::pair(run_of(host, both.first), run_of(host, both.second));
+  };
+  read_ahead(paths, read_both, [&](const auto& runs) { difference.add(runs.first, runs.second); });
   return difference;
 }
 
@@ -181,11 +185,18 @@ std::string as_text(const Difference& difference, Style style) {
                           printable(what, "    "));
     }
     for (const std::string& line : surroundings) {
-      changes.empty() ? quiet[line].push_back(host) : void(text += "  " + style.warning(printable(line)) + "\n");
+      if (changes.empty()) {
+        quiet[line].push_back(host);
+      } else {
+        text += "  " + style.warning(printable(line)) + "\n";
+      }
     }
   }
   for (const auto& [line, its_hosts] : quiet) {
     text += printable(fmt::format("{}: {}, with no change in the results\n", fold_hosts(its_hosts), line));
+  }
+  if (!difference.still_missing.empty()) {
+    text += style.warning(printable("Still missing: " + fold_hosts(difference.still_missing))) + "\n";
   }
   const size_t regressions = difference.regressions();
   const std::string verdict = regressions > 0 ? counted(regressions, "regression")

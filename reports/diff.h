@@ -28,7 +28,8 @@ struct HostChanges {
 };
 
 struct Difference {
-  std::vector<HostChanges> hosts;  ///< those with something to tell
+  std::vector<HostChanges> hosts;          ///< those with something to tell
+  std::vector<std::string> still_missing;  ///< with no whole run on either side
   size_t compared = 0;
   size_t lasting_violations = 0;
   bool has_results = false;  ///< on the new side

@@ -38,13 +38,16 @@ Report make_report(const std::vector<std::string>& paths, const Format& format, 
   }
   Exit exit = Exit::passed;
   const Runs runs = [&](const std::function<void(const Run&)>& take) {
-    const auto note = [&](const Run& run) { exit = worse(exit, run.summary.exit()), take(run); };
+    const auto note = [&](const Run& run) {
+      exit = worse(exit, run.summary.exit());
+      take(run);
+    };
     for (const std::string& path : paths) {
-      if (!std::filesystem::is_directory(path)) {
+      if (std::filesystem::is_directory(path)) {
+        each_host(path, format.detail, note);
+      } else {
         note(read_run(path, format.detail));
-        continue;
       }
-      for (const auto& [host, file] : host_files(path)) note(read_host(host, file, format.detail));
     }
   };
   std::string text = format.of_runs(runs, style);

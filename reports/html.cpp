@@ -28,7 +28,8 @@ std::string as_html(const Runs& runs, Style /*unused*/) {
                 test.title() + (is_one_of_several ? " (" + test.toolchain->command() + ")" : ""), hosts.size(), host,
                 test);
     }
-    if (worse(exit, run.summary.exit()) != exit) exit = run.summary.exit(), worst = &run;
+    if (worse(exit, run.summary.exit()) != exit || hosts.empty()) worst = &run;
+    exit = worst->summary.exit();
     hosts.emplace_back(
         Fields{{"host", host}, {"totals", totals(run.summary)}, {"conclusion", conclusion(run.summary)}});
     Fields extra{{"host", host}};
@@ -64,11 +65,7 @@ std::string as_html(const Night& night, Style /*unused*/) {
   for (const auto& [host, test] : night.violations) {
     std::set<unsigned> cpus;
     for (const Placement& placement : test.placements) {
-      for (size_t i = 0; i < test.outcomes.size(); ++i) {
-        if (placement.counts[i] > 0 && test.outcomes[i].verdict == Verdict::forbidden) {
-          cpus.insert(placement.cpus.begin(), placement.cpus.end());
-        }
-      }
+      if (test.violations_on(placement) > 0) cpus.insert(placement.cpus.begin(), placement.cpus.end());
     }
     const std::string where = cpus.empty()      ? ""
                               : cpus.size() > 8 ? ", " + counted(cpus.size(), "CPU")

@@ -30,7 +30,7 @@ std::string page(Fields fields, Exit exit, const std::vector<std::string>& detai
   std::string text = kainjow::mustache::mustache(page_file("page.html")).render(fields);
   for (size_t i = 0; i < details.size(); ++i) {
     text += fmt::format(R"(<script type="application/json" id="details-{}">)", i);
-    for (const char c : details[i]) c == '<' ? text.append("\\u003c") : text.append(1, c);
+    for (const char& c : details[i]) text += c == '<' ? "\\u003c" : std::string_view(&c, 1);
     text += "</script>\n";
   }
   return text;

@@ -14,80 +14,156 @@ concept Is = std::same_as<std::remove_const_t<Given>, Wanted>;
 // out when it is empty.
 
 void fields(auto& f, Is<Toolchain> auto& it) {
-  f.fixed("compiler", it.compiler), f("flags", it.flags), f("version", it.version);
+  f.fixed("compiler", it.compiler);
+  f("flags", it.flags);
+  f("version", it.version);
 }
 
 void fields(auto& f, Is<MachineRecord> auto& it) {
-  f.fixed("schema", it.schema), f.fixed("host", it.host);
-  f("architecture", it.architecture), f("cpu_model", it.cpu_model), f("stepping", it.stepping),
-      f("microcode", it.microcode);
-  f("topology", it.topology), f("cpus", it.cpus);
-  f("kernel", it.kernel), f("hypervisor", it.hypervisor), f("emulator", it.emulator), f("toolchains", it.toolchains);
-  f("version", it.version), f("started", it.started), f("seed", it.seed), f("command", it.command);
+  f.fixed("schema", it.schema);
+  f.fixed("host", it.host);
+  f("architecture", it.architecture);
+  f("cpu_model", it.cpu_model);
+  f("stepping", it.stepping);
+  f("microcode", it.microcode);
+  f("topology", it.topology);
+  f("cpus", it.cpus);
+  f("kernel", it.kernel);
+  f("hypervisor", it.hypervisor);
+  f("emulator", it.emulator);
+  f("toolchains", it.toolchains);
+  f("version", it.version);
+  f("started", it.started);
+  f("seed", it.seed);
+  f("command", it.command);
+  f("pack", it.pack);
 }
 
-void fields(auto& f, Is<Diagram::Event> auto& it) { f("thread", it.thread), f("line", it.line), f("label", it.label); }
-void fields(auto& f, Is<Diagram::Edge> auto& it) { f("from", it.from), f("to", it.to), f("kind", it.kind); }
+void fields(auto& f, Is<Diagram::Event> auto& it) {
+  f("thread", it.thread);
+  f("line", it.line);
+  f("label", it.label);
+}
+void fields(auto& f, Is<Diagram::Edge> auto& it) {
+  f("from", it.from);
+  f("to", it.to);
+  f("kind", it.kind);
+}
 
 void fields(auto& f, Is<Diagram> auto& it) {
-  f("headline", it.headline), f("rule", it.rule), f("reason", it.reason), f("conclusive", it.is_conclusive);
-  f("events", it.events), f("edges", it.edges), f("cycle", it.cycle), f("order", it.order);
+  f("headline", it.headline);
+  f("rule", it.rule);
+  f("reason", it.reason);
+  f("conclusive", it.is_conclusive);
+  f("events", it.events);
+  f("edges", it.edges);
+  f("cycle", it.cycle);
+  f("order", it.order);
 }
 
 void fields(auto& f, Is<Outcome> auto& it) {
-  f.fixed("state", it.state), f.fixed("count", it.count), f.fixed("verdict", it.verdict),
-      f.fixed("target", it.is_target);
-  f("needs", it.needs), f("repeat_seconds", it.repeat_seconds), f("explanation", it.explanation);
+  f.fixed("state", it.state);
+  f.fixed("count", it.count);
+  f.fixed("verdict", it.verdict);
+  f.fixed("target", it.is_target);
+  f("needs", it.needs);
+  f("repeat_seconds", it.repeat_seconds);
+  f("explanation", it.explanation);
 }
 
 void fields(auto& f, Is<Placement> auto& it) {
-  f("kind", it.kind), f("cpus", it.cpus), f("counts", it.counts), f("filtered", it.filtered);
+  f("kind", it.kind);
+  f("cpus", it.cpus);
+  f("counts", it.counts);
+  f("filtered", it.filtered);
   f("memory_bound", it.is_memory_bound);
 }
 
 void fields(auto& f, Is<Control> auto& it) {
-  f("change", it.change), f("iterations", it.iterations), f("seen", it.seen);
+  f("change", it.change);
+  f("iterations", it.iterations);
+  f("seen", it.seen);
 }
 
 void fields(auto& f, Is<Experiment> auto& it) {
-  f("change", it.change), f("iterations", it.iterations), f("seen", it.seen), f("failure", it.failure);
+  f("change", it.change);
+  f("iterations", it.iterations);
+  f("seen", it.seen);
+  f("failure", it.failure);
 }
-void fields(auto& f, Is<Ordering> auto& it) { f("name", it.name), f("holds_back", it.holds_back); }
+void fields(auto& f, Is<Ordering> auto& it) {
+  f("name", it.name);
+  f("holds_back", it.holds_back);
+}
 
 void fields(auto& f, Is<Character> auto& it) {
-  f("target_needs", it.target_needs), f("orderings", it.orderings), f("rules_out", it.rules_out),
-      f("leaves", it.leaves);
+  f("target_needs", it.target_needs);
+  f("orderings", it.orderings);
+  f("rules_out", it.rules_out);
+  f("leaves", it.leaves);
 }
 
-void fields(auto& f, Is<Listing> auto& it) { f("thread", it.thread), f("text", it.text); }
+void fields(auto& f, Is<Listing> auto& it) {
+  f("thread", it.thread);
+  f("text", it.text);
+}
 
 void fields(auto& f, Is<Triage> auto& it) {
-  f("blame", it.blame), f("conclusion", it.conclusion), f("experiments", it.experiments);
-  f("instructions", it.instructions), f("reproducer", it.reproducer), f("omissions", it.omissions);
+  f("blame", it.blame);
+  f("conclusion", it.conclusion);
+  f("experiments", it.experiments);
+  f("instructions", it.instructions);
+  f("reproducer", it.reproducer);
+  f("omissions", it.omissions);
 }
 
 void fields(auto& f, Is<TestRecord> auto& it) {
-  f.fixed("name", it.name), f.fixed("dialect", it.dialect), f.fixed("hash", it.hash), f.fixed("status", it.status);
+  f.fixed("name", it.name);
+  f.fixed("dialect", it.dialect);
+  f.fixed("hash", it.hash);
+  f.fixed("status", it.status);
   f("reason", it.reason);
-  f.fixed("iterations", it.iterations), f.fixed("filtered", it.filtered), f.fixed("seconds", it.seconds);
-  f.fixed("folded", it.is_folded), f.fixed("outcomes", it.outcomes);
-  f("origin", it.origin), f("model", it.model), f("toolchain", it.toolchain), f("applies", it.applies);
-  f("target_verdict", it.target), f("claim", it.claim), f("given_up", it.given_up), f("character", it.character);
+  f.fixed("iterations", it.iterations);
+  f.fixed("filtered", it.filtered);
+  f.fixed("seconds", it.seconds);
+  f.fixed("folded", it.is_folded);
+  f.fixed("outcomes", it.outcomes);
+  f("origin", it.origin);
+  f("model", it.model);
+  f("toolchain", it.toolchain);
+  f("applies", it.applies);
+  f("target_verdict", it.target);
+  f("claim", it.claim);
+  f("given_up", it.given_up);
+  f("interrupted", it.was_interrupted);
+  f("character", it.character);
   if (!f.wants_detail && it.status != Status::violation) return;
-  f("unseen", it.unseen), f("unseen_count", it.unseen_count), f("controls", it.controls),
-      f("placements", it.placements);
-  f("replay", it.replay), f("triage", it.triage);
-  f("description", it.description), f("condition", it.condition), f("threads", it.threads), f("diagram", it.diagram);
+  f("unseen", it.unseen);
+  f("unseen_count", it.unseen_count);
+  f("controls", it.controls);
+  f("placements", it.placements);
+  f("replay", it.replay);
+  f("triage", it.triage);
+  f("description", it.description);
+  f("condition", it.condition);
+  f("threads", it.threads);
+  f("diagram", it.diagram);
 }
 
 void fields(auto& f, Is<SummaryRecord> auto& it) {
   for (size_t i = 0; i < it.tests.size(); ++i) f(names_of(Status())[i], it.tests[i]);
-  f("inapplicable", it.inapplicable), f("broken_claims", it.broken_claims), f("iterations", it.iterations);
-  f("seconds", it.seconds), f("assert", it.asserts_claims), f("interrupted", it.was_interrupted);
+  f("inapplicable", it.inapplicable);
+  f("broken_claims", it.broken_claims);
+  f("iterations", it.iterations);
+  f("seconds", it.seconds);
+  f("assert", it.asserts_claims);
+  f("interrupted", it.was_interrupted);
 }
 
 void fields(auto& f, Is<AbsenceRecord> auto& it) {
-  f.fixed("host", it.host), f.fixed("cause", it.cause), f("reason", it.reason);
+  f.fixed("host", it.host);
+  f.fixed("cause", it.cause);
+  f("reason", it.reason);
 }
 
 /// In the order of Record.

@@ -1,6 +1,7 @@
 // Records as JSON Lines.
 #pragma once
 
+#include <stdexcept>
 #include <string>
 #include <string_view>
 
@@ -13,6 +14,11 @@ std::string as_json(const Record& record);
 
 /// A brief record lacks what only the page of a single test shows, unless it is a violation.
 enum class Detail : uint8_t { brief, full };
+
+class NotJson : public std::runtime_error {
+ public:
+  NotJson() : std::runtime_error("this is not a record of weakspot, nor any JSON object") {}
+};
 
 /// Unknown fields are ignored, and a record of an unknown type comes back as nothing. Throws std::runtime_error for a
 /// line that is no record, or is of a newer schema.

@@ -1,9 +1,8 @@
-// With RapidJSON, which reads several times as fast as nlohmann-json: a night of a fleet has 200,000 records.
 #include <fmt/core.h>
-#include <rapidjson/document.h>
 
 #include <algorithm>
 
+#include "reports/json_document.h"
 #include "reports/json_fields.h"
 #include "reports/json_lines.h"
 
@@ -15,12 +14,13 @@ struct Reader {
     if (!holds) throw std::runtime_error(fmt::format("it is not {}", what));
   }
 
-  static std::string_view text_of(const rapidjson::Value& json) {
-    return expect(json.IsString(), "a string"), std::string_view(json.GetString(), json.GetStringLength());
+  static std::string_view text_of(const JsonValue& json) {
+    expect(json.IsString(), "a string");
+    return {json.GetString(), json.GetStringLength()};
   }
 
   template <typename T>
-  void decode(const rapidjson::Value& json, T& value) const {
+  void decode(const JsonValue& json, T& value) const {
     if constexpr (std::same_as<T, std::string>) {
       value = text_of(json);
     } else if constexpr (std::same_as<T, double>) {
@@ -37,7 +37,7 @@ struct Reader {
     } else if constexpr (List<T>) {
       expect(json.IsArray(), "a list");
       value.reserve(json.Size());
-      for (const rapidjson::Value& item : json.GetArray()) decode(item, value.emplace_back());
+      for (const JsonValue& item : json.GetArray()) decode(item, value.emplace_back());
     } else if constexpr (requires { value.has_value(); }) {
       decode(json, value.emplace());
     } else {
@@ -53,16 +53,17 @@ struct Reader {
 
   /// Returns whether the field is there.
   bool operator()(std::string_view key, auto& value) const {
-    const auto found = object.FindMember(rapidjson::Value(key.data(), static_cast<rapidjson::SizeType>(key.size())));
+    const auto found = object.FindMember(JsonValue(key.data(), static_cast<rapidjson::SizeType>(key.size())));
     if (found == object.MemberEnd() || found->value.IsNull()) return false;
     try {
-      return decode(found->value, value), true;
-    } catch (const std::exception& error) {
+      decode(found->value, value);
+      return true;
+    } catch (const std::runtime_error& error) {
       throw std::runtime_error(fmt::format("in '{}': {}", key, error.what()));
     }
   }
 
-  const rapidjson::Value& object;
+  const JsonValue& object;
   bool wants_detail;
 };
 
@@ -106,17 +107,12 @@ Kind decoded(const Reader& reader) {
 }  // namespace
 
 std::optional<Record> read_json(std::string_view line, Detail detail) {
-  std::string text(line);
-  rapidjson::Document json;
-  json.ParseInsitu<rapidjson::kParseIterativeFlag | rapidjson::kParseFullPrecisionFlag |
-                   rapidjson::kParseValidateEncodingFlag>(text.data());
-  if (json.HasParseError() || !json.IsObject() || line.find('\0') != std::string_view::npos) {
-    throw std::runtime_error("this is not a record of weakspot, nor any JSON object");
-  }
+  const JsonDocument json(line);
   const Reader reader{json, detail == Detail::full};
   std::string type;
   int schema = current_schema;
-  reader.fixed("type", type), reader("schema", schema);
+  reader.fixed("type", type);
+  reader("schema", schema);
   if (schema > current_schema) {
     throw std::runtime_error(
         fmt::format("it has schema {}, and this weakspot reads up to {}; use a newer one", schema, current_schema));

@@ -44,8 +44,7 @@ void add_test(pugi::xml_node suite, const Run& run, const TestRecord& test) {
   const pugi::xml_node node =
       add_case(suite, run.machine.host + "." + test.dialect,
                test.name + (names_toolchain ? " (" + test.toolchain->command() + ")" : ""), test.seconds);
-  const bool breaks_claim = run.summary.asserts_claims && test.claim == Claim::broken;
-  if (test.status == Status::violation || breaks_claim) {
+  if (run.summary.is_failed_by(test)) {
     pugi::xml_node failure = add_counted(node, "failure", "failures");
     set_attribute(failure, "type", test.status == Status::violation ? "violation" : "claim");
     set_attribute(failure, "message",
@@ -54,7 +53,7 @@ void add_test(pugi::xml_node suite, const Run& run, const TestRecord& test) {
     failure.text() = TextReport({})(test).c_str();
   } else if (test.status == Status::skipped) {
     set_attribute(add_counted(node, "skipped", "skipped"), "message", test.reason);
-  } else if (test.status >= Status::unjudged) {
+  } else if (!test.was_judged()) {
     const pugi::xml_node error = add_counted(node, "error", "errors");
     set_attribute(error, "type", name(test.status));
     set_attribute(error, "message", test.reason);

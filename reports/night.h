@@ -22,24 +22,17 @@ struct Night {
   };
 
   std::vector<Violation> violations;
-  std::vector<Remark> missing;  ///< hosts with no whole run, or with tests that were not judged
-  std::vector<Group> groups;    ///< the largest first
+  std::vector<Remark> missing;          ///< hosts with no whole run, or with tests that were not judged
+  std::vector<Group> groups;            ///< the largest first
+  std::vector<std::string> on_one_cpu;  ///< hosts that could show little
   size_t hosts = 0;
   size_t passed = 0;
   Exit exit = Exit::passed;
 };
 
-/// Holds one host's records at a time.
 Night read_night(const std::string& folder);
 
 std::string conclusion(const Night& night);
-/// As in node[01-03,07],login.
-std::string fold_hosts(const std::vector<std::string>& hosts);
 std::string as_text(const Night& night, Style style);
-
-constexpr uint64_t plenty = 1000;
-
-/// Whether a state's count is far beyond what chance and the swings between runs could turn into none.
-bool is_plentiful(const TestRecord& test, const Outcome& outcome);
 
 }  // namespace weakspot::reports

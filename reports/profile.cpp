@@ -94,7 +94,8 @@ Finding finding_of(size_t index, const std::vector<Machine>& machines, std::span
     const Character& character = *test.character;
     if (!has_it(machine) && hinges_on(bit, machine, character.target_needs)) {
       finding.answer = std::min(finding.answer, test.is_folded ? Answer::only_folded : Answer::not_seen);
-      if (!test.is_folded) ++finding.tests, finding.runs += test.iterations;
+      finding.tests += test.is_folded ? 0 : 1;
+      finding.runs += test.is_folded ? 0 : test.iterations;
     }
     if (!has_it(machine) || test.is_folded || can_do(machine, character.target_needs)) continue;
     for (const Ordering& ordering : character.orderings) {

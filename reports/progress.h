@@ -21,6 +21,10 @@ class ProgressBar {
 
   /// Redraws ten times a second at most: the terminal competes with the test for its CPUs.
   void show(double done, std::string_view activity);
+  /// For those that report their progress through a function.
+  auto as_function() {
+    return [this](double done, std::string_view activity) { show(done, activity); };
+  }
   /// To be called before anything else is printed.
   void clear();
 

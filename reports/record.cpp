@@ -14,6 +14,14 @@ uint64_t TestRecord::violations() const {
   return seen;
 }
 
+uint64_t TestRecord::violations_on(const Placement& placement) const {
+  uint64_t seen = 0;
+  for (size_t i = 0; i < outcomes.size(); ++i) {
+    seen += outcomes[i].verdict == Verdict::forbidden ? placement.counts[i] : 0;
+  }
+  return seen;
+}
+
 std::string TestRecord::title() const {
   const bool is_qualified = origin.ends_with("/" + name) && origin.find('/') == origin.rfind('/');
   return is_qualified || name.empty() ? origin : name;
@@ -28,6 +36,10 @@ void SummaryRecord::add(const TestRecord& test) {
   inapplicable += test.applies ? 0 : 1;
   broken_claims += test.claim == Claim::broken ? 1 : 0;
   iterations += test.iterations;
+}
+
+bool SummaryRecord::is_failed_by(const TestRecord& test) const {
+  return test.status == Status::violation || (asserts_claims && test.claim == Claim::broken);
 }
 
 Exit SummaryRecord::exit() const {

@@ -1,4 +1,4 @@
-// The records of a run. Every report is made from these alone; docs/records.md describes their fields.
+// The records of a run. Every report is made from these alone; docs/records.schema.json describes their fields.
 #pragma once
 
 #include <array>
@@ -73,6 +73,7 @@ struct MachineRecord {
   std::string started;
   uint64_t seed = 0;
   std::string command;
+  std::string pack;  ///< the identity of the one that ran, if one did
   bool operator==(const MachineRecord&) const = default;
 };
 
@@ -173,6 +174,7 @@ struct TestRecord {
   uint64_t given_up = 0;
   double seconds = 0;
   bool is_folded = false;
+  bool was_interrupted = false;  ///< before it had had its time
   std::vector<Outcome> outcomes;
   /// The first of the allowed states that did not appear, and how many there are.
   std::vector<Outcome> unseen;
@@ -186,9 +188,15 @@ struct TestRecord {
   std::optional<Diagram> diagram;  ///< of the target, unless a violation has its own
   bool operator==(const TestRecord&) const = default;
 
+  [[nodiscard]] bool was_judged() const { return status < Status::unjudged; }
+  /// Whether a sweep that is run again should try it again.
+  [[nodiscard]] bool is_unfinished() const {
+    return applies && status != Status::violation && (iterations == 0 || was_interrupted);
+  }
   [[nodiscard]] uint64_t targets_seen() const;
   /// The runs that ended in a forbidden state.
   [[nodiscard]] uint64_t violations() const;
+  [[nodiscard]] uint64_t violations_on(const Placement& placement) const;
   /// The catalogue's name for it, or its own.
   [[nodiscard]] std::string title() const;
   /// The same for the records of one test under one compiler command, in any run.
@@ -212,6 +220,8 @@ struct SummaryRecord {
 
   void add(const TestRecord& test);
   [[nodiscard]] uint64_t with(Status status) const { return tests[static_cast<size_t>(status)]; }
+  /// Whether `test` by itself makes this run exit 1.
+  [[nodiscard]] bool is_failed_by(const TestRecord& test) const;
   [[nodiscard]] Exit exit() const;
 };
 

@@ -9,13 +9,15 @@
 #include <set>
 #include <utility>
 
+#include "reports/read_ahead.h"
+
 namespace weakspot::reports {
 namespace {
 
 namespace fs = std::filesystem;
 
 /// Far more than a test of many states has on every pair of many cores.
-constexpr size_t longest_line = size_t{256} << 20U;
+constexpr size_t longest_line = size_t{64} << 20U;
 
 /// Calls `take(record)` until it returns false. Returns the first fault, or nothing.
 std::string each_record(const std::string& path, Detail detail, const std::function<bool(Record&&)>& take) {
@@ -38,8 +40,7 @@ std::string each_record(const std::string& path, Detail detail, const std::funct
         if (auto record = read_json(line, detail); record && !take(std::move(*record))) break;
       }
     } catch (const std::runtime_error& error) {
-      const bool was_cut_short =
-          file.eof() && line.starts_with("{\"") && std::string_view(error.what()).ends_with("JSON object");
+      const bool was_cut_short = file.eof() && line.starts_with('{') && dynamic_cast<const NotJson*>(&error) != nullptr;
       if (fault.empty() && !was_cut_short) fault = fmt::format("{}:{}: {}", path, number, error.what());
     }
     line.clear();
@@ -48,13 +49,13 @@ std::string each_record(const std::string& path, Detail detail, const std::funct
   return fault;
 }
 
-/// A test that did not run gives way to a later record of it.
+/// A test that was not finished gives way to a later record of it.
 Run without_retried(Run run) {
   std::set<std::string> later;
   std::vector<bool> is_retried(run.tests.size());
-  if (std::ranges::all_of(run.tests, &TestRecord::iterations)) return run;
+  if (std::ranges::none_of(run.tests, &TestRecord::is_unfinished)) return run;
   for (size_t i = run.tests.size(); i-- > 0;) {
-    is_retried[i] = !later.insert(run.tests[i].key()).second && run.tests[i].iterations == 0;
+    is_retried[i] = !later.insert(run.tests[i].key()).second && run.tests[i].is_unfinished();
   }
   std::vector<TestRecord> all = std::exchange(run.tests, {});
   run.summary = {.seconds = run.summary.seconds,
@@ -122,7 +123,10 @@ std::map<std::string, std::string> host_files(const std::string& folder) {
   std::map<std::string, std::string> files;
   for (const fs::path& path : paths) {
     Run first;
-    each_record(path, Detail::brief, [&](Record&& record) { return first.add(std::move(record)), false; });
+    each_record(path, Detail::brief, [&](Record&& record) {
+      first.add(std::move(record));
+      return false;
+    });
     const std::string host = first.machine.host.empty() ? path.stem().string() : first.machine.host;
     files[files.contains(host) ? fmt::format("{} ({})", host, path.filename().string()) : host] = path;
   }
@@ -137,6 +141,11 @@ Run read_host(const std::string& host, const std::string& path, Detail detail) {
   }
   run.machine.host = host;
   return run;
+}
+
+void each_host(const std::string& folder, Detail detail, const std::function<void(Run)>& take) {
+  read_ahead(
+      host_files(folder), [detail](const auto& file) { return read_host(file.first, file.second, detail); }, take);
 }
 
 }  // namespace weakspot::reports

@@ -1,6 +1,7 @@
 // Stored results, read back: one machine's file, or a folder of them.
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "reports/json_lines.h"
@@ -29,5 +30,7 @@ Run read_run(const std::string& path, Detail detail = Detail::full);
 std::map<std::string, std::string> host_files(const std::string& folder);
 /// For one of those. A damaged file makes its host absent, and keeps the records that can be read.
 Run read_host(const std::string& host, const std::string& path, Detail detail = Detail::brief);
+/// Both together, in the order of the hosts.
+void each_host(const std::string& folder, Detail detail, const std::function<void(Run)>& take);
 
 }  // namespace weakspot::reports

@@ -58,6 +58,7 @@ std::string effort(const TestRecord& test) {
   if (test.placements.size() == 1) text += " on " + spell(test.placements[0]);
   if (test.placements.size() > 1) text += " on " + counted(test.placements.size(), "placement");
   if (test.is_folded) text += fmt::format(", with {} threads folded onto fewer CPUs", test.threads.size());
+  if (test.was_interrupted) text += ", until it was interrupted";
   if (test.filtered > 0) text += fmt::format("; the filter dropped {}", share(test.filtered, test.iterations));
   if (test.given_up > 0) text += fmt::format("; {} more gave up in a loop", rough(static_cast<double>(test.given_up)));
   return text;

@@ -1,9 +1,11 @@
 #include "reports/wording.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <set>
 
 namespace weakspot::reports {
 
@@ -36,6 +38,26 @@ std::string share(uint64_t part, uint64_t whole) {
   const double percent = 100 * static_cast<double>(part) / static_cast<double>(whole);
   if (percent < 0.001) return "1 in " + rough(100 / percent);
   return percent < 1 ? fmt::format("{:.2g}%", percent) : fmt::format("{:.1f}%", std::min(percent, 99.9));
+}
+
+std::string fold_hosts(const std::vector<std::string>& hosts) {
+  std::map<std::pair<std::string, size_t>, std::set<uint64_t>> numbers;  // by prefix and width
+  for (const std::string& host : hosts) {
+    const size_t digits = std::min<size_t>(host.size() - (host.find_last_not_of("0123456789") + 1), 9);
+    numbers[{host.substr(0, host.size() - digits), digits}].insert(
+        digits == 0 ? 0 : std::stoull(host.substr(host.size() - digits)));
+  }
+  std::vector<std::string> parts;
+  for (const auto& [form, all] : numbers) {
+    const auto& [prefix, width] = form;
+    std::vector<std::string> ranges;
+    for (const uint64_t number : all) {
+      if (!all.contains(number - 1)) ranges.push_back(width == 0 ? "" : fmt::format("{:0{}}", number, width));
+      if (all.contains(number - 1) && !all.contains(number + 1)) ranges.back() += fmt::format("-{:0{}}", number, width);
+    }
+    parts.push_back(all.size() == 1 ? prefix + ranges[0] : fmt::format("{}[{}]", prefix, fmt::join(ranges, ",")));
+  }
+  return fmt::format("{}", fmt::join(parts, ","));
 }
 
 std::string printable(std::string_view text, std::optional<std::string_view> indent) {

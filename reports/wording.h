@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace weakspot::reports {
 
@@ -20,6 +21,8 @@ std::string times(uint64_t number);
 std::string duration(double seconds);
 /// With enough digits that only nothing is 0% and only everything 100%.
 std::string share(uint64_t part, uint64_t whole);
+/// node[01-03,07],login
+std::string fold_hosts(const std::vector<std::string>& hosts);
 
 /// Names, descriptions and compiler messages come from outside. This keeps their control characters from reaching a
 /// terminal or a parser. With an `indent`, new lines are kept, and each is followed by that.

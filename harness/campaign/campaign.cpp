@@ -32,13 +32,15 @@ class Campaign {
 
   reports::SummaryRecord run(const Planner& planner) {
     plan_ = planner(options_, stopwatch_);
-    std::erase_if(plan_.trials, [&](const Trial& trial) {
-      return trial.subject && std::ranges::any_of(options_.except, [&](const std::string& hash) {
-               return trial.subject->test.hash.ends_with(hash);
-             });
-    });
-    observer_.record(machine_record(machine_, plan_.toolchains, options_));
-    options_.budget ? run_within_budget() : run_in_turn();
+    narrow(plan_, options_);
+    reports::MachineRecord machine = machine_record(machine_, plan_.toolchains, options_);
+    machine.pack = plan_.pack_identity;
+    observer_.record(std::move(machine));
+    if (options_.budget) {
+      run_within_budget();
+    } else {
+      run_in_turn();
+    }
     summary_.seconds = stopwatch_.elapsed().count();
     summary_.asserts_claims = options_.asserts_claims;
     summary_.was_interrupted = observer_.is_interrupted();
@@ -89,7 +91,7 @@ class Campaign {
       if (trial->counts.time == 0s && Clock::now() > stopwatch_.deadline()) {
         trial->refuse(reports::Status::skipped, "the budget ran out before its turn");
       }
-      if (trial->counts.time > 0s || trial->refusal) finish(*trial);
+      if (trial->counts.time > 0s || trial->refusal) finish(*trial, start + most);
       budget.note_overrun(Clock::now() - start - most);
     }
   }
@@ -107,7 +109,9 @@ class Campaign {
       const Clock::duration elapsed = Clock::now() - start;
       show_progress(trial, std::max(std::chrono::duration<double>(elapsed) / quota.time,
                                     static_cast<double>(trial.counts.runs()) / static_cast<double>(quota.runs)));
-      return is_over() || (options_.stops_on_violation && watch.has_seen_one()) ||
+      // Under a budget, a violation leaves half of the turn to its triage.
+      const bool has_enough = options_.stops_on_violation || (options_.budget && elapsed > quota.time / 2);
+      return is_over() || (has_enough && watch.has_seen_one()) ||
              (elapsed > least && trial.has_shown_every_allowed_state());
     };
     const auto may_be_forbidden = [&](const litmus::State& state) {
@@ -138,17 +142,21 @@ class Campaign {
     observer_.progress(done, fmt::format("{}/{} {}", index + 1, plan_.trials.size(), trial.subject->test.name));
   }
 
-  void finish(Trial& trial) {
+  /// The time until `end_of_turn` is the trial's own, so its triage may have it.
+  void finish(Trial& trial, Clock::time_point end_of_turn = {}) {
     if (trial.counts.runs() == 0 && trial.counts.failure.empty() && observer_.is_interrupted()) return;
     reports::TestRecord record = record_of(trial, stopwatch_.deadline());
+    record.was_interrupted = !trial.refusal && observer_.is_interrupted();
     const bool was_ruled_on = trial.subject && !trial.subject->ruling.source.empty();
     if (was_ruled_on) record.toolchain = recorded(plan_.toolchains[trial.toolchain]);
-    if (!trial.refusal) record.replay = replay_command(record, plan_.reference_arguments, options_);
+    if (!trial.refusal) record.replay = replay_command(record, plan_.pack, options_);
     if (record.status == reports::Status::violation && options_.triages) {
-      // Under a budget, each violation may take a tenth of what is left.
-      const Clock::time_point end = Clock::now() + (stopwatch_.deadline() - Clock::now()) / 10;
-      triage(record, trial, plan_, machine_, options_,
-             [&] { return show_progress(trial, 1), observer_.is_interrupted() || Clock::now() > end; });
+      // Under a budget, each violation may also take a tenth of what is left.
+      const Clock::time_point end = std::max(end_of_turn, Clock::now() + (stopwatch_.deadline() - Clock::now()) / 10);
+      triage(record, trial, plan_, machine_, options_, [&] {
+        show_progress(trial, 1);
+        return observer_.is_interrupted() || Clock::now() > end;
+      });
     }
     summary_.add(record);
     observer_.record(std::move(record));

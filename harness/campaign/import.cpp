@@ -78,8 +78,7 @@ TestRecord judged(const litmus::LogEntry& entry, const Tests& tests, verdict::Re
 
 reports::SummaryRecord import_log(const std::string& path, const Options& options, const Observer& observer) {
   verdict::Reference reference = verdict::Reference::of_model(options.model);
-  const std::vector<litmus::LogEntry> entries =
-      as_usage([&] { return litmus::read_log(read_source(path, litmus::max_log_bytes)); });
+  const std::vector<litmus::LogEntry> entries = as_usage([&] { return litmus::read_log_file(path); });
   Tests tests;
   for (catalogue::Selected& selected : catalogue::select(options.tests)) {
     const std::string name = selected.heading.name;

@@ -83,7 +83,10 @@ void add_virtualization(reports::MachineRecord& record, CpuInfo& info) {
     record.hypervisor = vendor;
   }
   if (record.hypervisor.empty() && info["platform"] == "pSeries") record.hypervisor = "PowerVM or KVM";
-  if (signature == "TCGTCGTCGTCG") record.emulator = "QEMU", record.hypervisor.clear();
+  if (signature == "TCGTCGTCGTCG") {
+    record.emulator = "QEMU";
+    record.hypervisor.clear();
+  }
   // A user-mode emulator answers uname itself, but leaves /proc to the real kernel.
   std::string real = first_line("/proc/sys/kernel/arch");
   if (real.empty() && !info["cpu family"].empty()) real = "x86_64";

@@ -13,9 +13,14 @@ namespace weakspot::campaign {
 
 using Clock = std::chrono::steady_clock;
 
+/// Enough of a test's hash to tell it from any other.
+inline std::string short_hash(const std::string& hash) { return hash.substr(hash.size() / 2); }
+
 struct Options {
-  std::vector<std::string> tests;   ///< none means the catalogue for this machine
-  std::vector<std::string> except;  ///< the ends of hashes
+  std::vector<std::string> tests;  ///< none means the catalogue for this machine
+  // Each of these is a test's name, or the end of its hash.
+  std::vector<std::string> only;
+  std::vector<std::string> except;
   // At most one of these three:
   std::optional<Clock::duration> time;
   std::optional<uint64_t> iterations;
@@ -38,13 +43,15 @@ struct Options {
   std::vector<std::string> command{"weakspot"};  ///< as it was typed
 };
 
+/// `done` is from 0 to 1.
+using Progress = std::function<void(double done, const std::string& activity)>;
+
 struct Observer {
   /// The machine first, and the summary last.
   std::function<void(const reports::Record&)> record;
   /// Before the first test runs. A run that fails to start never gets here.
   std::function<void()> under_way = [] {};
-  /// `done` is from 0 to 1.
-  std::function<void(double done, const std::string& activity)> progress = [](double, const std::string&) {};
+  Progress progress = [](double, const std::string&) {};
   /// The run then ends soon, and records the counts so far.
   std::function<bool()> is_interrupted = [] { return false; };
 };

@@ -5,6 +5,7 @@
 #include "affinity/machine.h"
 #include "harness/kernel/build.h"
 #include "harness/kernel/host.h"
+#include "harness/text/error.h"
 
 namespace weakspot::campaign {
 namespace {
@@ -38,53 +39,73 @@ void spread(Trial trial, Plan& plan) {
   plan.trials.push_back(std::move(trial));
 }
 
-struct Order {
-  Trial* trial;
-  const litmus::Test* test;
-  std::string change;  ///< of a control
+/// Gives the trials of a plan their kernels, with one build for each toolchain.
+class Workshop {
+ public:
+  explicit Workshop(Plan& plan) : plan_(plan) {}
+
+  void compile_tests(const os::ShouldStop& should_stop) {
+    std::vector<Order> orders;
+    for (Trial& trial : plan_.trials) {
+      if (!trial.refusal) orders.push_back({&trial, &trial.subject->test, ""});
+    }
+    for (const auto& [order, built] : fulfil(orders, should_stop)) {
+      if (built.was_stopped) {
+        order.trial->refuse(Status::skipped, "there was no time left to compile it");
+      } else if (!built.failure.empty()) {
+        order.trial->refuse(Status::error, built.failure);
+      } else {
+        order.trial->kernels.push_back(built.kernel);
+      }
+    }
+  }
+
+  void compile_controls(const os::ShouldStop& should_stop) {
+    std::vector<Order> orders;
+    for (Trial& trial : plan_.trials) {
+      if (trial.refusal) continue;
+      for (const auto& [change, test] : trial.subject->controls) orders.push_back({&trial, &test, change});
+    }
+    for (const auto& [order, built] : fulfil(orders, should_stop)) {
+      if (!built.failure.empty()) continue;
+      order.trial->kernels.push_back(built.kernel);
+      order.trial->control_changes.push_back(order.change);
+    }
+  }
+
+ private:
+  struct Order {
+    Trial* trial;
+    const litmus::Test* test;
+    std::string change;  ///< of a control
+  };
+
+  /// The orders of one trial stay in their order.
+  std::vector<std::pair<Order, kernel::Built>> fulfil(const std::vector<Order>& orders,
+                                                      const os::ShouldStop& should_stop) {
+    std::vector<std::pair<Order, kernel::Built>> done;
+    for (size_t toolchain = 0; toolchain < plan_.toolchains.size(); ++toolchain) {
+      std::vector<Order> its = orders;
+      std::erase_if(its, [&](const Order& order) { return order.trial->toolchain != toolchain; });
+      std::vector<const litmus::Test*> tests(its.size());
+      std::ranges::transform(its, tests.begin(), &Order::test);
+      const std::vector<kernel::Built> built =
+          build(tests, plan_.toolchains[toolchain], cache_, {.at_once = cpus_, .should_stop = should_stop});
+      for (size_t i = 0; i < its.size(); ++i) done.emplace_back(its[i], built[i]);
+    }
+    return done;
+  }
+
+  Plan& plan_;
+  kernel::Cache cache_;
+  size_t cpus_ = affinity::Machine::detect().cpus().size();
 };
 
-/// Calls `take(order, built)` for each, in order within a trial.
-void fulfil(const std::vector<Order>& orders, const Plan& plan, const std::function<bool()>& should_stop,
-            const auto& take) {
-  kernel::Cache cache(kernel::Cache::default_folder());
-  const kernel::BuildLimits limits{.at_once = affinity::Machine::detect().cpus().size(), .should_stop = should_stop};
-  for (size_t toolchain = 0; toolchain < plan.toolchains.size(); ++toolchain) {
-    std::vector<const Order*> its;
-    std::vector<const litmus::Test*> tests;
-    for (const Order& order : orders) {
-      if (order.trial->toolchain == toolchain) its.push_back(&order), tests.push_back(order.test);
-    }
-    const std::vector<kernel::Built> built = build(tests, plan.toolchains[toolchain], cache, limits);
-    for (size_t i = 0; i < its.size(); ++i) take(*its[i], built[i]);
-  }
-}
-
-void compile_tests(Plan& plan, const std::function<bool()>& should_stop) {
-  std::vector<Order> orders;
-  for (Trial& trial : plan.trials) {
-    if (!trial.refusal) orders.push_back({&trial, &trial.subject->test, ""});
-  }
-  fulfil(orders, plan, should_stop, [](const Order& order, const kernel::Built& built) {
-    if (built.failure.empty()) return order.trial->kernels.push_back(built.kernel);
-    order.trial->refuse(built.was_stopped ? Status::skipped : Status::error,
-                        built.was_stopped ? "there was no time left to compile it" : built.failure);
-  });
-}
-
-void compile_controls(Plan& plan, const std::function<bool()>& should_stop) {
-  std::vector<Order> orders;
-  for (Trial& trial : plan.trials) {
-    if (trial.refusal) continue;
-    for (const litmus::Weakened& control : trial.subject->controls) {
-      orders.push_back({&trial, &control.test, control.change});
-    }
-  }
-  fulfil(orders, plan, should_stop, [](const Order& order, const kernel::Built& built) {
-    if (!built.failure.empty()) return;
-    order.trial->kernels.push_back(built.kernel);
-    order.trial->control_changes.push_back(order.change);
-  });
+bool is_named(const Trial& trial, const std::string& name) {
+  constexpr size_t shortest_hash = 8;
+  if (!trial.subject) return name == trial.refusal->name;
+  const litmus::Test& test = trial.subject->test;
+  return name == test.name || name == test.origin || (name.size() >= shortest_hash && test.hash.ends_with(name));
 }
 
 }  // namespace
@@ -108,17 +129,30 @@ Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<kernel::To
             std::make_shared<verdict::Reference>(options.allowed_log.empty()
                                                      ? verdict::Reference::of_model(options.model)
                                                      : verdict::Reference::of_log(options.allowed_log))};
-  if (!options.model.empty()) plan.reference_arguments = {"--model", options.model};
-  if (!options.allowed_log.empty()) plan.reference_arguments = {"--allowed", options.allowed_log};
   for (catalogue::Selected& one : selected) {
     stopwatch.show("asking the model about " + one.heading.name);
     if (stopwatch.is_interrupted()) break;
     const std::string reason = one.test ? obstacle(*one.test) : "";
     spread(prepare(std::move(one), reason, *plan.reference, stopwatch.deadline(for_the_model)), plan);
   }
-  compile_tests(plan, stopwatch.stop_at(for_the_compiler, "compiling"));
-  compile_controls(plan, stopwatch.stop_at(for_controls, "compiling controls"));
+  Workshop workshop(plan);
+  workshop.compile_tests(stopwatch.stop_at(for_the_compiler, "compiling"));
+  workshop.compile_controls(stopwatch.stop_at(for_controls, "compiling controls"));
   return plan;
+}
+
+void narrow(Plan& plan, const Options& options) {
+  for (const std::string& name : options.only) {
+    if (std::ranges::any_of(plan.trials, [&](const Trial& trial) { return is_named(trial, name); })) continue;
+    std::vector<std::string> known;
+    for (const Trial& trial : plan.trials) known.push_back(trial.subject ? trial.subject->test.name : "");
+    fail<UsageError>("--only: no test of this run is '{}'{}", name, suggestion(name, known));
+  }
+  std::erase_if(plan.trials, [&](const Trial& trial) {
+    const auto names_it = [&](const std::string& name) { return is_named(trial, name); };
+    return std::ranges::any_of(options.except, names_it) ||
+           (!options.only.empty() && std::ranges::none_of(options.only, names_it));
+  });
 }
 
 Plan plan_for_this_machine(const Options& options, const Stopwatch& stopwatch) {

@@ -12,8 +12,9 @@ struct Plan {
   std::vector<Trial> trials;
   /// Owns the models that the trials point to.
   std::shared_ptr<verdict::Reference> reference;
-  /// The --model or --allowed that chose them, if one did.
-  std::vector<std::string> reference_arguments;
+  // If it was read from a pack:
+  std::string pack;
+  std::string pack_identity;
 };
 
 /// Each compiler with each set of flags.
@@ -25,6 +26,9 @@ using Obstacle = std::function<std::string(const litmus::Test&)>;
 /// A C test gets a trial for each toolchain. Assembly runs as written, so it takes only the first that suits it.
 Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<kernel::Toolchain> toolchains,
                const Options& options, const Obstacle& obstacle, const Stopwatch& stopwatch);
+
+/// Applies --only and --except. Throws UsageError for an --only that names no test of the plan.
+void narrow(Plan& plan, const Options& options);
 
 Plan plan_for_this_machine(const Options& options, const Stopwatch& stopwatch);
 

@@ -11,25 +11,21 @@
 
 namespace weakspot::campaign {
 
-std::string replay_command(const reports::TestRecord& record, const std::vector<std::string>& reference_arguments,
-                           const Options& options) {
-  const auto forbidden_on = [&](const reports::Placement& placement) {
-    uint64_t count = 0;
-    for (size_t i = 0; i < placement.counts.size(); ++i) {
-      count += record.outcomes[i].verdict == reports::Verdict::forbidden ? placement.counts[i] : 0;
-    }
-    return count;
-  };
-  std::vector<std::string> words{options.command[0], "run",
-                                 record.origin.starts_with('-') ? "./" + record.origin : record.origin};
+std::string replay_command(const reports::TestRecord& record, const std::string& pack, const Options& options) {
+  const std::string& source = pack.empty() ? record.origin : pack;
+  std::vector<std::string> words{options.command[0], "run", source.starts_with('-') ? "./" + source : source};
   const auto add = [&](const char* option, const std::string& value) {
     if (!value.empty()) words.insert(words.end(), {option, value});
   };
-  words.insert(words.end(), reference_arguments.begin(), reference_arguments.end());
-  if (record.toolchain) {
+  add("--model", options.model);
+  add("--allowed", options.allowed_log);
+  if (!pack.empty()) {
+    add("--only", short_hash(record.hash));
+  } else if (record.toolchain) {
     add("--cc", record.toolchain->compiler);
     if (!record.toolchain->flags.empty()) words.push_back("--cflags=" + record.toolchain->flags);
   }
+  const auto forbidden_on = [&](const reports::Placement& placement) { return record.violations_on(placement); };
   double seconds = record.seconds;
   if (const auto worst = std::ranges::max_element(record.placements, {}, forbidden_on);
       worst != record.placements.end() && forbidden_on(*worst) > 0) {

@@ -5,8 +5,8 @@
 
 namespace weakspot::campaign {
 
-/// It names the CPUs on which a violation showed most, and runs long enough to show it again.
-std::string replay_command(const reports::TestRecord& record, const std::vector<std::string>& reference_arguments,
-                           const Options& options);
+/// It names the CPUs on which a violation showed most, and runs long enough to show it again. A test from a `pack`
+/// is replayed from there, since the machine may have neither its source nor a compiler.
+std::string replay_command(const reports::TestRecord& record, const std::string& pack, const Options& options);
 
 }  // namespace weakspot::campaign

@@ -123,6 +123,17 @@ Fields bodies(const litmus::Test& test, const kernel::Toolchain& toolchain, cons
           {"declares", true}};
 }
 
+std::string save(const std::string& name, const std::string& text, const std::filesystem::path& folder) {
+  if (folder.empty()) {
+    std::string path = kernel::Cache().keep("reproducers/" + name, text);
+    if (path.empty()) fail("there is no cache to keep a reproducer in; name a folder with --reproducers");
+    return path;
+  }
+  std::filesystem::create_directories(folder);
+  write_file(folder / name, text);
+  return folder / name;
+}
+
 }  // namespace
 
 std::string save_reproducer(const litmus::Test& test, const std::string& model, const Scene& scene,
@@ -148,14 +159,7 @@ std::string save_reproducer(const litmus::Test& test, const std::string& model, 
                                toolchain.flags.empty() ? "none added" : toolchain.flags, host.cpu_model, host.topology,
                                host.kernel, host.architecture))}});
 
-  const std::filesystem::path cache = kernel::Cache::default_folder();
-  if (folder.empty() && cache.empty()) {
-    fail("there is no home to keep a reproducer in; name a folder with --reproducers");
-  }
-  const std::filesystem::path path = (folder.empty() ? cache / "reproducers" : std::filesystem::path(folder)) / name;
-  std::filesystem::create_directories(path.parent_path());
-  write_file(path, kernel::render("reproducer.c.mustache", fields));
-  return path;
+  return save(name, kernel::render("reproducer.c.mustache", fields), folder);
 }
 
 }  // namespace weakspot::campaign

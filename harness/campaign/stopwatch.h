@@ -2,6 +2,7 @@
 #pragma once
 
 #include "harness/campaign/options.h"
+#include "harness/os/programs.h"
 
 namespace weakspot::campaign {
 
@@ -21,8 +22,11 @@ class Stopwatch {
   [[nodiscard]] bool is_past(double part = 1) const { return is_interrupted() || Clock::now() > deadline(part); }
 
   /// For a stage that must end by `part`. Asking it also shows the stage in the progress bar.
-  [[nodiscard]] std::function<bool()> stop_at(double part, const std::string& activity) const {
-    return [this, part, activity] { return show(activity), is_past(part); };
+  [[nodiscard]] os::ShouldStop stop_at(double part, const std::string& activity) const {
+    return [this, part, activity] {
+      show(activity);
+      return is_past(part);
+    };
   }
 
  private:

@@ -6,6 +6,7 @@
 #include "harness/campaign/reproducer.h"
 #include "harness/kernel/build.h"
 #include "harness/kernel/disassembly.h"
+#include "harness/model/library.h"
 #include "harness/text/error.h"
 #include "harness/text/strings.h"
 #include "harness/verdict/blame.h"
@@ -22,6 +23,7 @@ using Seconds = std::chrono::duration<double>;
 constexpr double convincing_count = 30;
 constexpr Seconds shortest_rerun{0.4};
 constexpr Seconds longest_rerun{5};
+constexpr const char* out_of_time = "there was no time left";
 
 std::optional<Scene> scene_of(const Trial& trial) {
   std::optional<Scene> worst;
@@ -33,7 +35,8 @@ std::optional<Scene> scene_of(const Trial& trial) {
       const uint64_t count = here.states.at(state);
       scene.states.push_back(state);
       scene.count += count;
-      if (count > most) most = count, scene.first = first;
+      if (count > most) scene.first = first;
+      most = std::max(most, count);
     }
     if (scene.count > (worst ? worst->count : 0)) worst = std::move(scene);
   }
@@ -45,7 +48,7 @@ std::string title_of(const kernel::Toolchain& toolchain) { return recorded(toolc
 class Investigation {
  public:
   Investigation(const Trial& trial, Scene scene, const Plan& plan, const affinity::Machine& machine,
-                const std::function<bool()>& should_stop)
+                const os::ShouldStop& should_stop)
       : trial_(trial),
         test_(trial.subject->test),
         scene_(std::move(scene)),
@@ -56,12 +59,12 @@ class Investigation {
         needed_(Seconds(trial.counts.time) * convincing_count / static_cast<double>(scene_.count)) {}
 
   reports::Triage run() {
-    verdict::Evidence evidence{title_of(toolchain_), rerun("again", {trial_.kernels[0]}, scene_.placement)};
+    verdict::Evidence evidence{title_of(toolchain_), rerun("again", trial_.kernels[0], scene_.placement)};
     evidence.is_assembly = test_.architecture != litmus::Architecture::c;
     evidence.permissive_model = permissive_model();
     if (evidence.again == Rerun::seen && evidence.permissive_model.empty()) {
       if (const auto other = other_cpus()) {
-        evidence.elsewhere = rerun("on CPUs " + affinity::spell(other->cpus), {trial_.kernels[0]}, *other);
+        evidence.elsewhere = rerun("on CPUs " + affinity::spell(other->cpus), trial_.kernels[0], *other);
       }
       if (!evidence.is_assembly) vary_the_compiler(evidence);
     }
@@ -75,7 +78,6 @@ class Investigation {
       evidence.unoptimized =
           rebuilt("at -O0", kernel::identify(toolchain_.compiler, toolchain_.flags + " -O0", should_stop_));
     }
-    const kernel::Toolchain usual = kernel::identify(kernel::default_compiler(), "", should_stop_);
     bool has_other = false;
     for (const Trial& sibling : plan_.trials) {
       if (sibling.subject != trial_.subject || sibling.kernels.empty() || sibling.toolchain == trial_.toolchain) {
@@ -84,25 +86,30 @@ class Investigation {
       const kernel::Toolchain& other = plan_.toolchains[sibling.toolchain];
       if (other.flags.ends_with("-O0") && evidence.unoptimized != Rerun::untried) continue;
       has_other |= other.compiler != toolchain_.compiler;
-      evidence.other_compilers.push_back(rerun("with " + title_of(other), {sibling.kernels[0]}, scene_.placement));
+      evidence.other_compilers.push_back(rerun("with " + title_of(other), sibling.kernels[0], scene_.placement));
     }
     // A run with one compiler can still have the system's as a witness, if that makes other code.
-    if (!has_other && !is_same_compiler(usual, toolchain_)) {
+    if (has_other) return;
+    const kernel::Toolchain usual = kernel::identify(kernel::default_compiler(), "", should_stop_);
+    if (!is_same_compiler(usual, toolchain_)) {
       evidence.other_compilers.push_back(rebuilt("with " + title_of(usual), usual));
     }
   }
 
-  Rerun rebuilt(const std::string& change, const kernel::Toolchain& toolchain) {
-    kernel::Cache cache(kernel::Cache::default_folder());
-    return rerun(change, build(std::array{&test_}, toolchain, cache, {.should_stop = should_stop_})[0],
-                 scene_.placement);
+  Rerun rebuilt(const std::string& change, const kernel::Toolchain& toolchain) try {
+    return rerun(change, build_one(test_, toolchain, should_stop_), scene_.placement);
+  } catch (const Error& error) {
+    return leave_untried(change, error.what());
   }
 
-  Rerun rerun(const std::string& change, const kernel::Built& built, const affinity::Placement& placement) {
-    reports::Experiment& experiment =
-        triage_.experiments.emplace_back(reports::Experiment{.change = change, .failure = built.failure});
-    if (should_stop_()) experiment.failure = "there was no time left";
-    if (!experiment.failure.empty()) return Rerun::untried;
+  Rerun leave_untried(const std::string& change, const std::string& reason) {
+    triage_.experiments.push_back({.change = change, .failure = should_stop_() ? out_of_time : reason});
+    return Rerun::untried;
+  }
+
+  Rerun rerun(const std::string& change, const kernel::Kernel& kernel, const affinity::Placement& placement) {
+    if (should_stop_()) return leave_untried(change, out_of_time);
+    reports::Experiment& experiment = triage_.experiments.emplace_back(reports::Experiment{change});
     runner::Counts counts{.best = scene_.first.setting};
     const auto has_shown = [&] {
       experiment.seen = 0;
@@ -112,7 +119,7 @@ class Investigation {
       return experiment.seen > 0;
     };
     const auto time = std::chrono::duration_cast<Clock::duration>(std::clamp(needed_, shortest_rerun, longest_rerun));
-    runner::run({test_, {built.kernel}, triage_.experiments.size(), scene_.states}, machine_,
+    runner::run({test_, {kernel}, triage_.experiments.size(), scene_.states}, machine_,
                 std::array{affinity::Wave{placement}}, {time}, counts, {[&] { return has_shown() || should_stop_(); }});
     experiment.iterations = counts.runs();
     experiment.failure = counts.failure;
@@ -136,13 +143,13 @@ class Investigation {
   }
 
   [[nodiscard]] std::string permissive_model() const {
-    verdict::Reference usual = verdict::Reference::of_model("");
+    const model::Model& usual = plan_.reference->model_named(model::default_model(test_.architecture));
     try {
-      const verdict::Ruling ruling = usual.rule(test_, Clock::now() + std::chrono::milliseconds(100));
+      const model::AllowedSet set = allowed(test_, usual, Clock::now() + std::chrono::milliseconds(100));
       const auto is_allowed = [&](const litmus::State& state) {
-        return look_up(ruling.set, state) < model::Verdict::unjudged;
+        return look_up(set, state) < model::Verdict::unjudged;
       };
-      return std::ranges::all_of(scene_.states, is_allowed) ? ruling.source : "";
+      return std::ranges::all_of(scene_.states, is_allowed) ? usual.name : "";
     } catch (const Error&) {
       return {};
     }
@@ -154,7 +161,7 @@ class Investigation {
   const Plan& plan_;
   const kernel::Toolchain& toolchain_;
   const affinity::Machine& machine_;
-  const std::function<bool()>& should_stop_;
+  const os::ShouldStop& should_stop_;
   Seconds needed_;
   reports::Triage triage_;
 };
@@ -169,17 +176,15 @@ std::set<int> offending_threads(const reports::TestRecord& record) {
     }
   }
   threads.erase(reports::Diagram::Event::initial);
-  for (int thread = 0, count = threads.empty() ? static_cast<int>(record.threads.size()) : 0; thread < count;
-       ++thread) {
-    threads.insert(thread);
-  }
+  if (!threads.empty()) return threads;
+  while (threads.size() < record.threads.size()) threads.insert(static_cast<int>(threads.size()));
   return threads;
 }
 
 }  // namespace
 
 void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, const affinity::Machine& machine,
-            const Options& options, const std::function<bool()>& should_stop) {
+            const Options& options, const os::ShouldStop& should_stop) {
   const std::optional<Scene> scene = scene_of(trial);
   if (!scene) return;
   const kernel::Toolchain& toolchain = plan.toolchains[trial.toolchain];

@@ -3,6 +3,7 @@
 
 #include "affinity/machine.h"
 #include "harness/campaign/plan.h"
+#include "harness/os/programs.h"
 
 namespace weakspot::campaign {
 
@@ -16,6 +17,6 @@ struct Scene {
 
 /// Adds to the record of `trial`. The reruns are no part of its counts.
 void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, const affinity::Machine& machine,
-            const Options& options, const std::function<bool()>& should_stop);
+            const Options& options, const os::ShouldStop& should_stop);
 
 }  // namespace weakspot::campaign

@@ -90,8 +90,9 @@ class Selector {
     if (!is_there(path)) fail<UsageError>("{}there is no list {}", context, path.string());
     if (!is_new(path)) return;
     int number = 0;
-    for (const std::string& text : split(read_source(path).text, '\n')) {
-      const std::string line(trim(text));
+    const Source list = read_source(path);
+    for (std::string_view rest = list.text; !rest.empty();) {
+      const std::string line(trim(take_until(rest, '\n')));
       ++number;
       if (!line.empty() && !line.starts_with('#')) {
         add(line, path.parent_path(), fmt::format("{}:{}: ", path.string(), number));

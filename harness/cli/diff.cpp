@@ -18,6 +18,7 @@ Action diff_command(CLI::App& app) {
       ->type_name("")
       ->required()
       ->check(CLI::ExistingPath.description(""));
+  app.footer("It exits 1 for a regression: a new violation, a host lost, or a test no longer judged.");
 
   return [paths](const auto&) {
     const auto& [before, after] = *paths;

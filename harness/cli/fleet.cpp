@@ -46,9 +46,7 @@ Action fleet_command(CLI::App& app) {
                                                   : fleet::over_ssh(given->node_set, given->options);
     catch_interruptions();
     reports::ProgressBar bar;
-    sweep(*given, *launcher,
-          {.progress = [&](double done, const std::string& activity) { bar.show(done, activity); },
-           .is_interrupted = is_interrupted});
+    sweep(*given, *launcher, {.progress = bar.as_function(), .is_interrupted = is_interrupted});
     bar.clear();
     const reports::Night night = reports::read_night(given->folder);
     print(as_text(night, output_style()));

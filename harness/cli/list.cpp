@@ -3,16 +3,29 @@
 #include "harness/catalogue/selection.h"
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
+#include "harness/fleet/pack.h"
 #include "reports/wording.h"
 
 namespace weakspot::cli {
+namespace {
+
+std::vector<catalogue::Selected> listed(const std::vector<std::string>& arguments) {
+  if (arguments.size() != 1 || !fleet::is_pack(arguments[0])) return catalogue::select(arguments);
+  std::vector<catalogue::Selected> packed;
+  for (const litmus::Test& test : fleet::index_of_pack(arguments[0]).tests) {
+    packed.push_back({.origin = test.origin, .test = test});
+  }
+  return packed;
+}
+
+}  // namespace
 
 Action list_command(CLI::App& app) {
   const auto tests = std::make_shared<std::vector<std::string>>();
-  add_tests(app, *tests)->description("Only these, as in 'MP*' or 'x86_64/*'");
+  add_tests(app, *tests)->description("Only these, as in 'MP*' or 'x86_64/*'; or those of a pack");
 
   return [tests](const auto&) {
-    const std::vector<catalogue::Selected> all = catalogue::select(*tests);
+    const std::vector<catalogue::Selected> all = listed(*tests);
     size_t width = 0;
     for (const catalogue::Selected& selected : all) width = std::max(width, selected.origin.size());
     Exit exit = Exit::passed;

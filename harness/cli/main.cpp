@@ -92,7 +92,8 @@ Exit dispatch(const std::vector<std::string>& words) {
   try {
     app.parse(std::vector(words.rbegin(), words.rend() - 1));
   } catch (const CLI::Success& request) {
-    return app.exit(request), Exit::passed;
+    app.exit(request);
+    return check_output() ? Exit::passed : Exit::incomplete;
   } catch (const CLI::ParseError& error) {
     fail<UsageError>("{}", error.what());
   }
@@ -112,9 +113,13 @@ int main(int count, char** words) {
   std::signal(SIGCHLD, SIG_DFL);  // an inherited SIG_IGN would hide how workers end
   try {
     return static_cast<int>(weakspot::cli::dispatch({words, words + count}));
+  } catch (const weakspot::UsageError& error) {
+    weakspot::cli::complain(error.what());
+    return static_cast<int>(Exit::usage);
+  } catch (const std::bad_alloc&) {
+    weakspot::cli::complain("there is not enough memory for this; give it fewer or smaller files, or raise the limit");
   } catch (const std::exception& error) {
     weakspot::cli::complain(error.what());
-    return static_cast<int>(dynamic_cast<const weakspot::UsageError*>(&error) != nullptr ? Exit::usage
-                                                                                         : Exit::incomplete);
   }
+  return static_cast<int>(Exit::incomplete);
 }

@@ -2,6 +2,7 @@
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
+#include "harness/text/strings.h"
 #include "reports/progress.h"
 #include "reports/wording.h"
 
@@ -21,13 +22,15 @@ Action pack_command(CLI::App& app) {
 
   return [given](const auto&) {
     reports::ProgressBar bar;
-    const fleet::Packed packed = fleet::make_pack(
-        *given, {.progress = [&](double done, const std::string& activity) { bar.show(done, activity); }});
+    const fleet::Packed packed = fleet::make_pack(*given, {.progress = bar.as_function()});
     bar.clear();
     write_file(given->out, packed.bytes);
     for (const auto& [architecture, tests] : packed.tests) {
       print(reports::printable(given->out) + ": " + reports::counted(tests, "test") + " for " +
             std::string(name(architecture)) + "\n");
+    }
+    if (!given->tests.empty() && !packed.left_out.empty()) {
+      complain("left out, as the model or the compilers are not for them: " + join(packed.left_out, ", "));
     }
     return Exit::passed;
   };

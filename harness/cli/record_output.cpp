@@ -59,9 +59,9 @@ reports::Exit with_record_output(const Outputs& outputs,
     is_under_way = true;
     if (file) file->commit();
   };
-  const campaign::Observer observer{
-      record, under_way, [&](double done, const std::string& activity) { bar.show(done, activity); },
-      [&] { return is_interrupted() || (has_only_standard_output && has_lost_reader()); }};
+  const campaign::Observer observer{record, under_way, bar.as_function(), [&] {
+                                      return is_interrupted() || (has_only_standard_output && has_lost_reader());
+                                    }};
   reports::Exit exit = work(observer).exit();
   for (const std::string& path : outputs.reports) {
     if (!is_under_way && std::filesystem::exists(path)) {

@@ -18,7 +18,7 @@ Action report_command(CLI::App& app) {
   std::vector<std::string> names;
   for (const reports::Format& format : reports::formats()) names.emplace_back(format.name);
   const CLI::Option* chosen = add_format(app, given->format, names);
-  app.add_option("--out", given->out, "Write it here. Its extension picks the format: .html, .xml or .csv")
+  app.add_option("--out", given->out, "Write it here. Its extension picks the format: .html, .xml, .csv or .txt")
       ->type_name("FILE");
 
   return [given, chosen](const auto&) {
@@ -30,7 +30,9 @@ Action report_command(CLI::App& app) {
     if (format == nullptr) format = &*std::ranges::find(reports::formats(), given->format, &reports::Format::name);
     const auto [text, exit] =
         make_report(given->results, *format, given->out.empty() ? output_style() : reports::Style());
-    return given->out.empty() ? (print(text), exit) : worse(exit, save(given->out, text));
+    if (!given->out.empty()) return worse(exit, save(given->out, text));
+    print(text);
+    return exit;
   };
 }
 

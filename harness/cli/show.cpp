@@ -19,11 +19,8 @@ void show(const litmus::Test& test, const kernel::Toolchain& toolchain) {
   heading(fmt::format("{} in {}", test.name, language.name));
   print(prelude_of(language) + write_kernel(test, language, "body") + "\n");
 
-  kernel::Cache cache(kernel::Cache::default_folder());
-  const kernel::Built built = build(std::array{&test}, toolchain, cache, {})[0];
-  if (!built.failure.empty()) throw Error(built.failure);
-  for (size_t thread = 0;
-       const std::string& listing : disassemble(built.kernel, test.threads.size(), toolchain, [] { return false; })) {
+  const kernel::Kernel kernel = build_one(test, toolchain);
+  for (size_t thread = 0; const std::string& listing : disassemble(kernel, test.threads.size(), toolchain)) {
     heading(fmt::format("P{} from {} ({})", thread++, shell_line(toolchain.command(language)), toolchain.version));
     print(reports::printable(listing, "") + "\n\n");
   }

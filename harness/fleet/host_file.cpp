@@ -5,7 +5,6 @@
 
 #include "harness/text/error.h"
 #include "harness/text/source.h"
-#include "reports/results.h"
 
 namespace weakspot::fleet {
 
@@ -18,28 +17,32 @@ std::string file_name_of(std::string_view host) {
   return name + ".jsonl";
 }
 
-HostFile::HostFile(const std::filesystem::path& folder, std::string host)
+HostFile::HostFile(const std::filesystem::path& folder, std::string host, const std::string& pack)
     : path_(folder / file_name_of(host)), host_(std::move(host)) {
   append("");
   // A line that a full disk cut short would spoil the next.
   const std::string earlier = read_bytes(path_, SIZE_MAX);
   if (!earlier.ends_with('\n')) std::filesystem::resize_file(path_, earlier.rfind('\n') + 1);
+  const reports::Run run = reports::read_host(host_, path_);
+  if (!run.tests.empty() && run.machine.pack != pack) {
+    fail<UsageError>("{} holds the results of another pack; give this sweep a folder of its own with --out", path_);
+  }
+  note_earlier(run);
 }
 
-std::set<std::string> HostFile::finished(const std::set<std::string>& hashes) const {
-  const reports::Run run = reports::read_host(host_, path_);
+void HostFile::note_earlier(const reports::Run& run) {
   std::map<std::string, size_t> records;
-  std::set<std::string> done;
   for (const reports::TestRecord& test : run.tests) {
     // In a run that was cut off, a C test may have only some of its toolchains' records.
-    const size_t expected =
-        run.summary.was_interrupted && test.dialect == "C" && test.applies ? run.machine.toolchains.size() : 1;
-    if (hashes.contains(test.hash) && ++records[test.hash] >= expected) done.insert(test.hash);
+    const bool is_spread = run.summary.was_interrupted && test.dialect == "C" && test.applies;
+    if (++records[test.hash] >= (is_spread ? run.machine.toolchains.size() : 1)) finished_.insert(test.hash);
   }
   for (const reports::TestRecord& test : run.tests) {
-    if (test.iterations == 0 && test.applies) done.erase(test.hash);
+    if (test.is_unfinished()) finished_.erase(test.hash);
   }
-  return done;
+  for (const reports::TestRecord& test : run.tests) {
+    if (!test.is_unfinished() && !finished_.contains(test.hash)) kept_[test.key()] = test.status;
+  }
 }
 
 void HostFile::conclude() {
@@ -63,6 +66,10 @@ void HostFile::take(std::string_view line) {
     has_started_ = true;
     machine->host = host_;  // the fleet's name for it, whatever it calls itself
     return append(as_json(*record));
+  }
+  if (const auto* test = std::get_if<reports::TestRecord>(&*record); test != nullptr && kept_.contains(test->key())) {
+    constexpr auto violation = reports::Status::violation;
+    if (test->status != violation || kept_[test->key()] == violation) return;
   }
   if (const auto* summary = std::get_if<reports::SummaryRecord>(&*record)) {
     is_whole_ = !summary->was_interrupted && !is_damaged_;

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <set>
 
-#include "reports/record.h"
+#include "reports/results.h"
 
 namespace weakspot::fleet {
 
@@ -14,11 +15,12 @@ std::string file_name_of(std::string_view host);
 /// It is only ever appended to. Every failure is an Error.
 class HostFile {
  public:
-  /// Makes the file if there is none, so that a sweep which is killed still accounts for the host.
-  HostFile(const std::filesystem::path& folder, std::string host);
+  /// Makes the file if there is none, so that a sweep which is killed still accounts for the host. Throws UsageError if
+  /// it holds the results of a pack with another identity, which would pass for this one's.
+  HostFile(const std::filesystem::path& folder, std::string host, const std::string& pack);
 
-  /// Those of `hashes` that an earlier sweep has finished here.
-  [[nodiscard]] std::set<std::string> finished(const std::set<std::string>& hashes) const;
+  /// The hashes of the tests that an earlier sweep has finished here.
+  [[nodiscard]] const std::set<std::string>& finished() const { return finished_; }
   /// Adds a summary to a file that has every test and lacks only that.
   void conclude();
 
@@ -31,10 +33,14 @@ class HostFile {
   [[nodiscard]] bool is_whole() const { return is_whole_; }
 
  private:
+  void note_earlier(const reports::Run& run);
   void append(std::string_view text) const;
 
   std::string path_;
   std::string host_;
+  std::set<std::string> finished_;
+  /// Of the tests that run again, the records that need not: a status for each key.
+  std::map<std::string, reports::Status> kept_;
   bool has_started_ = false;
   bool is_whole_ = false;
   bool is_damaged_ = false;

@@ -40,6 +40,10 @@ class Launcher {
   virtual bool cancel() = 0;
 };
 
+/// Throws UsageError unless `options` are options of `program`, and none of those that `take_its_streams`.
+void check_options(const std::vector<std::string>& options, std::string_view program,
+                   std::initializer_list<std::string_view> take_its_streams);
+
 /// `options` are the user's own, for srun or clush.
 std::unique_ptr<Launcher> on_slurm(const std::string& partition, const std::string& node_list,
                                    const std::vector<std::string>& options);

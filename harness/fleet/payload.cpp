@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <span>
 
-#include "harness/kernel/process.h"
+#include "harness/os/programs.h"
 #include "harness/text/error.h"
 #include "harness/text/source.h"
+#include "harness/text/strings.h"
 
 namespace weakspot {
 std::span<const EmbeddedFile> fleet_templates();
@@ -23,7 +24,8 @@ std::vector<fs::path> shared_libraries() {
   std::vector<fs::path> paths;
   dl_iterate_phdr(
       [](dl_phdr_info* library, size_t, void* list) {
-        return static_cast<std::vector<fs::path>*>(list)->emplace_back(library->dlpi_name), 0;
+        static_cast<std::vector<fs::path>*>(list)->emplace_back(library->dlpi_name);
+        return 0;
       },
       &paths);
   std::erase_if(paths, [](const fs::path& path) {
@@ -38,22 +40,23 @@ std::vector<fs::path> shared_libraries() {
 
 std::string write_payload(const std::string& pack, const fs::path& folder) {
   const fs::path files = folder / "files";
-  fs::create_directory(files);
-  fs::copy_file("/proc/self/exe", files / "weakspot");
-  fs::copy_file(pack, files / "tests.pack");
-  for (const fs::path& library : shared_libraries()) fs::copy_file(library, files / library.filename());
+  const fs::path pack_name = fs::path(pack).filename();
+  for (const char* part : {"program", "pack"}) fs::create_directories(files / part);
+  fs::copy_file("/proc/self/exe", files / "program/weakspot");
+  for (const fs::path& library : shared_libraries()) fs::copy_file(library, files / "program" / library.filename());
+  fs::copy_file(pack, files / "pack" / pack_name);
 
   std::string script = folder / "payload.sh";
-  write_file(script, std::string(fleet_templates()[0].second) + "run \"$@\" << 'END OF FILES'\n");
+  write_file(script, fmt::format("{}run {} \"$@\" << 'END OF FILES'\n", fleet_templates()[0].second,
+                                 shell_line({"./" + pack_name.string()})));
   const std::vector<std::string> append{
       "sh",
       "-ec",
-      R"(tar -C "$1" --owner=0 --group=0 -cf "$1.tar" .; gzip -1 "$1.tar"; base64 "$1.tar.gz" >> "$2"; echo 'END OF FILES' >> "$2")",
+      R"(tar -C "$1" --owner=0 --group=0 -cf "$1.tar" program pack; gzip -1 "$1.tar"; base64 "$1.tar.gz" >> "$2"; echo 'END OF FILES' >> "$2")",
       "sh",
       files,
       script};
-  const kernel::ProgramResult result =
-      kernel::run_programs({append}, 1, std::chrono::minutes(5), [] { return false; })[0];
+  const os::ProgramResult result = os::run_programs({append}, 1, std::chrono::minutes(5), os::never)[0];
   if (!result.failure.empty()) fail("cannot gather the files for the nodes: {}", result.output);
   return script;
 }

@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "harness/fleet/launcher.h"
-#include "harness/kernel/process.h"
+#include "harness/os/programs.h"
 #include "harness/text/error.h"
 #include "harness/text/strings.h"
 
@@ -18,7 +18,7 @@ class Ssh : public Launcher {
     std::vector<Node> all;
     for (const std::string& name :
          split(as_usage([&] {
-                 return kernel::output_of({"nodeset", "--expand", "--separator=\n", "--", node_set_});
+                 return os::output_of({"nodeset", "--expand", "--separator=\n", "--", node_set_});
                }),
                '\n')) {
       if (name.starts_with('-')) fail<UsageError>("ssh would take the host '{}' for an option", name);
@@ -44,8 +44,7 @@ class Ssh : public Launcher {
   [[nodiscard]] reports::Cause cause_of(const std::string& complaints) const override {
     const bool was_refused =
         complaints.find("Permission denied") != std::string::npos || complaints.find("Host key") != std::string::npos;
-    return !was_refused && (complaints.empty() || complaints.ends_with("exit code 255")) ? reports::Cause::down
-                                                                                         : reports::Cause::failed;
+    return !was_refused && complaints.ends_with("exit code 255") ? reports::Cause::down : reports::Cause::failed;
   }
 
   /// A node's run ends when its connection does.
@@ -59,6 +58,7 @@ class Ssh : public Launcher {
 }  // namespace
 
 std::unique_ptr<Launcher> over_ssh(const std::string& node_set, const std::vector<std::string>& options) {
+  check_options(options, "clush", {"-b", "-B", "--dshbak", "-N", "--diff", "-n", "--nostdin"});
   return std::make_unique<Ssh>(node_set, options);
 }
 

@@ -11,10 +11,10 @@
 #include "harness/fleet/host_file.h"
 #include "harness/fleet/pack.h"
 #include "harness/fleet/payload.h"
-#include "harness/kernel/process.h"
+#include "harness/os/child.h"
+#include "harness/os/temporary_folder.h"
 #include "harness/text/error.h"
 #include "harness/text/strings.h"
-#include "harness/text/temporary_folder.h"
 
 namespace weakspot::fleet {
 namespace {
@@ -34,7 +34,8 @@ class FolderLock {
     std::filesystem::create_directories(folder);
     file_ = open(folder.c_str(), O_RDONLY | O_CLOEXEC);
     if (flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-      close(file_), fail("another sweep is writing to {}", folder);
+      close(file_);
+      fail("another sweep is writing to {}", folder);
     }
   }
   FolderLock(const FolderLock&) = delete;
@@ -45,11 +46,12 @@ class FolderLock {
   int file_;
 };
 
-struct Command {
-  Command(Launch its_launch, const std::string& payload, std::string its_errors)
+/// A launch that is under way.
+struct Flight {
+  Flight(Launch its_launch, const std::string& payload, std::string its_errors)
       : launch(std::move(its_launch)),
         errors(std::move(its_errors)),
-        child([&](int pipe) { return kernel::execute(launch.command, pipe, payload, errors); }) {}
+        child([&](int pipe) { return os::execute(launch.command, pipe, payload, errors); }) {}
 
   /// The last few lines on standard error that concern `node`.
   [[nodiscard]] std::string complaints(const std::string& node) const {
@@ -69,7 +71,7 @@ struct Command {
 
   Launch launch;
   std::string errors;  ///< a file
-  kernel::Child child;
+  os::Child child;
   std::string unread;
 };
 
@@ -79,16 +81,23 @@ class Sweeper {
       : request_(request), launcher_(launcher), observer_(observer) {}
 
   void run() {
-    const std::set<std::string> hashes = hashes_in_pack(request_.pack);
+    const PackIndex pack = index_of_pack(request_.pack);
     const std::vector<Node> nodes = launcher_.nodes();
     const FolderLock lock(request_.folder);
+    for (const Node& node : nodes) files_.try_emplace(node.name, request_.folder, node.name, pack.identity);
+    std::set<std::string> hashes;
+    for (const litmus::Test& test : pack.tests) hashes.insert(test.hash);
     std::map<std::set<std::string>, std::vector<std::string>> by_finished;
     for (const auto& [name, why_down] : nodes) {
-      HostFile& file = files_.try_emplace(name, request_.folder, name).first->second;
-      const std::set<std::string> finished = file.finished(hashes);
-      finished == hashes ? file.conclude()
-      : why_down.empty() ? by_finished[finished].push_back(name)
-                         : file.close(Cause::down, why_down);
+      HostFile& file = files_.at(name);
+      const std::set<std::string>& finished = file.finished();
+      if (std::ranges::includes(finished, hashes)) {
+        file.conclude();
+      } else if (why_down.empty()) {
+        by_finished[finished].push_back(name);
+      } else {
+        file.close(Cause::down, why_down);
+      }
     }
     if (by_finished.empty()) return;
     try {
@@ -98,7 +107,7 @@ class Sweeper {
       launcher_.cancel();
       throw;
     }
-    if (!commands_.empty()) cut_off();
+    if (!flights_.empty()) cut_off();
   }
 
  private:
@@ -121,21 +130,25 @@ class Sweeper {
                                       std::to_string(request_.seed),
                                       std::to_string(theirs.count()),
                                       std::to_string(launcher_.queues() ? (now + theirs).count() : 0)};
-      for (const std::string& hash : finished) script.push_back("--except=" + hash.substr(16));
+      for (const std::string& hash : finished) script.push_back("--except=" + campaign::short_hash(hash));
       for (Launch& it : launcher_.launches(nodes, script, duration_cast<std::chrono::seconds>(theirs))) {
-        const std::string errors = scratch_.path / fmt::format("errors-{}", commands_.size());
+        const std::string errors = scratch_.path / fmt::format("errors-{}", flights_.size());
         write_file(errors, "");
-        commands_.emplace_back(std::move(it), payload, errors);
+        flights_.emplace_back(std::move(it), payload, errors);
       }
     }
   }
 
   void listen_until(const std::function<bool()>& is_time) {
-    while (!commands_.empty() && !is_time()) {
+    while (!flights_.empty() && !is_time()) {
       std::vector<int> pipes;
-      for (const Command& command : commands_) pipes.push_back(command.child.pipe());
-      kernel::await(pipes, 100ms);
-      commands_.remove_if([&](Command& command) { return !listen(command) && (finish(command), true); });
+      for (const Flight& flight : flights_) pipes.push_back(flight.child.pipe());
+      os::await(pipes, 100ms);
+      flights_.remove_if([&](Flight& flight) {
+        if (listen(flight)) return false;
+        finish(flight);
+        return true;
+      });
       const auto whole = std::ranges::count_if(files_, [](const auto& entry) { return entry.second.is_whole(); });
       observer_.progress(std::chrono::duration<double>(Clock::now() - start_) / request_.budget,
                          fmt::format("{} of {} hosts done", whole, files_.size()));
@@ -143,30 +156,32 @@ class Sweeper {
   }
 
   /// Returns whether there is more to come.
-  bool listen(Command& command) {
-    const bool is_open = command.child.read(command.unread);
-    const size_t whole = command.unread.rfind('\n') + 1;
-    for (const std::string& line : split(std::string_view(command.unread).substr(0, whole), '\n')) {
-      const size_t start = command.launch.labels_lines ? line.find(": {") : 0;
-      const auto file = files_.find(command.launch.labels_lines ? line.substr(0, start) : command.launch.nodes[0]);
+  bool listen(Flight& flight) {
+    const bool is_open = flight.child.read(flight.unread);
+    const size_t whole = flight.unread.rfind('\n') + 1;
+    for (const std::string& line : split(std::string_view(flight.unread).substr(0, whole), '\n')) {
+      const size_t start = flight.launch.labels_lines ? line.find(": {") : 0;
+      const auto file = files_.find(flight.launch.labels_lines ? line.substr(0, start) : flight.launch.nodes[0]);
       if (file != files_.end() && start != std::string::npos) {
         file->second.take(std::string_view(line).substr(start == 0 ? 0 : start + 2));
       }
     }
-    command.unread.erase(0, whole);
+    flight.unread.erase(0, whole);
     return is_open;
   }
 
-  void finish(const Command& command) {
-    for (const std::string& node : command.launch.nodes) {
+  void finish(const Flight& flight) {
+    for (const std::string& node : flight.launch.nodes) {
       HostFile& file = files_.at(node);
       if (file.is_whole()) continue;
       if (is_cut_off_ && observer_.is_interrupted()) {
         file.close(Cause::cancelled, "the sweep was interrupted");
+      } else if (is_cut_off_ && file.has_started()) {
+        file.close(Cause::lost, "it had not finished at the deadline");
       } else if (is_cut_off_) {
-        file.close(file.has_started() ? Cause::lost : launcher_.cause_of(""), "it had not finished at the deadline");
+        file.close(launcher_.queues() ? Cause::busy : Cause::down, "nothing had come from it when the budget ended");
       } else {
-        const std::string complaints = command.complaints(node);
+        const std::string complaints = flight.complaints(node);
         file.close(file.has_started() ? Cause::lost : launcher_.cause_of(complaints), complaints);
       }
     }
@@ -175,17 +190,17 @@ class Sweeper {
   void cut_off() {
     is_cut_off_ = true;
     if (launcher_.cancel()) listen_until([end = Clock::now() + last_call] { return Clock::now() > end; });
-    for (const Command& command : commands_) finish(command);
-    commands_.clear();
+    for (const Flight& flight : flights_) finish(flight);
+    flights_.clear();
   }
 
   const Clock::time_point start_ = Clock::now();
   const Sweep& request_;
   Launcher& launcher_;
   const campaign::Observer& observer_;
-  TemporaryFolder scratch_;
+  os::TemporaryFolder scratch_;
   std::map<std::string, HostFile> files_;
-  std::list<Command> commands_;
+  std::list<Flight> flights_;
   bool is_cut_off_ = false;
 };
 

@@ -162,7 +162,8 @@ class AssemblyWriter {
         [&](litmus::LocationUse use) { return name_(address_register(use.location), 8); },
         [&](litmus::LabelUse use) { return jump_target(use.label); },
         [&](litmus::LabelDefinition definition) {
-          return defined_.insert(definition.label), label(definition.label) + ":";
+          defined_.insert(definition.label);
+          return label(definition.label) + ":";
         });
   }
 

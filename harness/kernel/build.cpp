@@ -4,11 +4,11 @@
 #include <utility>
 
 #include "harness/kernel/language.h"
-#include "harness/kernel/process.h"
+#include "harness/os/programs.h"
+#include "harness/os/temporary_folder.h"
 #include "harness/text/error.h"
 #include "harness/text/source.h"
 #include "harness/text/strings.h"
-#include "harness/text/temporary_folder.h"
 
 namespace weakspot::kernel {
 namespace {
@@ -44,10 +44,10 @@ class Builder {
 
   void compile() {
     if (batches_.empty()) return;
-    const TemporaryFolder folder;
+    const os::TemporaryFolder folder;
     while (!batches_.empty()) {
       const std::vector<Batch> batches = std::exchange(batches_, {});
-      const std::vector<ProgramResult> results = run(batches, folder.path);
+      const std::vector<os::ProgramResult> results = run(batches, folder.path);
       for (size_t i = 0; i < batches.size(); ++i) {
         if (results[i].failure.empty()) {
           accept(batches[i], read_bytes(folder.path / fmt::format("{}.so", i), Cache::default_capacity));
@@ -62,18 +62,18 @@ class Builder {
   std::map<std::string, Built> built;
 
  private:
-  std::vector<ProgramResult> run(const std::vector<Batch>& batches, const fs::path& folder) {
-    std::vector<std::vector<std::string>> commands;
+  std::vector<os::ProgramResult> run(const std::vector<Batch>& batches, const fs::path& folder) {
+    std::vector<os::Command> commands;
     for (const auto& [language, symbols] : batches) {
       const std::string stem = folder / std::to_string(commands.size());
       std::string source = prelude_of(*language);
       for (const std::string& symbol : symbols) source += sources_[symbol];
       write_file(stem + std::string(language->extension), source);
-      std::vector<std::string>& command = commands.emplace_back(toolchain_.command(*language));
+      os::Command& command = commands.emplace_back(toolchain_.command(*language));
       command.insert(command.end(), language->library_flags.begin(), language->library_flags.end());
       command.insert(command.end(), {"-o", stem + ".so", stem + std::string(language->extension)});
     }
-    return run_programs(commands, limits_.at_once, limits_.patience, limits_.should_stop);
+    return os::run_programs(commands, limits_.at_once, limits_.patience, limits_.should_stop);
   }
 
   void accept(const Batch& batch, std::string bytes) {
@@ -83,7 +83,7 @@ class Builder {
   }
 
   /// Halves the batch to find the tests at fault, unless the compiler fails without any.
-  void reject(const Batch& batch, const ProgramResult& result, const fs::path& folder) {
+  void reject(const Batch& batch, const os::ProgramResult& result, const fs::path& folder) {
     const auto& symbols = batch.symbols;
     if (symbols.size() > 1 && !result.was_stopped && works_at_all(batch.language, folder)) {
       const auto middle = symbols.begin() + std::ssize(symbols) / 2;
@@ -143,6 +143,13 @@ std::vector<Built> build(std::span<const litmus::Test* const> tests, const Toolc
     if (!results[i].kernel.library && results[i].failure.empty()) results[i].failure = failure;
   }
   return results;
+}
+
+Kernel build_one(const litmus::Test& test, const Toolchain& toolchain, const os::ShouldStop& should_stop) {
+  Cache cache;
+  const Built built = build(std::array{&test}, toolchain, cache, {.should_stop = should_stop})[0];
+  if (!built.failure.empty()) throw Error(built.failure);
+  return built.kernel;
 }
 
 }  // namespace weakspot::kernel

@@ -7,6 +7,7 @@
 #include "harness/kernel/cache.h"
 #include "harness/kernel/kernel.h"
 #include "harness/kernel/toolchain.h"
+#include "harness/os/programs.h"
 
 namespace weakspot::kernel {
 
@@ -19,11 +20,14 @@ struct Built {
 struct BuildLimits {
   size_t at_once = 1;
   std::chrono::steady_clock::duration patience = std::chrono::minutes(2);  ///< with one compiler call
-  std::function<bool()> should_stop = [] { return false; };
+  os::ShouldStop should_stop = os::never;
 };
 
 /// A result for each test. One that the compiler rejects does not take the others down with it.
 std::vector<Built> build(std::span<const litmus::Test* const> tests, const Toolchain& toolchain, Cache& cache,
                          const BuildLimits& limits);
+
+/// One test, by way of the user's cache. Throws with the compiler's message.
+Kernel build_one(const litmus::Test& test, const Toolchain& toolchain, const os::ShouldStop& should_stop = os::never);
 
 }  // namespace weakspot::kernel

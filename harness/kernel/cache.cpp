@@ -24,18 +24,20 @@ bool make_private(const fs::path& folder) {
          ((found.st_mode & (S_IRWXG | S_IRWXO)) == 0 || chmod(folder.c_str(), S_IRWXU) == 0);
 }
 
+fs::path users_folder() {
+  if (const char* base = std::getenv("XDG_CACHE_HOME"); base && *base == '/') return fs::path(base) / "weakspot";
+  const char* home = std::getenv("HOME");
+  std::error_code ignored;
+  return home && fs::is_directory(home, ignored) ? fs::path(home) / ".cache/weakspot" : fs::path();
+}
+
 }  // namespace
 
 Cache::Cache(fs::path folder, uintmax_t capacity) : folder_(std::move(folder)), capacity_(capacity) {
   if (!folder_.empty() && !make_private(folder_)) folder_.clear();
 }
 
-fs::path Cache::default_folder() {
-  if (const char* base = std::getenv("XDG_CACHE_HOME"); base && *base == '/') return fs::path(base) / "weakspot";
-  const char* home = std::getenv("HOME");
-  std::error_code ignored;
-  return home && fs::is_directory(home, ignored) ? fs::path(home) / ".cache/weakspot" : fs::path();
-}
+Cache::Cache() : Cache(users_folder()) {}
 
 Cache::Library Cache::find(const std::string& key) {
   std::error_code missing;
@@ -71,11 +73,20 @@ void Cache::store(const std::vector<std::string>& keys, const std::string& libra
   }
 }
 
+std::string Cache::keep(const fs::path& name, std::string_view bytes) {
+  if (folder_.empty()) return {};
+  fs::create_directories(folder_ / name.parent_path());
+  write_file(folder_ / name, bytes);
+  trim();
+  return folder_ / name;
+}
+
 void Cache::trim() {
   std::error_code ignored;
   std::multimap<fs::file_time_type, fs::path, std::greater<>> newest_first;
   std::vector<fs::path> links;
-  for (fs::directory_iterator at(folder_, ignored); at != fs::directory_iterator(); at.increment(ignored)) {
+  for (fs::recursive_directory_iterator at(folder_, ignored); at != fs::recursive_directory_iterator();
+       at.increment(ignored)) {
     if (at->is_symlink(ignored)) {
       links.push_back(at->path());
     } else if (at->is_regular_file(ignored)) {

@@ -18,13 +18,14 @@ class Cache {
 
   /// Stays unused unless `folder` is, or can be made, private to this user: what it holds gets executed.
   explicit Cache(std::filesystem::path folder, uintmax_t capacity = default_capacity);
-
-  /// $XDG_CACHE_HOME/weakspot or ~/.cache/weakspot.
-  static std::filesystem::path default_folder();
+  /// The user's: $XDG_CACHE_HOME/weakspot or ~/.cache/weakspot.
+  Cache();
 
   Library find(const std::string& key);
   void store(const std::vector<std::string>& keys, const std::string& library);
-  /// Drops the libraries that have gone unused longest, until the rest fit.
+  /// Gives any other file a place under the same bound. Returns its path, or nothing if there is no cache.
+  std::string keep(const std::filesystem::path& name, std::string_view bytes);
+  /// Drops the files that have gone unused longest, until the rest fit.
   void trim();
 
  private:

@@ -2,20 +2,20 @@
 
 #include <sstream>
 
-#include "harness/kernel/process.h"
+#include "harness/os/programs.h"
+#include "harness/os/temporary_folder.h"
 #include "harness/text/error.h"
 #include "harness/text/source.h"
 #include "harness/text/strings.h"
-#include "harness/text/temporary_folder.h"
 
 namespace weakspot::kernel {
 namespace {
 
 /// A cross compiler knows its own.
-std::string objdump_of(const Toolchain& toolchain, const std::function<bool()>& should_stop) {
+std::string objdump_of(const Toolchain& toolchain, const os::ShouldStop& should_stop) {
   std::vector<std::string> command = shell_words(toolchain.compiler);
   command.emplace_back("-print-prog-name=objdump");
-  const ProgramResult answer = run_programs({command}, 1, std::chrono::seconds(20), should_stop)[0];
+  const os::ProgramResult answer = os::ask(command, should_stop);
   return std::string(answer.failure.empty() && trim(answer.output).ends_with("objdump") ? trim(answer.output)
                                                                                         : "objdump");
 }
@@ -49,12 +49,12 @@ std::string tidy_listing(const std::string& output) {
 }  // namespace
 
 std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const Toolchain& toolchain,
-                                     const std::function<bool()>& should_stop) {
-  const TemporaryFolder folder;
+                                     const os::ShouldStop& should_stop) {
+  const os::TemporaryFolder folder;
   const std::string library = folder.path / "kernels.so";
   write_file(library, *kernel.library);
   const std::string objdump = objdump_of(toolchain, should_stop);
-  const std::string table = output_of({objdump, "--dynamic-syms", library}, should_stop);
+  const std::string table = os::output_of({objdump, "--dynamic-syms", library}, should_stop);
   std::vector<std::string> listings;
   for (size_t thread = 0; thread < threads; ++thread) {
     // By address, since a compiler may give two bodies that are the same one name.
@@ -65,9 +65,9 @@ std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const
     const uint64_t start = std::strtoull(&table[line], nullptr, 16);
     const uint64_t size = std::strtoull(&table[table.find('\t', line)], nullptr, 16);
     listings.push_back(tidy_listing(
-        output_of({objdump, "--disassemble", "--no-show-raw-insn", fmt::format("--start-address={}", start),
-                   fmt::format("--stop-address={}", start + size), library},
-                  should_stop)));
+        os::output_of({objdump, "--disassemble", "--no-show-raw-insn", fmt::format("--start-address={}", start),
+                       fmt::format("--stop-address={}", start + size), library},
+                      should_stop)));
   }
   return listings;
 }

@@ -3,11 +3,12 @@
 
 #include "harness/kernel/kernel.h"
 #include "harness/kernel/toolchain.h"
+#include "harness/os/programs.h"
 
 namespace weakspot::kernel {
 
 /// A listing for each thread. Throws if there is no objdump for the toolchain's architecture.
 std::vector<std::string> disassemble(const Kernel& kernel, size_t threads, const Toolchain& toolchain,
-                                     const std::function<bool()>& should_stop);
+                                     const os::ShouldStop& should_stop = os::never);
 
 }  // namespace weakspot::kernel

@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "harness/kernel/host.h"
-#include "harness/kernel/process.h"
+#include "harness/os/programs.h"
 #include "harness/text/error.h"
 #include "harness/text/strings.h"
 
@@ -67,14 +67,14 @@ std::string default_compiler() {
   return chosen && !trim(chosen).empty() ? chosen : "cc";
 }
 
-Toolchain identify(const std::string& compiler, const std::string& flags, const std::function<bool()>& should_stop) {
+Toolchain identify(const std::string& compiler, const std::string& flags, const os::ShouldStop& should_stop) {
   std::vector<std::string> command = shell_words(compiler);
   if (command.empty()) fail<UsageError>("--cc needs the name of a compiler");
   Toolchain toolchain{compiler, flags};
   toolchain.identity = fmt::format("{}\n{}\n{}\n", name(host_architecture), compiler, shell_line(shell_words(flags)));
   for (const std::string& word : command) toolchain.identity += stamp(word) + "\n";
   command.emplace_back("--version");
-  const ProgramResult answer = run_programs({command}, 1, std::chrono::seconds(20), should_stop)[0];
+  const os::ProgramResult answer = os::ask(command, should_stop);
   const std::string first_line = answer.output.substr(0, answer.output.find('\n'));
   if (answer.failure.empty()) {
     toolchain.version = first_line;

@@ -1,12 +1,12 @@
 // The user's compiler and flags.
 #pragma once
 
-#include <functional>
 #include <string>
 #include <vector>
 
 #include "harness/kernel/host.h"
 #include "harness/kernel/language.h"
+#include "harness/os/programs.h"
 
 namespace weakspot::kernel {
 
@@ -30,7 +30,8 @@ struct Toolchain {
 /// $CC, or else cc.
 std::string default_compiler();
 
-Toolchain identify(const std::string& compiler, const std::string& flags, const std::function<bool()>& should_stop);
+Toolchain identify(const std::string& compiler, const std::string& flags = "",
+                   const os::ShouldStop& should_stop = os::never);
 
 /// Whether the two are one program under whatever names, and their flags differ at most in -O.
 bool is_same_compiler(const Toolchain& a, const Toolchain& b);

@@ -15,7 +15,11 @@ using Table = std::map<std::string_view, Meaning>;
 struct Mnemonic {
   std::string_view rest;
 
-  bool take(std::string_view part) { return rest.starts_with(part) && (rest.remove_prefix(part.size()), true); }
+  bool take(std::string_view part) {
+    if (!rest.starts_with(part)) return false;
+    rest.remove_prefix(part.size());
+    return true;
+  }
   /// The size that the last letter gives, 0 if there is no letter, and nothing if there is more.
   [[nodiscard]] std::optional<int> size() const {
     return rest.empty() ? 0 : rest == "b" ? 1 : rest == "h" ? std::optional(2) : std::nullopt;

@@ -72,7 +72,10 @@ Value Operands::read_number() {
   return value;
 }
 
-Value Operands::immediate() { return next(), read_number(); }
+Value Operands::immediate() {
+  next();
+  return read_number();
+}
 
 Expr Operands::modified(Expr value, Type type) {
   if (!in_.accept(",")) return converted(std::move(value), type);

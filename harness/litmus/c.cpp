@@ -58,7 +58,7 @@ class ThreadReader {
     const size_t outer = visible_.size();
     Expr block;
     in_.expect("{");
-    while (skip_comments(), !in_.accept("}")) block.operands.push_back(read_statement());
+    for (skip_comments(); !in_.accept("}"); skip_comments()) block.operands.push_back(read_statement());
     visible_.resize(outer);
     return block;
   }

@@ -46,7 +46,8 @@ class Arguments {
     next();
     const size_t start = in_.offset();
     const int local = in_.accept("&") ? scope_.draft.find_register(scope_.thread, in_.peek_name()).value_or(-1) : -1;
-    is_local = local >= 0 && (in_.name(), in_.sees(","));
+    if (local >= 0) in_.name();
+    is_local = local >= 0 && in_.sees(",");
     if (!is_local) in_.rewind(start);
     Expr expected =
         is_local ? make(Get{local}, scope_.local(local).type) : as_address(scope_, read_argument(scope_), start);

@@ -320,8 +320,9 @@ Expr unsequenced(const CScope& scope, Expr expr, size_t start) {
     Locals assigned;
     for_each_node(operand, [&](const Expr& part) {
       if (const auto* get = part.as<Get>()) used.set(get->reg);
-      if (const int reg = assigned_register(part); reg >= 0) used.set(reg), assigned.set(reg);
+      if (const int reg = assigned_register(part); reg >= 0) assigned.set(reg);
     });
+    used |= assigned;
     if (((used & assigned_before) | (assigned & used_before)).any()) {
       scope.in.fail_at(start, "one operand assigns a local that another uses, which C leaves undefined");
     }

@@ -26,7 +26,10 @@ class ConditionReader {
     if (read_quantifier()) test_.proposition = read_any();
     in_.accept(";");
     if (in_.accept("with")) {  // what various models were once expected to answer
-      while (!in_.peek_name().empty()) in_.until(";"), in_.accept(";");
+      while (!in_.peek_name().empty()) {
+        in_.until(";");
+        in_.accept(";");
+      }
     }
     sort_as_herd();
   }

@@ -20,36 +20,47 @@ struct AddressOf {
 struct Get {
   int reg;
 };
+/// (value), which it yields
 struct Set {
   int reg;
-};                  ///< (value), which it yields
-struct Convert {};  ///< (value)
+};
+/// (value)
+struct Convert {};
+/// (left, right); address arithmetic is in bytes
 struct Compute {
   Operator op;
-};                         ///< (left, right); address arithmetic is in bytes
-struct KillDependency {};  ///< (value)
+};
+/// (value)
+struct KillDependency {};
 
-struct Sequence {};  ///< (steps...) in order; yields the last
-struct Choice {};    ///< (condition, then, otherwise)
+/// (steps...) in order; yields the last
+struct Sequence {};
+/// (condition, then, otherwise)
+struct Choice {};
+/// (condition, body, step)
 struct Loop {
   bool tests_first;
-};                                                  ///< (condition, body, step)
-enum class Leave : uint8_t { loop, turn, thread };  ///< break, continue, return
+};
+/// break, continue, return
+enum class Leave : uint8_t { loop, turn, thread };
+/// Only at the top level of a thread
 struct Label {
   int id;
-};  ///< only at the top level of a thread
+};
+/// (condition)
 struct Jump {
   int label;
-};  ///< (condition)
+};
 
 /// (address). One that reserves is the first half of an exclusive pair.
 struct Load {
   Tags tags;
   bool reserves = false;
 };
+/// (address, value)
 struct Store {
   Tags tags;
-};  ///< (address, value)
+};
 /// (address, value); yields whether it stored.
 struct StoreExclusive {
   Tags tags;

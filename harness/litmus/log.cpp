@@ -1,16 +1,29 @@
 #include "harness/litmus/log.h"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 #include <optional>
-#include <sstream>
 
 #include "harness/text/error.h"
 #include "harness/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {
+
+constexpr size_t max_log_bytes = size_t{128} << 20U;
+constexpr size_t max_logged_tests = 500'000;
+constexpr size_t max_logged_states = 4'000'000;
+
+std::array<std::string_view, 3> first_words(std::string_view line) {
+  std::array<std::string_view, 3> words;
+  for (std::string_view& word : words) {
+    word = {line.begin(), std::ranges::find_if(line, [](char c) { return c == ' ' || c == '\t'; })};
+    line = trim(line.substr(word.size()));
+  }
+  return words;
+}
 
 template <typename Number>
 std::optional<Number> leading_number(std::string_view& text) {
@@ -27,18 +40,17 @@ class LogReader {
 
   void read_line(std::string_view line) {
     ++line_;
-    std::istringstream stream{std::string(line)};
-    std::array<std::string, 3> words;
-    stream >> words[0] >> words[1] >> words[2];
+    const auto words = first_words(line);
     if (words[0] == "Test" && !words[1].empty()) {
-      entries.push_back({words[1], fmt::format("{}:{}", source_.name, line_)});
+      if (entries.size() == max_logged_tests) refuse(max_logged_tests, "tests");
+      entries.push_back({std::string(words[1]), fmt::format("{}:{}", source_.name, line_)});
       announced_.reset();
       is_listing_ = false;
     }
     if (entries.empty()) return;
     LogEntry& entry = entries.back();
     const bool is_loop = words[0] == "Loop";
-    if (const std::string& verdict = words[is_loop ? 1 : 0];
+    if (const std::string_view verdict = words[is_loop ? 1 : 0];
         is_listing_ && (verdict == "Ok" || verdict == "No" || verdict == "Undef")) {
       entry.is_whole = entry.states.size() == announced_;
       entry.is_undefined = verdict == "Undef";
@@ -48,7 +60,7 @@ class LogReader {
       read_state(entry, line);
     } else if ((words[0] == "States" || words[0] == "Histogram") && entry.states.empty()) {
       entry.is_histogram = words[0] == "Histogram";
-      std::string_view count = std::string_view(words[1]).substr(words[1].starts_with('(') ? 1 : 0);
+      std::string_view count = words[1].substr(words[1].starts_with('(') ? 1 : 0);
       announced_ = leading_number<size_t>(count);
       is_listing_ = true;
     } else if (std::string_view time = words[2]; words[0] == "Time" && words[1] == entry.name) {
@@ -60,7 +72,8 @@ class LogReader {
   std::vector<LogEntry> entries;
 
  private:
-  void read_state(LogEntry& entry, std::string_view line) const {
+  void read_state(LogEntry& entry, std::string_view line) {
+    if (++states_ > max_logged_states) refuse(max_logged_states, "states");
     if (!entry.is_histogram) {
       // A test that observes nothing has one state, and it is an empty line.
       if (!line.empty() || (announced_ == 1 && entry.states.empty())) entry.states.push_back({std::string(line)});
@@ -70,8 +83,13 @@ class LogReader {
     }
   }
 
+  [[noreturn]] void refuse(size_t limit, std::string_view what) const {
+    fail("{}:{}: the log is longer than the limit of {} {}; split it", source_.name, line_, limit, what);
+  }
+
   const Source& source_;
   size_t line_ = 0;
+  size_t states_ = 0;
   std::optional<size_t> announced_;
   bool is_listing_ = false;
 };
@@ -80,9 +98,11 @@ class LogReader {
 
 std::vector<LogEntry> read_log(const Source& source) {
   LogReader reader(source);
-  for (const std::string& line : split(source.text, '\n')) reader.read_line(trim(line));
+  for (std::string_view rest = source.text; !rest.empty();) reader.read_line(trim(take_until(rest, '\n')));
   if (reader.entries.empty()) fail("{} is not a log of herd7 or litmus7: no line starts with 'Test'", source.name);
   return std::move(reader.entries);
 }
+
+std::vector<LogEntry> read_log_file(const std::string& path) { return read_log(read_source(path, max_log_bytes)); }
 
 }  // namespace weakspot::litmus

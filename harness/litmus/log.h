@@ -26,9 +26,8 @@ struct LogEntry {
   double seconds = 0;
 };
 
-constexpr size_t max_log_bytes = size_t{512} << 20U;
-
 /// Whatever stands between the entries is ignored. A log with no entry is an Error.
 std::vector<LogEntry> read_log(const Source& source);
+std::vector<LogEntry> read_log_file(const std::string& path);
 
 }  // namespace weakspot::litmus

@@ -12,7 +12,11 @@ std::string read_name(Scanner& in) {
   if (in.at_end() || in.starts_line() || in.sees("{") || in.sees("\"")) {
     in.expected("the test's name after its dialect");
   }
+  const size_t start = in.offset();
   std::string name(in.until(" \t\n\"{"));
+  if (name.size() > Scanner::max_name_bytes) {
+    in.fail_at(start, "this name is longer than the limit of {} bytes", Scanner::max_name_bytes);
+  }
   if (name.ends_with(".litmus")) name.resize(name.size() - 7);
   return name;
 }

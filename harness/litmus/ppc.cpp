@@ -114,7 +114,7 @@ class Reader {
 
   Expr with_immediate(Operator op) {
     const bool is_sum = op == add || op == subtract;
-    Expr left = name_[0] == 'l' ? constant(0, word_type) : is_sum ? (next(), base()) : get(reg());
+    Expr left = name_[0] == 'l' ? constant(0, word_type) : is_sum ? next_base() : get(reg());
     Expr right = immediate(is_sum || op == multiply);
     return combine(op, std::move(left),
                    name_.ends_with('s') ? combine(shift_left, std::move(right), 16) : std::move(right));
@@ -165,7 +165,7 @@ class Reader {
   }
 
   Expr indexed() {
-    Expr first = (next(), base());
+    Expr first = next_base();
     return combine(add, std::move(first), get(reg()));
   }
 
@@ -209,7 +209,15 @@ class Reader {
     return *use;
   }
 
-  RegisterUse reg() { return next(), read_register(); }
+  RegisterUse reg() {
+    next();
+    return read_register();
+  }
+
+  Expr next_base() {
+    next();
+    return base();
+  }
 
   /// Where an address starts from, r0 stands for the number 0.
   Expr base() {

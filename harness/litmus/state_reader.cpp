@@ -32,7 +32,7 @@ class StateReader {
         ++observable.element;
       } while (is_list && in_.accept(","));
       if (is_list) in_.expect("}");
-      in_.accept(";") || in_.accept(",") || in_.accept("/\\");
+      if (!in_.accept(";") && !in_.accept(",")) in_.accept("/\\");
     }
     return state_;
   }

@@ -45,9 +45,10 @@ struct RegisterUse {
   int reg;
   int bytes;
 };
+/// A register that holds its address
 struct LocationUse {
   int location;
-};  ///< a register that holds its address
+};
 struct LabelUse {
   int label;
 };

@@ -11,10 +11,13 @@ namespace {
 
 constexpr Tags relaxed{Tag::atomic, Tag::relaxed};
 
-/// Each changes one node of a C thread and says how, or leaves it alone and says nothing.
-using Mutation = std::string (*)(Expr& node, Thread& thread);
+using Registers = std::vector<Register>;
+using Taker = std::function<bool(Weakened)>;
 
-std::string remove_fence(Expr& node, Thread& /*thread*/) {
+/// Each changes one node of a C thread and says how, or leaves it alone and says nothing.
+using Mutation = std::string (*)(Expr& node, Registers& registers);
+
+std::string remove_fence(Expr& node, Registers& /*registers*/) {
   if (node.as<Fence>() == nullptr || node.as<Fence>()->is_signal) return {};
   node = {};
   return "removed";
@@ -31,20 +34,20 @@ std::string relax(Expr& node) {
   return "relaxed";
 }
 
-std::string relax_store(Expr& node, Thread& /*thread*/) { return node.as<Store>() != nullptr ? relax(node) : ""; }
-std::string relax_read(Expr& node, Thread& /*thread*/) {
+std::string relax_store(Expr& node, Registers& /*registers*/) { return node.as<Store>() != nullptr ? relax(node) : ""; }
+std::string relax_read(Expr& node, Registers& /*registers*/) {
   return is_access(node) && node.as<Store>() == nullptr ? relax(node) : "";
 }
 
-std::string split_update(Expr& node, Thread& thread) {
-  if (node.as<Update>() == nullptr || node.type.is_pointer() || thread.registers.size() == max_registers) return {};
+std::string split_update(Expr& node, Registers& registers) {
+  if (node.as<Update>() == nullptr || node.type.is_pointer() || registers.size() == max_registers) return {};
   bool is_pure = true;
   for (const Expr& operand : node.operands) {
     for_each_node(operand, [&](const Expr& part) { is_pure &= !is_access(part) && assigned_register(part) < 0; });
   }
   if (!is_pure) return {};
-  const auto old = static_cast<int>(thread.registers.size());
-  thread.registers.push_back({.name = "0old", .type = node.type});  // no local's name starts with a digit
+  const auto old = static_cast<int>(registers.size());
+  registers.push_back({.name = "0old", .type = node.type});  // no local's name starts with a digit
   const auto [op, tags] = *node.as<Update>();
   const Expr& address = node.operands[0];
   const Expr& operand = node.operands[1];
@@ -69,22 +72,24 @@ std::vector<Expr*> ordering_nodes(Thread& thread) {
   return nodes;
 }
 
-std::vector<Weakened> of_c(Test test) {
-  std::vector<Weakened> all;
+bool offer_of_c(Test test, const Taker& is_enough) {
   for (const Mutation mutate : {remove_fence, relax_store, split_update, relax_read}) {
     for (size_t index = 0; index < test.threads.size(); ++index) {
-      const std::vector<Expr*> originals = ordering_nodes(test.threads[index]);
-      for (size_t i = 0; i < originals.size(); ++i) {
-        Thread thread = test.threads[index];
-        const std::string change = mutate(*ordering_nodes(thread)[i], thread);
+      for (size_t i = 0; const Expr* original : ordering_nodes(test.threads[index])) {
+        const size_t place = i++;
+        Expr node = *original;
+        Registers registers = test.threads[index].registers;
+        const std::string change = mutate(node, registers);
         if (change.empty()) continue;
-        all.push_back(
-            {fmt::format("P{}'s {} on line {} {}", index, noun(*originals[i]), originals[i]->line, change), test});
-        all.back().test.threads[index] = std::move(thread);
+        Weakened weakened{fmt::format("P{}'s {} on line {} {}", index, noun(*original), original->line, change), test};
+        Thread& thread = weakened.test.threads[index];
+        *ordering_nodes(thread)[place] = std::move(node);
+        thread.registers = std::move(registers);
+        if (is_enough(std::move(weakened))) return true;
       }
     }
   }
-  return all;
+  return false;
 }
 
 /// A branch to the next instruction is there only for its dependency.
@@ -95,29 +100,29 @@ bool goes_nowhere(const Thread& thread, size_t index) {
   return jump != nullptr && next != nullptr && jump->label == next->id;
 }
 
-std::vector<Weakened> of_assembly(const Test& test) {
-  std::vector<Weakened> all;
+bool offer_of_assembly(const Test& test, const Taker& is_enough) {
   for (size_t index = 0; index < test.threads.size(); ++index) {
     for (size_t i = 0; const Instruction& instruction : test.threads[index].instructions) {
       std::vector<Weakening> ways = instruction.weakenings;
       if (goes_nowhere(test.threads[index], i)) ways.push_back({"removed", {}, {}});
       for (const Weakening& weakening : ways) {
-        all.push_back(
-            {fmt::format("P{}'s {} on line {} {}", index, instruction.text, instruction.line, weakening.change), test});
-        Thread& thread = all.back().test.threads[index];
+        Weakened weakened{
+            fmt::format("P{}'s {} on line {} {}", index, instruction.text, instruction.line, weakening.change), test};
+        Thread& thread = weakened.test.threads[index];
         thread.instructions[i] = weakening.instruction;
         thread.body.operands[i] = weakening.meaning;
+        if (is_enough(std::move(weakened))) return true;
       }
       ++i;
     }
   }
-  return all;
+  return false;
 }
 
 }  // namespace
 
-std::vector<Weakened> weakenings(const Test& test) {
-  return test.architecture == Architecture::c ? of_c(test) : of_assembly(test);
+bool offer_weakenings(const Test& test, const Taker& is_enough) {
+  return test.architecture == Architecture::c ? offer_of_c(test, is_enough) : offer_of_assembly(test, is_enough);
 }
 
 }  // namespace weakspot::litmus

@@ -1,6 +1,8 @@
 // A test with one thing weakened, as a faulty machine or compiler would run it.
 #pragma once
 
+#include <functional>
+
 #include "harness/litmus/test.h"
 
 namespace weakspot::litmus {
@@ -11,7 +13,7 @@ struct Weakened {
   Test test;
 };
 
-/// The most drastic first.
-std::vector<Weakened> weakenings(const Test& test);
+/// Offers each in turn, the most drastic first, until `is_enough` says so. Returns whether it did.
+bool offer_weakenings(const Test& test, const std::function<bool(Weakened)>& is_enough);
 
 }  // namespace weakspot::litmus

@@ -56,7 +56,10 @@ class Collector {
       const bool seeks_race = can_race_ && set.undefined.empty();
       return ending == Ending::waiting ? seeks_race : ending != Ending::cut || !is_cut || seeks_race;
     };
-    enumerate(test_, model_, query, effort, [&](const Execution& execution) { return add(execution), true; });
+    enumerate(test_, model_, query, effort, [&](const Execution& execution) {
+      add(execution);
+      return true;
+    });
     set.has_value_cycles = effort.met_value_cycle;
   }
 

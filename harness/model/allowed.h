@@ -9,7 +9,7 @@
 
 namespace weakspot::model {
 
-/// From the most permissive. docs/models.md defines them.
+/// From the most permissive. docs/running.md defines them.
 enum class Verdict : uint8_t { allowed, thin_air, unspecified, undefined, unjudged, forbidden };
 
 std::string_view name(Verdict verdict);

@@ -100,8 +100,8 @@ class Parser {
       check.text.append(check.text.empty() ? "" : " ").append(trim(line));
     }
     if (check.role == Check::Role::flag && !in_.sees("as")) expected("'as' and the flag's name");
-    check.name = in_.accept("as") ? read_name() : fmt::format("at {}", in_.position(start));
-    return {check, std::move(subject)};
+    if (in_.accept("as")) check.name = read_name();
+    return {check, std::move(subject), start};
   }
 
   std::vector<Binding> read_bindings() {
@@ -198,7 +198,10 @@ class Parser {
       expression.form = Form::identity;
       expression.operands.push_back(read_expression());
       in_.expect("]");
-    } else if (in_.accept("0") || (in_.accept("{") && (in_.expect("}"), true))) {
+    } else if (in_.accept("0")) {
+      expression.form = Form::operation;
+    } else if (in_.accept("{")) {
+      in_.expect("}");
       expression.form = Form::operation;
     } else if (sees_name()) {
       expression.name = in_.name();

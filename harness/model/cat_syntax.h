@@ -47,8 +47,9 @@ struct Include {
 };
 
 struct Require {
-  Check check;  ///< all but its node
+  Check check;  ///< all but its node, and perhaps its name
   Expression subject;
+  size_t offset = 0;
 };
 
 struct File {

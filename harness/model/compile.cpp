@@ -16,7 +16,8 @@ using cat::Expression;
 using Form = Expression::Form;
 
 constexpr size_t max_nodes = 5'000;
-constexpr size_t max_expansions = 1'000'000;
+constexpr size_t max_expansions = 100'000;
+constexpr size_t max_statements = 2'000;
 constexpr int max_depth = 1'000;
 
 struct Definition;
@@ -76,6 +77,9 @@ class Compiler {
     source_ = &sources_.emplace_back(std::move(given));
     included_.insert(source_->name);
     const cat::File& file = files_.emplace_back(cat::parse(*source_));
+    if ((statements_ += file.statements.size()) > max_statements) {
+      fail("{}: the model is longer than the limit of {} statements", source_->name, max_statements);
+    }
     for (const auto& statement : file.statements) {
       match(
           statement, [&](const cat::Include& it) { include(it); }, [&](const cat::Require& it) { require(it); },
@@ -102,15 +106,16 @@ class Compiler {
 
   void require(const cat::Require& statement) {
     Check check = statement.check;
+    if (check.name.empty()) check.name = "at " + position(*source_, statement.offset);
     check.node = evaluate(statement.subject, scope_);
     if (check.property != Check::Property::empty) expect_kind(check.node, false, statement.subject.offset);
     model_.checks.push_back(check);
   }
 
-  Scope bind(const std::vector<cat::Binding>& bindings, Scope outer) {
+  Scope bind(const std::vector<cat::Binding>& bindings, Scope outer, int depth = 0) {
     Scope scope = outer;
     for (const cat::Binding& binding : bindings) {
-      scope = binding.parameters.empty() ? define({scope, binding.name, evaluate(binding.value, outer)})
+      scope = binding.parameters.empty() ? define({scope, binding.name, evaluate(binding.value, outer, depth)})
                                          : define({scope, binding.name, 0, &binding, source_, outer});
     }
     return scope;
@@ -153,7 +158,11 @@ class Compiler {
   }
 
   NodeId evaluate(const Expression& expression, Scope scope, int depth = 0) {
-    if (++expansions_ > max_expansions || depth > max_depth || model_.nodes.size() > max_nodes) {
+    if (depth > max_depth) {
+      refuse(expression.offset,
+             fmt::format("with its functions expanded, this is nested deeper than the limit of {} levels", max_depth));
+    }
+    if (++expansions_ > max_expansions || model_.nodes.size() > max_nodes) {
       refuse(expression.offset,
              fmt::format("with its functions expanded, the model is past the limit of {} operations", max_nodes));
     }
@@ -161,7 +170,7 @@ class Compiler {
     switch (expression.form) {
       case Form::name:
       case Form::call: return apply(expression, scope, depth);
-      case Form::let: return evaluate(expression.operands[0], bind(expression.bindings, scope), depth + 1);
+      case Form::let: return evaluate(expression.operands[0], bind(expression.bindings, scope, depth + 1), depth + 1);
       case Form::identity:
         return add({.op = Op::either, .operands = {expect_kind(operand(0), true, expression.offset)}});
       case Form::attempt: {
@@ -264,6 +273,7 @@ class Compiler {
   std::map<std::tuple<Op, std::array<NodeId, 2>, Base, litmus::Tags, bool>, NodeId> known_;
   const Source* source_ = nullptr;
   Scope scope_ = nullptr;
+  size_t statements_ = 0;
   size_t expansions_ = 0;
 };
 

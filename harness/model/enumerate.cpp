@@ -10,6 +10,8 @@ namespace {
 
 using litmus::Value;
 
+constexpr uint64_t terms_in_a_step = 256;
+
 void add_constants(const litmus::Proposition& proposition, std::set<Value>& constants) {
   if (proposition.kind == litmus::Proposition::Kind::equals_value) constants.insert(proposition.right);
   for (const auto& part : proposition.parts) add_constants(part, constants);
@@ -42,7 +44,12 @@ class Search {
  public:
   Search(const litmus::Test& test, const Model& model, const Query& query, Effort& effort,
          const std::function<bool(const Execution&)>& visit)
-      : test_(test), query_(query), effort_(effort), visit_(visit), relations_(model) {
+      : test_(test),
+        query_(query),
+        effort_(effort),
+        visit_(visit),
+        relations_(model),
+        model_cost_(1 + model.nodes.size() / 512) {
     for (size_t i = 0; i < std::min(query.checks, model.checks.size()); ++i) {
       const Check& check = model.checks[i];
       if (check.role == Check::Role::axiom) axioms_.push_back(&check);
@@ -51,13 +58,8 @@ class Search {
   }
 
   void run() {
-    std::vector<std::vector<Path>> paths;
-    paths.reserve(test_.threads.size());
-    for (size_t thread = 0; thread < test_.threads.size(); ++thread) {
-      paths.push_back(paths_of(test_, static_cast<int>(thread), query_.unrolling));
-    }
     std::vector<const Path*> chosen;
-    choose_paths(paths, chosen);
+    choose_paths(paths_of(test_, query_.unrolling), chosen);
   }
 
  private:
@@ -90,9 +92,9 @@ class Search {
     candidate_ = &candidate;
     values_ = &values;
     relations_.start(candidate);
-    // A step takes longer on a larger execution, and the limit is there to bound the time.
-    step_cost_ = 1 + candidate.size() * candidate.size() / 512;
-    step(4 * step_cost_);
+    // A step takes longer on a larger execution or model, and the limit is there to bound the time.
+    step_cost_ = (1 + candidate.size() * candidate.size() / 512) * model_cost_;
+    step(4 * step_cost_ + values.take_work() / terms_in_a_step);
     possibly_open_ = unspecified_ ? reads_that_feed_others() : EventSet();
     order_cell(0);
   }
@@ -144,7 +146,7 @@ class Search {
 
   bool is_viable() {
     if (is_done_) return false;
-    step(step_cost_);
+    step(step_cost_ + values_->take_work() / terms_in_a_step);
     values_->withheld = possibly_open_;
     if (!values_fit()) return false;
     relations_.refresh();
@@ -187,7 +189,7 @@ class Search {
     for (const size_t read : open.empty() ? unknown : EventSet::only(open.first())) {
       if (open.empty() && !values_->is_circular(read)) continue;
       for (const Value guess : guesses_for(read)) {
-        step();
+        step(1 + values_->take_work() / terms_in_a_step);
         values_->guesses[read] = guess;
         settle_values(guessed | EventSet::only(read));
       }
@@ -223,6 +225,7 @@ class Search {
   Effort& effort_;
   const std::function<bool(const Execution&)>& visit_;
   Evaluator relations_;
+  uint64_t model_cost_;
   std::vector<const Check*> axioms_;
   const Check* unspecified_ = nullptr;
   std::set<Value> constants_;

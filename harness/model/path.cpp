@@ -13,21 +13,26 @@ namespace {
 
 using namespace litmus;  // NOLINT(google-build-using-namespace): every action is named below
 
+constexpr size_t max_paths = 20'000;
+constexpr int max_turns = 100'000;
+
 using Heads = std::map<const Expr*, Registers>;
 
 class Walk {
  public:
-  Walk(const Test& test, int thread, Unrolling unrolling, const Heads& heads, Forks& forks)
+  Walk(const Test& test, int thread, Unrolling unrolling, const Heads& heads, Forks& forks, Work& work)
       : thread_(test.threads[thread]),
         is_c_(test.architecture == Architecture::c),
         unrolling_(unrolling),
         heads_(heads),
         forks_(forks),
-        out_(test, forks),
+        work_(work),
+        out_(test, forks, work),
         terms_(out_.path.terms) {}
 
   Path walk() {
     terms_.constant(0);  // term 0, the value of a statement
+    work_.add(thread_.registers.size());
     for (const Register& reg : thread_.registers) registers_.push_back({terms_.constant(reg.initial), {}});
     try {
       run_steps(thread_.body.operands);
@@ -70,9 +75,13 @@ class Walk {
   }
 
   Symbolic run(const Expr& expr) {
+    work_.add(1);
     if (expr.as<Sequence>()) return run_sequence(expr);
     if (expr.as<Choice>()) return run_choice(expr);
-    if (const auto* loop = expr.as<Loop>()) return run_loop(expr, *loop), Symbolic();
+    if (const auto* loop = expr.as<Loop>()) {
+      run_loop(expr, *loop);
+      return {};
+    }
 
     // Operands are not ordered with each other, but all come before the action.
     std::array<Symbolic, 3> in;
@@ -102,16 +111,22 @@ class Walk {
         [&](KillDependency) {
           return Symbolic{first.term, {}};
         },
-        [&](Leave leave) { return leaving_ = leave, Symbolic(); },  //
-        [&](Jump jump) { return branch(jump, first), Symbolic(); },
         [&](Load load) { return out_.load(expr, first, load.tags, load.reserves); },
-        [&](Store store) { return out_.store(expr, first, in[1], store.tags), in[1]; },
+        [&](Store store) { return out_.store(expr, first, in[1], store.tags); },
         [&](StoreExclusive store) { return known(out_.store_exclusive(expr, first, in[1], store.tags) ? 1 : 0); },
         [&](Update update) { return out_.update(expr, first, in[1], update); },
         [&](CompareSwap swap) { return compare_swap(expr, swap, in); },
         [&](CompareExchange exchange) { return compare_exchange(expr, exchange, in); },
-        [&](Fence fence) { return fence.is_signal ? void() : out_.fence(expr, fence.tags), Symbolic(); },
-        [](const auto&) { return Symbolic(); });
+        [&](const auto&) {
+          act_without_value(expr, first);
+          return Symbolic();
+        });
+  }
+
+  void act_without_value(const Expr& expr, const Symbolic& operand) {
+    if (const auto* leave = expr.as<Leave>()) leaving_ = *leave;
+    if (const auto* jump = expr.as<Jump>()) branch(*jump, operand);
+    if (const auto* fence = expr.as<Fence>(); fence && !fence->is_signal) out_.fence(expr, fence->tags);
   }
 
   Symbolic known(Value value) { return {terms_.constant(value), {}}; }
@@ -165,6 +180,7 @@ class Walk {
     bool can_leave = false;
     for (size_t arm = 1; arm < 3; ++arm) {
       for_each_node(expr.operands[arm], [&](const Expr& part) {
+        work_.add(1);
         if (const int reg = assigned_register(part); reg >= 0) registers_[reg].on = registers_[reg].on | picked;
         can_leave |= part.as<Leave>() || part.as<Loop>();
       });
@@ -205,6 +221,7 @@ class Walk {
   /// it, so no path needs to go past one: that makes spin loops and retry loops finite, and their judgement exact.
   void go_round(Turn& turn, const Expr& head, int line) {
     if (++turns_ > max_turns) fail<LimitExceeded>("the loop on line {} goes round more than {} times", line, max_turns);
+    work_.add(registers_.size());
     const bool has_forked = forks_.taken() > turn.forks;
     if (!out_.decide(had_effect(turn, heads_.at(&head)))) {
       if (!unrolling_.keeps_idle_turn || forks_.choose(2) == 0) out_.end(Ending::waiting, line);
@@ -236,6 +253,7 @@ class Walk {
   Unrolling unrolling_;
   const Heads& heads_;
   Forks& forks_;
+  Work& work_;
   PathBuilder out_;
   Terms& terms_;
 
@@ -248,19 +266,19 @@ class Walk {
 
 }  // namespace
 
-std::vector<Path> paths_of(const Test& test, int thread, Unrolling unrolling) {
-  const Heads heads = has_loop(test.threads[thread]) ? live_at_heads(test, thread) : Heads();
-  std::vector<Path> paths;
-  size_t terms = 0;
-  Forks forks;
-  do {
-    if (paths.size() == max_paths || terms > max_paths * 200) {
-      fail<LimitExceeded>("P{} has too many paths (the limit is {})", thread, max_paths);
-    }
-    paths.push_back(Walk(test, thread, unrolling, heads, forks).walk());
-    terms += paths.back().terms.size() + 10 * paths.back().events.size();
-  } while (forks.next());
-  return paths;
+std::vector<std::vector<Path>> paths_of(const Test& test, Unrolling unrolling) {
+  std::vector<std::vector<Path>> all(test.threads.size());
+  Work work;
+  for (int thread = 0; std::vector<Path> & paths : all) {
+    const Heads heads = has_loop(test.threads[thread]) ? live_at_heads(test, thread) : Heads();
+    Forks forks;
+    do {
+      if (paths.size() == max_paths) fail<LimitExceeded>("P{} has more than {} paths", thread, max_paths);
+      paths.push_back(Walk(test, thread, unrolling, heads, forks, work).walk());
+    } while (forks.next());
+    ++thread;
+  }
+  return all;
 }
 
 }  // namespace weakspot::model

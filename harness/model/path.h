@@ -70,9 +70,7 @@ class LimitExceeded : public Error {
   using Error::Error;
 };
 
-constexpr size_t max_paths = 20'000;
-constexpr int max_turns = 100'000;
-
-std::vector<Path> paths_of(const litmus::Test& test, int thread, Unrolling unrolling);
+/// By thread. Throws LimitExceeded.
+std::vector<std::vector<Path>> paths_of(const litmus::Test& test, Unrolling unrolling);
 
 }  // namespace weakspot::model

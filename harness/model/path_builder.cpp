@@ -32,6 +32,7 @@ bool Forks::next() {
 
 bool PathBuilder::decide(TermId condition) {
   if (const auto known = path.terms.known(condition)) return *known != 0;
+  work_.add(2 + path.assumptions.size() / 16);
   for (const Assumption& made : path.assumptions) {
     if (made.condition == condition) return made.holds;
   }
@@ -73,6 +74,7 @@ Observable PathBuilder::resolve(const Expr& at, TermId address) {
 size_t PathBuilder::add(Event event) {
   const size_t index = path.events.size();
   if (index == max_events) fail<LimitExceeded>("an execution has more than {} events", max_events);
+  work_.add(sizeof(Event) / sizeof(Term));
   event.earlier = earlier;
   event.control = control;
   path.events.push_back(event);
@@ -95,8 +97,9 @@ Symbolic PathBuilder::load(const Expr& at, const Symbolic& address, Tags tags, b
   return {path.terms.read(read, accessed_type(at)), {.computed = EventSet::only(read)}};
 }
 
-void PathBuilder::store(const Expr& at, const Symbolic& address, const Symbolic& value, Tags tags) {
+Symbolic PathBuilder::store(const Expr& at, const Symbolic& address, const Symbolic& value, Tags tags) {
   note_write(add({.tags = tags, .line = at.line, .cell = resolve(at, address.term), .address = address.on}), value);
+  return value;
 }
 
 /// It may always fail. It may succeed at another address than the reserved one, as both architectures leave that open.

@@ -29,9 +29,23 @@ class Forks {
   size_t at_ = 0;
 };
 
+/// Bounds the time and the memory that all the paths of a test take. An operation counts as one.
+class Work {
+ public:
+  void add(size_t amount) {
+    if ((done_ += amount) > most) {
+      fail<LimitExceeded>("the paths through its threads have more than {} operations", most);
+    }
+  }
+
+ private:
+  static constexpr size_t most = 5'000'000;
+  size_t done_ = 0;
+};
+
 class PathBuilder {
  public:
-  PathBuilder(const litmus::Test& test, Forks& forks) : test_(test), forks_(forks) {}
+  PathBuilder(const litmus::Test& test, Forks& forks, Work& work) : test_(test), forks_(forks), work_(work) {}
 
   /// Forks unless the condition is a constant.
   bool decide(TermId condition);
@@ -40,7 +54,8 @@ class PathBuilder {
 
   // `at` is the expression that makes the access; `in` are its operands.
   Symbolic load(const litmus::Expr& at, const Symbolic& address, litmus::Tags tags, bool reserves = false);
-  void store(const litmus::Expr& at, const Symbolic& address, const Symbolic& value, litmus::Tags tags);
+  /// Yields `value`.
+  Symbolic store(const litmus::Expr& at, const Symbolic& address, const Symbolic& value, litmus::Tags tags);
   bool store_exclusive(const litmus::Expr& at, const Symbolic& address, const Symbolic& value, litmus::Tags tags);
   Symbolic update(const litmus::Expr& at, const Symbolic& address, const Symbolic& operand, litmus::Update action);
   void fence(const litmus::Expr& at, litmus::Tags tags);
@@ -73,6 +88,7 @@ class PathBuilder {
 
   const litmus::Test& test_;
   Forks& forks_;
+  Work& work_;
 };
 
 }  // namespace weakspot::model

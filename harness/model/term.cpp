@@ -49,11 +49,12 @@ std::optional<Value> Terms::known(TermId id) const {
 }
 
 bool Terms::same(TermId a, TermId b) const {
-  const Term& one = terms_[a];
-  const Term& other = terms_[b];
-  if (a == b || one.kind != other.kind) return a == b;
-  if (one.kind == Kind::constant) return one.value == other.value;
-  return one.kind == Kind::convert && one.type == other.type && same(one.left, other.left);
+  while (a != b && terms_[a].kind == Kind::convert && terms_[b].kind == Kind::convert &&
+         terms_[a].type == terms_[b].type) {
+    a = terms_[a].left;
+    b = terms_[b].left;
+  }
+  return a == b || (known(a) && known(a) == known(b));
 }
 
 uint64_t Terms::locations_in(TermId id) const {

@@ -8,8 +8,11 @@ namespace weakspot::model {
 
 using litmus::Value;
 
+/// `of_term` recurses, and the stack must hold it.
+constexpr int longest_chain = 5'000;
+
 Valuation::Valuation(const Candidate& candidate) : guesses(candidate.size()), candidate_(candidate) {
-  for (const Path* path : candidate.paths) entries_.emplace_back(path->terms.size());
+  for (const Path* path : candidate.paths) work_ += entries_.emplace_back(path->terms.size()).size();
 }
 
 std::optional<Value> Valuation::of_term(int thread, TermId id) {
@@ -18,6 +21,8 @@ std::optional<Value> Valuation::of_term(int thread, TermId id) {
   Entry& entry = entries_[thread][id];
   if (entry.time == now_) return entry.value;
   entry = {now_, std::nullopt};  // which is the answer if it comes to depend on itself
+  ++work_;
+  if (++depth_ > longest_chain) fail<LimitExceeded>("a value takes a chain of more than {} operations", longest_chain);
   if (term.kind == Term::Kind::read) {
     if (const auto value = read_by(candidate_.first_of(thread) + term.left)) entry.value = convert(*value, term.type);
   } else {
@@ -25,6 +30,7 @@ std::optional<Value> Valuation::of_term(int thread, TermId id) {
     const auto right = of_term(thread, term.right);
     if (left && right) entry.value = evaluate(term, *left, *right);
   }
+  --depth_;
   return entry.value;
 }
 

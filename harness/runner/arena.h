@@ -45,7 +45,12 @@ litmus::Value as_model_address(const litmus::Test& test, const Layout& layout, s
 /// Calls `use` with a zero of the unsigned type that has `bytes`.
 template <typename Use>
 void with_size(int bytes, const Use& use) {
-  bytes == 4 ? use(uint32_t{}) : bytes == 8 ? use(uint64_t{}) : bytes == 2 ? use(uint16_t{}) : use(uint8_t{});
+  switch (bytes) {
+    case 1: return use(uint8_t{});
+    case 2: return use(uint16_t{});
+    case 4: return use(uint32_t{});
+    default: return use(uint64_t{});
+  }
 }
 
 }  // namespace weakspot::runner

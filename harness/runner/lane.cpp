@@ -83,7 +83,11 @@ void Lane::position_lines() {
     if (residence != (owner == index_ ? Residence::memory : Residence::everywhere)) continue;
     const char* const first = layout.start + layout.offsets[location];
     for (size_t at = 0; at < batch_.runs * layout.stride; at += std::max(layout.stride, cpu::line_bytes)) {
-      residence == Residence::memory ? cpu::flush(first + at) : void(*static_cast<const volatile char*>(first + at));
+      if (residence == Residence::memory) {
+        cpu::flush(first + at);
+      } else {
+        static_cast<void>(*static_cast<const volatile char*>(first + at));
+      }
     }
   }
 }
@@ -96,8 +100,8 @@ void Lane::run_rounds() {
   give_up_at_ = cpu::ticks() + stage_.pace.ticks(batch_patience_ns);
   for (size_t first = 0; first < batch_.runs; first += setting.burst, deadline += period) {
     if (setting.shuffles) {
-      std::swap(seats_.back(), seats_[random_.below(seats_.size())]),
-          std::swap(seats_.front(), seats_[random_.below(seats_.size())]);
+      std::swap(seats_.back(), seats_[random_.below(seats_.size())]);
+      std::swap(seats_.front(), seats_[random_.below(seats_.size())]);
     }
     if (setting.period_ns == 0) {
       stage_.barrier.meet(index_);  // only for the timing: no two rounds share a location
@@ -105,7 +109,11 @@ void Lane::run_rounds() {
       while (cpu::ticks() < deadline) continue;
     }
     const size_t end = std::min<size_t>(first + setting.burst, batch_.runs);
-    interleaves_ ? run_interleaved(first, end) : run_in_turn(first, end);
+    if (interleaves_) {
+      run_interleaved(first, end);
+    } else {
+      run_in_turn(first, end);
+    }
   }
 }
 
@@ -117,7 +125,10 @@ void Lane::run_in_turn(size_t first, size_t end) {
     const Seat seat = seats_[seat_];
     wait_and_stall(seat);
     if (stage_.shape.has_loops) {
-      for (run_ = first; run_ < end; ++run_) turns_ = 0, run_body(seat, run_);
+      for (run_ = first; run_ < end; ++run_) {
+        turns_ = 0;
+        run_body(seat, run_);
+      }
     } else {
       // Keeps no state in memory: each store would take a place in the store buffer from the test.
       const size_t stride = batch_.layout.stride;
@@ -157,8 +168,14 @@ void Lane::wait_and_stall(const Seat& seat) {
     // These lines are the lane's own, and the fences only come before a body, so nothing here orders the test.
     Line& line = stall_lines_[i % 256];
     switch (seat.stall) {
-      case Stall::flush: cpu::flush(&line), cpu::store_fence(); break;
-      case Stall::stream: cpu::stream(&line), cpu::store_fence(); break;
+      case Stall::flush:
+        cpu::flush(&line);
+        cpu::store_fence();
+        break;
+      case Stall::stream:
+        cpu::stream(&line);
+        cpu::store_fence();
+        break;
       case Stall::miss:
         cpu::flush(&line);
         *static_cast<volatile uint64_t*>(&line.word) = i;

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <list>
 
-#include "harness/kernel/process.h"
 #include "harness/litmus/state.h"
+#include "harness/os/child.h"
 #include "harness/runner/report.h"
 #include "harness/runner/worker.h"
 #include "harness/text/error.h"
@@ -42,7 +42,7 @@ struct Copy {
   Copy(const Assignment& assignment, size_t its_placement)
       : child([&](int pipe) { return work(assignment, pipe); }), placement(its_placement) {}
 
-  kernel::Child child;
+  os::Child child;
   size_t placement;  ///< in Counts::placements
   std::string unread;
   Clock::duration silence{};
@@ -79,7 +79,7 @@ class WaveRun {
       std::vector<int> pipes;
       for (const Copy& copy : copies_) pipes.push_back(copy.child.pipe());
       const auto start = Clock::now();
-      kernel::await(pipes, report_interval);
+      os::await(pipes, report_interval);
       // Time during which this process was suspended is not held against a worker.
       const auto waited = std::min<Clock::duration>(Clock::now() - start, 2 * report_interval);
       copies_.remove_if([&](Copy& copy) { return !listen(copy, waited); });

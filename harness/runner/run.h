@@ -7,6 +7,7 @@
 
 #include "affinity/placement.h"
 #include "harness/kernel/kernel.h"
+#include "harness/os/programs.h"
 #include "harness/runner/setting.h"
 
 namespace weakspot::runner {
@@ -32,7 +33,7 @@ struct Quota {
 
 struct Supervision {
   /// Asked after each report, and at least every few tens of milliseconds.
-  std::function<bool()> should_stop = [] { return false; };
+  os::ShouldStop should_stop = os::never;
   /// A worker that is silent for this long has hung.
   Clock::duration patience = std::chrono::seconds(5);
 };

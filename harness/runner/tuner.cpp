@@ -12,7 +12,7 @@ Tuner::Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::opti
       times_owed_(first ? 1 : 0),
       insists_(insists && first) {}
 
-Trial Tuner::next() {
+Attempt Tuner::next() {
   if (times_owed_ > 0) {
     --times_owed_;
     return {0, owed_};
@@ -20,7 +20,7 @@ Trial Tuner::next() {
   if (targets_[0].best()) return {0, (random_.percent(90) ? targets_[0] : rare_states_).propose(random_)};
   if (insists_ && random_.percent(50)) return {0, owed_};
   if (!random_.percent(share_of_controls())) return {0, rare_states_.propose(random_)};
-  ++control_trials_;
+  ++control_attempts_;
   const size_t control = pick_control();
   return {control, targets_[control].propose(random_)};
 }
@@ -30,7 +30,7 @@ uint32_t Tuner::share_of_controls() const {
   if (targets_.size() == 1) return 0;
   const bool one_shows =
       std::any_of(targets_.begin() + 1, targets_.end(), [](const Search& it) { return it.best().has_value(); });
-  return one_shows || control_trials_ < 200 * targets_.size() ? 60 : 10;
+  return one_shows || control_attempts_ < 200 * targets_.size() ? 60 : 10;
 }
 
 /// The better of two picks favours those that show, and starves none.
@@ -39,12 +39,12 @@ size_t Tuner::pick_control() {
   return targets_[first].best() ? first : 1 + random_.below(targets_.size() - 1);
 }
 
-void Tuner::learn(const Trial& trial, const Yield& yield) {
-  targets_[trial.subject].learn(trial.setting, static_cast<double>(yield.targets) / yield.seconds);
-  if (trial.subject == 0) {
-    rare_states_.learn(trial.setting, yield.rarity / yield.seconds);
+void Tuner::learn(const Attempt& attempt, const Yield& yield) {
+  targets_[attempt.subject].learn(attempt.setting, static_cast<double>(yield.targets) / yield.seconds);
+  if (attempt.subject == 0) {
+    rare_states_.learn(attempt.setting, yield.rarity / yield.seconds);
   } else if (yield.targets > 0) {
-    owed_ = trial.setting;
+    owed_ = attempt.setting;
     times_owed_ = 2;
   }
 }

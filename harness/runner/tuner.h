@@ -8,7 +8,7 @@
 namespace weakspot::runner {
 
 /// Subject 0 is the test, and the others are its controls.
-struct Trial {
+struct Attempt {
   size_t subject = 0;
   Setting setting;
 };
@@ -30,8 +30,8 @@ class Tuner {
   Tuner(const Shape& shape, size_t controls, uint64_t seed, const std::optional<Setting>& first = {},
         bool insists = false);
 
-  Trial next();
-  void learn(const Trial& trial, const Yield& yield);
+  Attempt next();
+  void learn(const Attempt& attempt, const Yield& yield);
   [[nodiscard]] std::optional<Setting> best() const;
 
  private:
@@ -41,7 +41,7 @@ class Tuner {
   Random random_;
   Search rare_states_;
   std::vector<Search> targets_;  ///< by subject
-  uint64_t control_trials_ = 0;
+  uint64_t control_attempts_ = 0;
   Setting owed_;  ///< the test is to run with this
   int times_owed_ = 0;
   bool insists_;

@@ -98,21 +98,21 @@ class Worker {
     const uint64_t runs_before = ledgers_[0].runs();
     Clock::time_point now = Clock::now();
     for (const Clock::time_point due = now + report_interval; now < due && !report.is_last;) {
-      const Trial trial = tuner_.next();
-      const uint64_t limit = trial.subject == 0 ? assignment_.runs - ledgers_[0].runs() : max_batch;
-      const uint64_t given_up = crew_.run(bodies_[trial.subject], trial.setting, limit, batch_);
-      report.given_up += trial.subject == 0 ? given_up : 0;
-      Yield yield = ledgers_[trial.subject].take(batch_, trial.setting);
+      const Attempt attempt = tuner_.next();
+      const uint64_t limit = attempt.subject == 0 ? assignment_.runs - ledgers_[0].runs() : max_batch;
+      const uint64_t given_up = crew_.run(bodies_[attempt.subject], attempt.setting, limit, batch_);
+      report.given_up += attempt.subject == 0 ? given_up : 0;
+      Yield yield = ledgers_[attempt.subject].take(batch_, attempt.setting);
       const Clock::time_point start = std::exchange(now, Clock::now());
       yield.seconds = std::max(1e-9, std::chrono::duration<double>(now - start).count());
-      tuner_.learn(trial, yield);
+      tuner_.learn(attempt, yield);
 
       if (batch_.size() > max_distinct_states) {
         report.failure = fmt::format("it shows more than {} different states", max_distinct_states);
       }
       // However short the time, the test gets a batch. Relaxed: the flag publishes nothing.
       const bool is_over =
-          (now >= assignment_.deadline && trial.subject == 0) || assignment_.stop.load(std::memory_order_relaxed);
+          (now >= assignment_.deadline && attempt.subject == 0) || assignment_.stop.load(std::memory_order_relaxed);
       report.is_last = is_over || ledgers_[0].runs() == assignment_.runs || !report.failure.empty();
     }
     crew_.check_pins();  // before the counts go out: they are claimed for these CPUs

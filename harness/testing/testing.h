@@ -12,8 +12,8 @@
 #include <set>
 #include <string>
 
+#include "harness/os/temporary_folder.h"
 #include "harness/text/source.h"
-#include "harness/text/temporary_folder.h"
 
 namespace weakspot::testing {
 
@@ -33,7 +33,7 @@ inline auto says(const std::string& part) {
     return;                              \
   }
 
-struct Folder : TemporaryFolder {
+struct Folder : os::TemporaryFolder {
   /// Returns the file's path.
   // NOLINTNEXTLINE(modernize-use-nodiscard): many callers have no use for it
   std::string write(const std::string& name, std::string_view text) const {

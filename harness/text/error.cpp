@@ -27,6 +27,7 @@ size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& known) {
+  if (word.size() > 100) return {};  // no slip of the hand, and the distance takes quadratic time
   size_t best = std::min<size_t>(word.size(), 2 + word.size() / 4 + 1);
   std::string text;
   for (const std::string& candidate : known) {

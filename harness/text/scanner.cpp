@@ -68,6 +68,9 @@ std::string_view Scanner::peek_name() const {
   if (at_end() || !is_letter(text_[offset_])) return {};
   size_t end = offset_;
   while (end < text_.size() && in_name(text_[end])) ++end;
+  if (end - offset_ > max_name_bytes) {
+    fail_at(offset_, "this name is longer than the limit of {} bytes", max_name_bytes);
+  }
   return text_.substr(offset_, end - offset_);
 }
 
@@ -117,7 +120,11 @@ std::string_view Scanner::until(std::string_view stops) {
 }
 
 void Scanner::advance(size_t bytes) {
+  if (offset_ >= furthest_ && bytes > 0 && ++tokens_ > max_tokens) {
+    fail_at(offset_, "the file is longer than the limit of {} tokens", max_tokens);
+  }
   consumed_ = offset_ += bytes;
+  furthest_ = std::max(furthest_, offset_);
   skip_space();
 }
 

@@ -77,6 +77,9 @@ class Scanner {
     int outer_;
   };
   static constexpr int max_nesting = 250;
+  /// This bounds the memory and the time of every stage behind a parser. A large real test has a few thousand.
+  static constexpr size_t max_tokens = 100'000;
+  static constexpr size_t max_name_bytes = 250;
 
  private:
   [[nodiscard]] bool in_name(char c) const;
@@ -88,6 +91,8 @@ class Scanner {
   Syntax syntax_;
   size_t offset_ = 0;
   size_t consumed_ = 0;
+  size_t furthest_ = 0;
+  size_t tokens_ = 0;  ///< up to there
   int depth_ = 0;
   std::vector<std::pair<size_t, size_t>> comments_;  ///< where those passed so far start and end
   // Counting lines resumes from the last answer, or a long file would take quadratic time.

@@ -1,5 +1,7 @@
 #include "harness/text/source.h"
 
+#include <sys/stat.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -14,19 +16,21 @@ namespace {
 
 using File = std::unique_ptr<FILE, int (*)(FILE*)>;
 
-std::u32string from_utf16(std::string_view bytes, bool big_endian) {
-  std::u32string text;
-  for (size_t i = 0; i + 1 < bytes.size(); i += 2) {
-    const char32_t first = static_cast<unsigned char>(bytes[i]);
-    const char32_t second = static_cast<unsigned char>(bytes[i + 1]);
-    const char32_t unit = big_endian ? first << 8U | second : second << 8U | first;
-    if (unit >> 10U == 0x37 && !text.empty() && text.back() >> 10U == 0x36) {  // a surrogate pair
-      text.back() = 0x10000 + ((text.back() & 0x3FFU) << 10U | (unit & 0x3FFU));
-    } else {
-      text += unit;
-    }
-  }
-  return text;
+char32_t take_unit(std::string_view& bytes, bool is_big_endian) {
+  const char32_t high = static_cast<unsigned char>(bytes[is_big_endian ? 0 : 1]);
+  const char32_t low = static_cast<unsigned char>(bytes[is_big_endian ? 1 : 0]);
+  bytes.remove_prefix(2);
+  return high << 8U | low;
+}
+
+char32_t take_utf16(std::string_view& bytes, bool is_big_endian) {
+  const char32_t first = take_unit(bytes, is_big_endian);
+  if (first >> 10U != 0x36 || bytes.empty()) return first;
+  std::string_view rest = bytes;
+  const char32_t second = take_unit(rest, is_big_endian);
+  if (second >> 10U != 0x37) return first;
+  bytes = rest;  // a surrogate pair
+  return 0x10000 + ((first & 0x3FFU) << 10U | (second & 0x3FFU));
 }
 
 /// The character of the UTF-8 sequence at the start of `bytes`, which it consumes, if that is well formed.
@@ -43,25 +47,20 @@ std::optional<char32_t> take_utf8(std::string_view& bytes) {
   return c;
 }
 
-std::u32string from_utf8_or_latin1(std::string_view bytes) {
-  std::u32string text;
-  while (!bytes.empty()) {
-    if (const auto c = take_utf8(bytes)) {
-      text += *c;
-    } else {
-      text += static_cast<unsigned char>(bytes[0]);
-      bytes.remove_prefix(1);
-    }
-  }
-  return text;
+char32_t take_utf8_or_latin1(std::string_view& bytes) {
+  if (const auto c = take_utf8(bytes)) return *c;
+  const auto c = static_cast<unsigned char>(bytes[0]);
+  bytes.remove_prefix(1);
+  return c;
 }
 
-std::u32string characters(std::string_view bytes) {
+enum class Encoding : uint8_t { bytes, utf16_little, utf16_big };
+
+Encoding encoding_of(std::string_view bytes) {
   // Without a mark, UTF-16 still gives itself away: every format here starts with an ASCII character.
-  const bool wide = bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0);
-  if (bytes.starts_with("\xFF\xFE") || (wide && bytes[1] == 0)) return from_utf16(bytes, false);
-  if (bytes.starts_with("\xFE\xFF") || wide) return from_utf16(bytes, true);
-  return from_utf8_or_latin1(bytes);
+  const bool is_wide = bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0);
+  if (bytes.starts_with("\xFF\xFE") || (is_wide && bytes[1] == 0)) return Encoding::utf16_little;
+  return bytes.starts_with("\xFE\xFF") || is_wide ? Encoding::utf16_big : Encoding::bytes;
 }
 
 void append_utf8(std::string& text, char32_t c) {
@@ -81,13 +80,16 @@ std::string position(const Source& source, size_t offset) {
                      std::ranges::count_if(own_line, starts_character) + 1);
 }
 
-std::string decode(std::string_view bytes) {
-  if (std::ranges::all_of(bytes, [](unsigned char c) { return c != 0 && c != '\r' && c < 0x80; })) {
-    return std::string(bytes);
-  }
+std::string decode(std::string given) {
+  if (std::ranges::all_of(given, [](unsigned char c) { return c != 0 && c != '\r' && c < 0x80; })) return given;
+  std::string_view bytes = given;
+  const Encoding encoding = encoding_of(bytes);
+  if (encoding != Encoding::bytes) bytes.remove_suffix(bytes.size() % 2);
   std::string text;
-  char32_t previous = 0;
-  for (const char32_t c : characters(bytes)) {
+  text.reserve(bytes.size());
+  for (char32_t previous = 0; !bytes.empty();) {
+    const char32_t c =
+        encoding == Encoding::bytes ? take_utf8_or_latin1(bytes) : take_utf16(bytes, encoding == Encoding::utf16_big);
     const bool is_space = c == 0xA0 || (c >= 0x2000 && c <= 0x200A) || c == 0x202F || c == 0x3000;
     const bool is_invisible = c == 0xFEFF || c == 0x200B || (c == '\n' && previous == '\r');
     if (!is_invisible) append_utf8(text, is_space ? U' ' : c == '\r' ? U'\n' : c);
@@ -99,11 +101,18 @@ std::string decode(std::string_view bytes) {
 std::string read_bytes(const std::string& path, size_t limit) {
   const File file(std::fopen(path.c_str(), "rbe"), std::fclose);
   if (!file) fail("cannot read {}: {}", path, system_reason());
+  const auto check_size = [&](uintmax_t size) {
+    if (size > limit) fail("{} is larger than the limit of {} MiB", path, limit >> 20U);
+  };
   std::string bytes;
+  if (struct stat found{}; fstat(fileno(file.get()), &found) == 0 && S_ISREG(found.st_mode)) {
+    check_size(found.st_size);
+    bytes.reserve(found.st_size);
+  }
   std::array<char, 8192> block;  // NOLINT(cppcoreguidelines-pro-type-member-init): fread fills it
   while (const size_t got = std::fread(block.data(), 1, block.size(), file.get())) {
+    check_size(bytes.size() + got);  // a pipe does not tell its size
     bytes.append(block.data(), got);
-    if (bytes.size() > limit) fail("{} is larger than the limit of {} MiB", path, limit >> 20U);
   }
   if (std::ferror(file.get())) fail("cannot read {}: {}", path, system_reason());
   return bytes;

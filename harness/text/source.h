@@ -24,7 +24,7 @@ using EmbeddedFile = std::pair<std::string_view, std::string_view>;
 
 /// Takes UTF-8 or UTF-16 with or without a byte-order mark, or else Latin-1. Lines come out ending in \n, and
 /// typographic spaces as plain ones.
-std::string decode(std::string_view bytes);
+std::string decode(std::string given);
 
 constexpr size_t max_source_bytes = size_t{4} << 20U;
 

@@ -11,6 +11,8 @@ namespace weakspot {
 std::string lower(std::string_view text);
 std::string upper(std::string_view text);
 std::string_view trim(std::string_view text);
+/// Takes the text up to the first `separator` off the front, and the separator with it.
+std::string_view take_until(std::string_view& text, char separator);
 std::vector<std::string> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
 

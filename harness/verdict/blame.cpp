@@ -9,13 +9,16 @@ namespace weakspot::verdict {
 std::pair<reports::Blame, std::string> conclude(const Evidence& evidence) {
   using reports::Blame;
   const auto others = [&](Rerun result) { return std::ranges::count(evidence.other_compilers, result) > 0; };
-  if (evidence.again != Rerun::seen) {
-    return {Blame::unclear, "It did not show again in the time that triage has, so the reruns prove nothing."};
-  }
   if (!evidence.permissive_model.empty()) {
     return {Blame::everywhere,
             fmt::format("It is the model: {} allows this state, so neither compiler nor machine is at fault.",
                         evidence.permissive_model)};
+  }
+  if (evidence.again == Rerun::untried) {
+    return {Blame::unclear, "Triage had too little time to show it again, so the cause is open."};
+  }
+  if (evidence.again == Rerun::absent) {
+    return {Blame::unclear, "It did not show again, so the reruns prove nothing."};
   }
   // Slower code may merely hide a fault of the machine, so -O0 counts only where no other compiler says otherwise.
   const bool follows_compiler =

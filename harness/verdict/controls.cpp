@@ -29,13 +29,12 @@ std::optional<std::vector<litmus::Weakened>> controls_of(const litmus::Test& tes
   if (ruling.model == nullptr || judge_target(test, ruling.set) != model::Verdict::forbidden) return std::nullopt;
   deadline = std::min(deadline, model::Deadline::clock::now() + longest_search);
   std::vector<litmus::Weakened> controls;
-  for (litmus::Weakened& weakened : weakenings(test)) {
-    if (controls.size() == max_controls) break;
-    if (model::Deadline::clock::now() > deadline) {
-      return controls.empty() ? std::nullopt : std::optional(std::move(controls));
-    }
+  const bool ended_early = offer_weakenings(test, [&](litmus::Weakened weakened) {
+    if (model::Deadline::clock::now() > deadline) return true;
     if (allows_target(weakened.test, *ruling.model, deadline)) controls.push_back(std::move(weakened));
-  }
+    return controls.size() == max_controls;
+  });
+  if (ended_early && controls.empty()) return std::nullopt;
   return controls;
 }
 

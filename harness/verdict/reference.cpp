@@ -32,8 +32,9 @@ Reference Reference::of_model(const std::string& name) {
 Reference Reference::of_log(const std::string& path) {
   Reference reference;
   reference.name_ = path;
-  for (litmus::LogEntry& entry : as_usage([&] { return litmus::read_log(read_source(path, litmus::max_log_bytes)); })) {
-    reference.log_.emplace(entry.name, entry);
+  for (litmus::LogEntry& entry : as_usage([&] { return litmus::read_log_file(path); })) {
+    std::string name = entry.name;
+    reference.log_.emplace(std::move(name), std::move(entry));
   }
   return reference;
 }

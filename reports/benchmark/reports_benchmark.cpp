@@ -2,6 +2,7 @@
 #include <benchmark/benchmark.h>
 #include <sys/resource.h>
 
+#include "harness/os/temporary_folder.h"
 #include "reports/diff.h"
 #include "reports/formats.h"
 #include "reports/tests/simulated_night.h"
@@ -9,21 +10,12 @@
 namespace weakspot::reports {
 namespace {
 
-struct Scratch {
-  Scratch() = default;
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-  ~Scratch() { std::filesystem::remove_all(path); }
-
-  std::filesystem::path path = std::filesystem::temp_directory_path() / fmt::format("weakspot-nights-{}", getpid());
-};
-
 void report_and_diff_of_hosts(benchmark::State& state) {
-  const Scratch scratch;
+  const os::TemporaryFolder scratch;
   const auto hosts = static_cast<size_t>(state.range());
   const std::string before = simulate_night(scratch.path / "1", hosts, 200);
   const std::string after = simulate_night(scratch.path / "2", hosts, 200, [](size_t host, Run& run) {
-    host == 17 ? make_violation(run.tests[5]) : void();
+    if (host == 17) make_violation(run.tests[5]);
   });
   for ([[maybe_unused]] auto turn : state) {
     const std::string text = make_report({after}, formats()[0], {}).text + as_text(diff(before, after), {});
@@ -39,7 +31,7 @@ void report_and_diff_of_hosts(benchmark::State& state) {
 BENCHMARK(report_and_diff_of_hosts)->Arg(100)->Arg(1000)->Iterations(1)->Unit(benchmark::kSecond);
 
 void page_of_2000_tests(benchmark::State& state) {
-  const Scratch scratch;
+  const os::TemporaryFolder scratch;
   const std::string results = simulate_night(scratch.path, 1, 2000) + "/node0000.jsonl";
   for ([[maybe_unused]] auto turn : state) {
     state.counters["MB"] = static_cast<double>(make_report({results}, *format_of_file(".html"), {}).text.size()) / 1e6;

@@ -84,7 +84,8 @@ TEST_CASE("a night puts violations first, then missing hosts, and marks the one 
   const Report report = make_report({path}, formats()[0], {});
   CHECK(report.exit == Exit::violation);
   CHECK(report.text.starts_with(
-      "Violations\n  node0003: SB1 (cc)\n    0:rax=7; 1:rax=0; was seen 2 times on CPUs 0,1 (l3)\n\nMissing"));
+      "Violations\n  node0003: SB1 (cc)\n    0:rax=7; 1:rax=0; was seen 2 times on CPUs 0,1 (l3)\n"
+      "    Replay there: weakspot run x86_64/SB --cc cc --seed 1234567 --time 1s\n\nMissing"));
   CHECK_THAT(report.text, says("far: down: no route") && says("node0007: killed halfway") &&
                               says("broken: its file is damaged") && says("28 hosts: node[0000-0027]") &&
                               says("node0009 differs from its group: it never showed") &&
@@ -93,6 +94,34 @@ TEST_CASE("a night puts violations first, then missing hosts, and marks the one 
   CHECK_THAT(make_report({path}, *format_of_file(".html"), {}).text,
              says("node0003, CPUs 0,1: SB1") && says("no route"));
   CHECK_THAT(make_report({path}, *format_of_file(".xml"), {}).text, says(R"(failures="1" errors="3")"));
+  CHECK_THAT(make_report({path}, *format_of_file(".csv"), {}).text, says("\nfar,,,,,,down,,,,,,,\r"));
+}
+
+TEST_CASE("a host that had only one CPU is named, and its violation has not vanished") {
+  const testing::Folder folder;
+  const std::string before = simulate_night(folder.path / "1", 4, 2, [](size_t host, Run& run) {
+    run.machine.topology = "8 CPUs";
+    if (host == 2) make_violation(run.tests[1]);
+  });
+  const std::string after = simulate_night(folder.path / "2", 4, 2, [](size_t host, Run& run) {
+    run.machine.topology = host == 2 ? "1 CPU" : "8 CPUs";
+    run.machine.cpus = host == 2 ? "0" : "0-7";
+    for (TestRecord& test : run.tests) test.is_folded = host == 2;
+  });
+  CHECK_THAT(as_text(read_night(after), {}),
+             says("node0002 had only one CPU") && says("node0002 differs from its group: it ran on 1 CPU"));
+  CHECK(diff(before, after).regressions() == 1);
+  CHECK_THAT(as_text(diff(before, after), {}),
+             says("NO LONGER JUDGED: SB1") && says("topology changed") && !says("vanished"));
+}
+
+TEST_CASE("a host that is missing from both nights is no regression, and is not passed over") {
+  const testing::Folder folder;
+  for (const std::string night : {"1", "2"}) {
+    simulate_night(folder.path / night, 2, 2);
+    folder.write(night + "/far.jsonl", as_json(AbsenceRecord{"far", Cause::down, "no route"}));
+  }
+  CHECK(as_text(diff(folder.path / "1", folder.path / "2"), {}) == "Still missing: far\n\nNo regression on 3 hosts.\n");
 }
 
 TEST_CASE("noise raises no alarm, and each real change is told beside its likely cause") {
@@ -100,7 +129,8 @@ TEST_CASE("noise raises no alarm, and each real change is told beside its likely
   const std::string first = simulate_night(folder.path / "1", 8, 20);
   CHECK(as_text(diff(first, simulate_night(folder.path / "2", 8, 20)), {}) == "Unchanged on 8 hosts.\n");
   const std::string third = simulate_night(folder.path / "3", 7, 20, [](size_t host, Run& run) {
-    if (host == 0) make_violation(run.tests[1]), run.machine.microcode = "0xa2";
+    if (host == 0) make_violation(run.tests[1]);
+    if (host == 0) run.machine.microcode = "0xa2";
     if (host == 1) run.tests[2].outcomes[0].state = "0:rax=9;";
     if (host == 2) run.tests[3] = {.name = "SB3", .hash = run.tests[3].hash, .reason = "it crashed"};
     if (host > 4) run.machine.kernel = "Linux 6.2";

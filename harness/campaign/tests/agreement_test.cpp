@@ -194,8 +194,7 @@ TEST_CASE("the model and the compiler agree on C") { check_agreement(random_c); 
 TEST_CASE("the model and the compiler agree on C++") { check_agreement(random_c, CPP_COMPILER); }
 
 TEST_CASE("the model and the compiler agree on Rust") {
-  SKIP_UNLESS(kernel::host_architecture == litmus::Architecture::x86 &&
-                  kernel::identify("rustc", "", [] { return false; }).failure.empty(),
+  SKIP_UNLESS(kernel::host_architecture == litmus::Architecture::x86 && kernel::identify("rustc").failure.empty(),
               "there is no rustc for x86");
   check_agreement(random_c, "rustc");
 }

@@ -13,6 +13,13 @@ std::string with_run(const std::string& arguments, const std::string& then) {
                      arguments + " --copies 1 --placement single", then);
 }
 
+/// Runs `script` where the folder `tmp` is a file system of its own.
+std::string with_tmpfs(const std::string& options, const std::string& script) {
+  return "export weakspot; mkdir -p tmp && " +
+         shell_line({"unshare", "-rm", "sh", "-ec",
+                     fmt::format("mount -t tmpfs -o {} none tmp; set +e; {}", options, script)});
+}
+
 }  // namespace
 
 TEST_CASE("Ctrl-C and SIGTERM keep the counts so far, and write the summary") {
@@ -24,13 +31,14 @@ TEST_CASE("Ctrl-C and SIGTERM keep the counts so far, and write the summary") {
   CHECK(session.records<reports::SummaryRecord>().at(0).was_interrupted);
 }
 
-TEST_CASE("after SIGKILL no worker is left, and the file has no summary") {
+TEST_CASE("after SIGKILL no worker is left, and the file reads as interrupted") {
   Session session;
   session.write("bad.litmus", "C bad");
   CHECK(session.shell(with_run("bad.litmus SB+sc --time 1h", R"(kill -KILL $run
     for try in {1..600}; do grep -qs '^State:.[RS]' /proc/$worker/status || exit 0; sleep 0.1; done; exit 1)")) == 0);
   CHECK(session.records().size() == 1);
-  CHECK(session.records<reports::SummaryRecord>().empty());
+  CHECK(session.weakspot("report r.jsonl") == 3);
+  CHECK_THAT(session.out, says("interrupted"));
 }
 
 TEST_CASE("a run that is stopped for longer than its patience goes on") {
@@ -72,6 +80,16 @@ TEST_CASE("a full disk makes the run incomplete, and the results still reach the
   CHECK(session.records().size() == 1);
 }
 
+TEST_CASE("a disk that fills halfway keeps the records before it whole") {
+  Session session;
+  SKIP_UNLESS(session.shell(with_tmpfs("size=16k", "true")) == 0, "this process may not mount");
+  CHECK(session.shell(with_tmpfs("size=16k", R"("$weakspot" run "SB*" "MP+r*" --iterations 10 --out tmp/r.jsonl
+    status=$?; cp tmp/r.jsonl .; exit $status)")) == 3);
+  CHECK_THAT(session.errors, says("tmp/r.jsonl: No space left"));
+  CHECK(session.weakspot("report r.jsonl") == 3);
+  CHECK_THAT(session.out, says(" ok") && says("interrupted"));
+}
+
 TEST_CASE("a closed pipe ends the run, unless the results have a file to go to") {
   Session session;
   CHECK(session.shell(R"(set -o pipefail; "$weakspot" run SB+sc counter --time 200ms --out r.jsonl | true)") == 3);
@@ -88,10 +106,28 @@ TEST_CASE("a home that is missing or cannot be written costs only the cache") {
 
 TEST_CASE("a temporary folder mounted noexec does no harm") {
   Session session;
-  const std::string mounted = "mkdir -p tmp && unshare -rm sh -c 'mount -t tmpfs -o noexec none tmp && ";
-  SKIP_UNLESS(session.shell(mounted + "true'") == 0, "this process may not mount");
-  CHECK(session.shell("export weakspot; " + mounted +
-                      R"(TMPDIR=$PWD/tmp XDG_CACHE_HOME=$PWD/tmp "$weakspot" run counter --time 10ms')") == 0);
+  SKIP_UNLESS(session.shell(with_tmpfs("noexec", "true")) == 0, "this process may not mount");
+  CHECK(session.shell(with_tmpfs(
+            "noexec", R"(TMPDIR=$PWD/tmp XDG_CACHE_HOME=$PWD/tmp "$weakspot" run counter --time 10ms)")) == 0);
+}
+
+TEST_CASE("runs at the same time share one cache, and damage to it costs nothing") {
+  Session session;
+  const std::string two_runs = R"(export XDG_CACHE_HOME=$PWD/cache
+    "$weakspot" run counter SB+sc --iterations 100 --out a.jsonl & first=$!
+    "$weakspot" run counter SB+sc --iterations 100 --out b.jsonl && wait $first)";
+  CHECK(session.shell(two_runs) == 0);
+  REQUIRE(session.shell("truncate --no-create --size=999 cache/weakspot/*.so && ls cache/weakspot/*.so") == 0);
+  CHECK(session.shell(two_runs) == 0);
+  CHECK(session.records("a.jsonl").size() + session.records("b.jsonl").size() == 4);
+}
+
+TEST_CASE("a compiler that hangs ends with the budget, and leaves no process") {
+  Session session;
+  const std::string compiler =
+      session.script("cc", R"([ "$1" = --version ] && exec cc "$1"; echo $$ > pid; exec sleep 1000)");
+  CHECK(session.weakspot("run counter --budget 2s --out r.jsonl --cc " + shell_line({compiler})) == 3);
+  CHECK(session.shell("test -s pid && ! kill -0 $(cat pid)") == 0);
 }
 
 TEST_CASE("--out keeps earlier results when the run fails to start") {

@@ -1,9 +1,7 @@
 #include "harness/fleet/pack.h"
 
 #include "harness/campaign/tests/running.h"
-#include "harness/fleet/host_file.h"
 #include "harness/kernel/host.h"
-#include "reports/results.h"
 
 namespace weakspot::fleet {
 namespace {
@@ -12,9 +10,9 @@ using campaign::Results;
 using reports::Status;
 using testing::says;
 
-Results run_pack(const std::string& path) {
+Results run_pack(const std::string& path, const std::vector<std::string>& only = {}) {
   Results results;
-  results.summary = run({.tests = {path}, .iterations = 20'000}, results.observer(), plan_from_pack);
+  results.summary = run({.tests = {path}, .only = only, .iterations = 20'000}, results.observer(), plan_from_pack);
   return results;
 }
 
@@ -31,7 +29,7 @@ TEST_CASE("a pack runs and is judged as its tests would be, without its compiler
   CHECK(results.summary.with(Status::ok) == 3);
   CHECK(results.summary.with(Status::undefined) == 1);
   CHECK(results.tests.at(0).controls.value().size() == 2);
-  CHECK(hashes_in_pack(pack).contains(results.tests[0].hash));
+  CHECK(index_of_pack(pack).tests.at(0).hash == results.tests[0].hash);
 }
 
 TEST_CASE("a pack keeps the allowed states that it was made with") {
@@ -68,23 +66,27 @@ TEST_CASE("the packs of every released version still run, and are refused on ano
   CHECK(results.summary.exit() == reports::Exit::passed);
 }
 
-TEST_CASE("a host's file takes records alone, and knows what is left to run") {
+TEST_CASE("a violation in a pack is replayed from the pack") {
   const testing::Folder folder;
-  const std::string host = "../a b";
-  CHECK(file_name_of(host) == "%2E.%2Fa%20b.jsonl");
-  HostFile file(folder.path, host);
-  file.take("Welcome!");
-  for (const reports::Record& record :
-       std::vector<reports::Record>{reports::MachineRecord{.host = "localhost"},
-                                    reports::TestRecord{.hash = "1", .status = Status::ok, .iterations = 5},
-                                    reports::TestRecord{.hash = "2", .status = Status::skipped}}) {
-    const std::string line = as_json(record);
-    file.take(line.substr(0, line.size() - 1));
-  }
-  file.close(reports::Cause::lost, "gone");
-  CHECK(file.finished({"1", "2", "3"}) == std::set<std::string>{"1"});
-  const reports::Run run = reports::read_run(reports::host_files(folder.path).at(host));
-  CHECK((run.tests.size() == 2 && run.absence.value().reason == "gone"));
+  const std::string log = folder.write("wrong.log", "Test counter Allowed\nStates 1\n[x]=7;\nNo\n");
+  const std::string pack = folder.write("p", make_pack({.tests = {"counter", "SB+sc"}, .allowed_log = log}, {}).bytes);
+  const reports::TestRecord violation = run_pack(pack).tests.at(0);
+  const std::string name = campaign::short_hash(violation.hash);
+  CHECK_THAT(violation.replay, says("run " + pack + " --only " + name) && !says("--cc") && !says("--allowed"));
+  const Results again = run_pack(pack, {name});
+  CHECK((again.tests.size() == 1 && again.tests[0].status == Status::violation));
+  CHECK_THROWS_WITH(run_pack(pack, {"conter"}), says("did you mean 'counter'"));
+}
+
+TEST_CASE("a pack's identity follows its tests, its allowed states and its toolchains") {
+  const testing::Folder folder;
+  const auto identity = [&](const campaign::Options& options) {
+    return index_of_pack(folder.write("p", make_pack(options, {}).bytes)).identity;
+  };
+  const std::set<std::string> identities{
+      identity({.tests = {"SB+rlx"}}), identity({.tests = {"SB+rlx"}}), identity({.tests = {"MP+rlx"}}),
+      identity({.tests = {"SB+rlx"}, .model = "sc"}), identity({.tests = {"SB+rlx"}, .flags = {"-O0"}})};
+  CHECK(identities.size() == 4);
 }
 
 }  // namespace weakspot::fleet

@@ -4,7 +4,7 @@
 #include <thread>
 
 #include "harness/kernel/host.h"
-#include "harness/kernel/process.h"
+#include "harness/os/child.h"
 #include "harness/testing/short_tests.h"
 #include "harness/testing/testing.h"
 
@@ -28,7 +28,7 @@ struct Workshop {
     std::vector<const litmus::Test*> pointers;
     for (const litmus::Test& test : tests) pointers.push_back(&test);
     Cache cache(folder.path / "cache");
-    return build(pointers, identify(compiler, flags, [] { return false; }), cache, limits);
+    return build(pointers, identify(compiler, flags), cache, limits);
   }
 
   [[nodiscard]] size_t calls() const { return fs::file_size(folder.path / "calls"); }
@@ -72,8 +72,8 @@ TEST_CASE("a damaged cache entry is compiled again") {
 TEST_CASE("several runs share one cache") {
   const Workshop shop;
   const auto builds = [&](int) { return shop.build_all()[2].failure.empty() ? 0 : 1; };
-  std::array<Child, 3> runs{Child(builds), Child(builds), Child(builds)};
-  for (Child& run : runs) CHECK(run.wait().empty());
+  std::array<os::Child, 3> runs{os::Child(builds), os::Child(builds), os::Child(builds)};
+  for (os::Child& run : runs) CHECK(run.wait().empty());
   const size_t calls = shop.calls();
   CHECK(result_of(shop.build_all()[2]) == 7002);
   CHECK(shop.calls() == calls);
@@ -91,6 +91,15 @@ TEST_CASE("the cache drops what has gone unused longest") {
   cache.trim();
   Cache later(folder.path);
   CHECK((later.find("a") && !later.find("b") && later.find("c")));
+}
+
+TEST_CASE("other files in the cache count towards its bound") {
+  const testing::Folder folder;
+  Cache cache(folder.path, 150);
+  const std::string old = cache.keep("reproducers/a.c", std::string(100, 'a'));
+  fs::last_write_time(old, fs::file_time_type::clock::now() - std::chrono::hours(1));
+  CHECK(fs::file_size(cache.keep("reproducers/b.c", std::string(100, 'b'))) == 100);
+  CHECK_FALSE(fs::exists(old));
 }
 
 TEST_CASE("a test that the compiler rejects does not take the others down") {

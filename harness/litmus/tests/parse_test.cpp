@@ -100,7 +100,10 @@ TEST_CASE("a state is read back in any order, whole or in part") {
 TEST_CASE("each fence, order, update and dependency can be weakened") {
   const auto changes = [](const Test& test) {
     std::vector<std::string> all;
-    for (const Weakened& weakened : weakenings(test)) all.push_back(weakened.change);
+    offer_weakenings(test, [&](const Weakened& weakened) {
+      all.push_back(weakened.change);
+      return false;
+    });
     return all;
   };
   using Changes = std::vector<std::string>;

@@ -94,9 +94,13 @@ struct Machine {
     if (!visited.emplace(memory, cores).second) return;
     bool has_moved = false;
     for (size_t t = 0; t < cores.size(); ++t) {
-      if (Machine after = *this; after.drain(after.cores[t])) has_moved = true, after.explore(program, visited, finals);
+      if (Machine after = *this; after.drain(after.cores[t])) {
+        has_moved = true;
+        after.explore(program, visited, finals);
+      }
       if (Machine after = *this; after.execute(after.cores[t], program[t])) {
-        has_moved = true, after.explore(program, visited, finals);
+        has_moved = true;
+        after.explore(program, visited, finals);
       }
     }
     if (has_moved) return;

@@ -44,7 +44,8 @@ Counts barrier_per_run(const Subject& subject, const affinity::Machine& machine)
   const affinity::CpuList cpus = one_copy(machine, test)[0][0].cpus;
   Setting setting{.rounds = 1000, .stride = cpu::line_bytes};
   for (size_t i = 0; i < test.threads.size(); ++i) {
-    setting.order[i] = static_cast<uint8_t>(i), setting.threads[i].lane = static_cast<uint8_t>(i % cpus.size());
+    setting.order[i] = static_cast<uint8_t>(i);
+    setting.threads[i].lane = static_cast<uint8_t>(i % cpus.size());
   }
   const std::vector<kernel::Body> bodies = load(subject.kernel, test.threads.size());
   Tally tally(test.observed.size(), max_distinct_states + max_batch);
@@ -70,11 +71,7 @@ double target_rate(const litmus::Test& test, const StateCounts& states, double s
 }
 
 Subject prepared(const litmus::Test& test, const std::vector<litmus::LogEntry>& logged) {
-  kernel::Cache cache(kernel::Cache::default_folder());
-  const kernel::Built built =
-      build(std::array{&test}, kernel::identify(kernel::default_compiler(), "", [] { return false; }), cache, {})[0];
-  if (!built.failure.empty()) throw Error(built.failure);
-  Subject subject{test, built.kernel};
+  Subject subject{test, build_one(test, kernel::identify(kernel::default_compiler()))};
   for (const litmus::LogEntry& entry : logged) {
     if (entry.name != test.name) continue;
     StateCounts states;
@@ -89,7 +86,7 @@ void measure_all(std::span<char*> arguments) {
   std::vector<litmus::LogEntry> logged;
   for (const std::string argument : arguments) {
     if (argument.ends_with(".log")) {
-      std::ranges::move(litmus::read_log(read_source(argument, litmus::max_log_bytes)), std::back_inserter(logged));
+      std::ranges::move(litmus::read_log_file(argument), std::back_inserter(logged));
     } else {
       names.push_back(argument);
     }

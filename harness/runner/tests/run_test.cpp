@@ -14,12 +14,7 @@ using affinity::Kind;
 using testing::says;
 
 kernel::Kernel compiled(const litmus::Test& test, const std::string& flags = "") {
-  kernel::Cache cache(kernel::Cache::default_folder());
-  const std::array tests{&test};
-  const kernel::Built built =
-      build(tests, kernel::identify(kernel::default_compiler(), flags, [] { return false; }), cache, {})[0];
-  REQUIRE(built.failure.empty());
-  return built.kernel;
+  return build_one(test, kernel::identify(kernel::default_compiler(), flags));
 }
 
 struct Rig {

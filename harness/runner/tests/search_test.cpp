@@ -40,9 +40,9 @@ TEST_CASE("a seed repeats the choices") {
     Tuner tuner(two_threads, 0, seed);
     std::vector<Setting> settings;
     for (int i = 0; i < 200; ++i) {
-      const Trial trial = tuner.next();
-      tuner.learn(trial, {1, static_cast<uint64_t>(peak_at(300, trial.setting)), 1});
-      settings.push_back(trial.setting);
+      const Attempt attempt = tuner.next();
+      tuner.learn(attempt, {1, static_cast<uint64_t>(peak_at(300, attempt.setting)), 1});
+      settings.push_back(attempt.setting);
     }
     return settings;
   };
@@ -55,11 +55,11 @@ TEST_CASE("with a forbidden target, the test runs with the settings that show a 
   int of_test = 0;
   int well_tuned = 0;
   for (int i = 0; i < 10'000; ++i) {
-    const Trial trial = tuner.next();
-    const bool would_show = peak_at(400, trial.setting) > 500;
-    tuner.learn(trial, {1, trial.subject == 2 && would_show ? 10U : 0U, 1});
-    of_test += trial.subject == 0 ? 1 : 0;
-    well_tuned += trial.subject == 0 && would_show ? 1 : 0;
+    const Attempt attempt = tuner.next();
+    const bool would_show = peak_at(400, attempt.setting) > 500;
+    tuner.learn(attempt, {1, attempt.subject == 2 && would_show ? 10U : 0U, 1});
+    of_test += attempt.subject == 0 ? 1 : 0;
+    well_tuned += attempt.subject == 0 && would_show ? 1 : 0;
   }
   CHECK(of_test > 5000);
   CHECK(well_tuned > of_test / 2);

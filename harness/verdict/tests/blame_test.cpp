@@ -17,6 +17,8 @@ TEST_CASE("the conclusion is no stronger than the reruns") {
   CHECK(blame(seen, seen, absent, {seen}) == Blame::everywhere);
   CHECK(blame(seen, absent, absent, {absent}) == Blame::unclear);
   CHECK(blame(absent, absent, absent, {absent}) == Blame::unclear);
+  CHECK_THAT(conclude({"cc", untried}).second, testing::says("too little time"));
+  CHECK(conclude({"cc", untried, untried, untried, {}, "cpp20"}).first == Blame::everywhere);
   CHECK(conclude({"cc", seen, untried, absent, {}, "cpp20"}).first == Blame::everywhere);
   CHECK_THAT(conclude({"cc", seen, untried, seen}).second,
              testing::says("Add another --cc") && testing::says("Other CPUs were not tried"));

@@ -12,7 +12,7 @@ TEST_CASE("each handshake holds, and would not if it were weaker") {
     const litmus::Test& test = selected.test.value();
     const Ruling ruling = reference.rule(test);
     CHECK(name(judge_target(test, ruling.set)) == "forbidden");
-    CHECK(std::ranges::any_of(weakenings(test), [&](const litmus::Weakened& weaker) {
+    CHECK(offer_weakenings(test, [&](const litmus::Weakened& weaker) {
       return judge_target(weaker.test, reference.rule(weaker.test).set) != model::Verdict::forbidden;
     }));
   }

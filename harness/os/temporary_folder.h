@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-namespace weakspot {
+namespace weakspot::os {
 
 class TemporaryFolder {
  public:
@@ -16,4 +16,4 @@ class TemporaryFolder {
   std::filesystem::path path;
 };
 
-}  // namespace weakspot
+}  // namespace weakspot::os

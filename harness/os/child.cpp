@@ -1,4 +1,4 @@
-#include "harness/kernel/process.h"
+#include "harness/os/child.h"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -9,24 +9,10 @@
 #include <array>
 #include <csignal>
 #include <cstring>
-#include <map>
 
 #include "harness/text/error.h"
-#include "harness/text/strings.h"
 
-namespace weakspot::kernel {
-namespace {
-
-constexpr size_t max_output = 16 << 20;
-
-struct Running {
-  explicit Running(const std::vector<std::string>& command) : child([&](int pipe) { return execute(command, pipe); }) {}
-
-  Child child;
-  Clock::duration waited{};
-};
-
-}  // namespace
+namespace weakspot::os {
 
 Child::Child(const std::function<int(int)>& work) {
   std::array<int, 2> ends{};
@@ -43,13 +29,19 @@ Child::Child(const std::function<int(int)>& work) {
   const std::string reason = id_ < 0 ? system_reason() : "";
   close(ends[1]);
   pipe_ = ends[0];
-  if (id_ < 0) close(pipe_), fail("cannot start a process: {}", reason);
+  if (id_ < 0) {
+    close(pipe_);
+    fail("cannot start a process: {}", reason);
+  }
   setpgid(id_, id_);  // here too, in case it is killed before it has run
   fcntl(pipe_, F_SETFL, O_NONBLOCK);
 }
 
 Child::~Child() {
-  if (id_ > 0) kill(-id_, SIGKILL), wait();
+  if (id_ > 0) {
+    kill(-id_, SIGKILL);
+    wait();
+  }
   close(pipe_);
 }
 
@@ -91,42 +83,4 @@ bool await(const std::vector<int>& pipes, std::chrono::milliseconds time) {
   return poll(watched.data(), watched.size(), static_cast<int>(time.count())) > 0;
 }
 
-std::vector<ProgramResult> run_programs(const std::vector<std::vector<std::string>>& commands, size_t at_once,
-                                        Clock::duration patience, const std::function<bool()>& should_stop) {
-  constexpr std::chrono::milliseconds tick{20};
-  std::vector<ProgramResult> results(commands.size(), {.failure = "was stopped", .was_stopped = true});
-  std::map<size_t, Running> running;
-  for (size_t next = 0; (next < commands.size() || !running.empty()) && !should_stop();) {
-    for (; next < commands.size() && running.size() < at_once; ++next) running.emplace(next, commands[next]);
-    std::vector<int> pipes;
-    pipes.reserve(running.size());
-    for (const auto& [index, program] : running) pipes.push_back(program.child.pipe());
-    const auto start = Clock::now();
-    await(pipes, tick);
-    // Time during which this process was suspended is not held against the program.
-    const Clock::duration waited = std::min<Clock::duration>(Clock::now() - start, 2 * tick);
-    for (auto at = running.begin(); at != running.end();) {
-      ProgramResult& result = results[at->first];
-      Running& program = at->second;
-      const bool is_open = program.child.read(result.output);
-      result.output.resize(std::min(result.output.size(), max_output));
-      const bool is_late = (program.waited += waited) > patience;
-      if (!is_open) result = {result.output, program.child.wait()};
-      if (is_open && is_late) {
-        result.failure = fmt::format("did not finish in {:g} s", std::chrono::duration<double>(patience).count());
-      }
-      at = !is_open || is_late ? running.erase(at) : std::next(at);
-    }
-  }
-  return results;
-}
-
-std::string output_of(const std::vector<std::string>& command, const std::function<bool()>& should_stop) {
-  ProgramResult result = run_programs({command}, 1, std::chrono::seconds(20), should_stop)[0];
-  if (!result.failure.empty()) {
-    fail("{} {}{}{}", command[0], result.failure, result.output.empty() ? "" : ": ", trim(result.output));
-  }
-  return std::move(result.output);
-}
-
-}  // namespace weakspot::kernel
+}  // namespace weakspot::os

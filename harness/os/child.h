@@ -1,4 +1,4 @@
-// Child processes: running a program with a deadline, and telling how one ended.
+// Child processes: starting one, listening to it, and telling how it ended.
 #pragma once
 
 #include <sys/types.h>
@@ -8,9 +8,7 @@
 #include <string>
 #include <vector>
 
-namespace weakspot::kernel {
-
-using Clock = std::chrono::steady_clock;
+namespace weakspot::os {
 
 /// A forked child with a pipe from it. It is killed with this object, and with this process.
 class Child {
@@ -41,18 +39,4 @@ bool await(const std::vector<int>& pipes, std::chrono::milliseconds time);
 int execute(const std::vector<std::string>& command, int pipe, const std::string& input = "/dev/null",
             const std::string& errors = "");
 
-struct ProgramResult {
-  std::string output;   ///< both streams
-  std::string failure;  ///< empty on success
-  bool was_stopped = false;
-};
-
-/// Runs the programs, `at_once` at a time. One is killed after `patience`, and all are once `should_stop` says so.
-std::vector<ProgramResult> run_programs(const std::vector<std::vector<std::string>>& commands, size_t at_once,
-                                        Clock::duration patience, const std::function<bool()>& should_stop);
-
-/// What a quick program prints. Throws if it fails.
-std::string output_of(
-    const std::vector<std::string>& command, const std::function<bool()>& should_stop = [] { return false; });
-
-}  // namespace weakspot::kernel
+}  // namespace weakspot::os

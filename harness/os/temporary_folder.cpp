@@ -1,10 +1,10 @@
-#include "harness/text/temporary_folder.h"
+#include "harness/os/temporary_folder.h"
 
 #include <cstdlib>
 
 #include "harness/text/error.h"
 
-namespace weakspot {
+namespace weakspot::os {
 
 TemporaryFolder::TemporaryFolder() {
   const char* chosen = std::getenv("TMPDIR");
@@ -21,4 +21,4 @@ TemporaryFolder::~TemporaryFolder() {
   std::filesystem::remove_all(path, ignored);
 }
 
-}  // namespace weakspot
+}  // namespace weakspot::os

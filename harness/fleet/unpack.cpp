@@ -1,0 +1,144 @@
+// From a pack to the plan of a run.
+#include <nlohmann/json.hpp>
+
+#include "harness/fleet/pack.h"
+#include "harness/litmus/state_reader.h"
+#include "harness/model/library.h"
+#include "harness/text/error.h"
+#include "harness/text/strings.h"
+
+namespace weakspot::fleet {
+namespace {
+
+using campaign::Plan;
+using campaign::Subject;
+using campaign::Trial;
+using nlohmann::json;
+
+/// Calls `use` with the contents, and blames whatever is wrong with them on the file.
+auto with_contents(const std::string& path, const auto& use) {
+  try {
+    return use(unseal(path));
+  } catch (const json::exception& error) {
+    fail("the pack {} is damaged: {}", path, error.what());
+  }
+}
+
+litmus::Test test_of(const json& packed) { return litmus::parse({packed.at("origin"), packed.at("text")}); }
+
+std::string identity_of(const json& pack) {
+  json essence = pack.at("toolchains");
+  for (const json& test : pack.at("tests")) {
+    essence.push_back({test.at("text"), test.at("states"), test.at("undefined")});
+  }
+  return digest(essence.dump(-1, ' ', false, json::error_handler_t::replace));
+}
+
+model::Verdict verdict_named(const std::string& wanted) {
+  for (const auto verdict : {model::Verdict::allowed, model::Verdict::thin_air, model::Verdict::unspecified}) {
+    if (name(verdict) == wanted) return verdict;
+  }
+  fail("the pack is damaged: a state cannot be '{}'", wanted);
+}
+
+class Unpacker {
+ public:
+  explicit Unpacker(const json& pack) : plan{{}, {}, std::make_shared<verdict::Reference>()} {
+    std::set<std::string> architectures;
+    for (const json& it : pack.at("toolchains")) {
+      architectures.insert(it.at("architecture").get<std::string>());
+      if (it.at("architecture") != name(kernel::host_architecture)) {
+        numbers_.emplace_back();
+        continue;
+      }
+      numbers_.emplace_back(plan.toolchains.size());
+      plan.toolchains.push_back({.compiler = it.at("compiler"),
+                                 .flags = it.at("flags"),
+                                 .version = it.at("version"),
+                                 .language = &kernel::language_named(it.at("language").get<std::string>())});
+    }
+    if (plan.toolchains.empty()) {
+      fail("the pack is for {}, and this machine is {}; make it again with a --cc for each",
+           join({architectures.begin(), architectures.end()}, " and "), name(kernel::host_architecture));
+    }
+    for (const json& library : pack.at("libraries")) {
+      libraries_.push_back(
+          std::make_shared<const std::string>(library.get_binary().begin(), library.get_binary().end()));
+    }
+    for (const json& test : pack.at("tests")) add(test);
+    plan.pack_identity = identity_of(pack);
+  }
+
+  Plan plan;
+
+ private:
+  [[nodiscard]] verdict::Ruling ruling_of(const json& packed, const litmus::Test& test) const {
+    verdict::Ruling ruling{packed.at("model"),
+                           nullptr,
+                           {.undefined = packed.at("undefined"),
+                            .incomplete = packed.at("incomplete"),
+                            .loop_bound = packed.at("loop_bound"),
+                            .has_value_cycles = packed.at("has_value_cycles")}};
+    for (const auto& [state, verdict] : packed.at("states").items()) {
+      ruling.set.states[read_state(test, state)] = {verdict_named(verdict), 1};
+    }
+    if (std::ranges::count(model::model_names(), ruling.source) > 0) {
+      ruling.model = &plan.reference->model_named(ruling.source);
+    } else if (ruling.set.has_value_cycles) {
+      ruling.set.incomplete =
+          "a state's own values must be tried in a cycle, and the pack does not hold " + ruling.source;
+    }
+    return ruling;
+  }
+
+  void add(const json& packed) {
+    const auto subject = std::make_shared<Subject>();
+    subject->test = test_of(packed);
+    subject->is_built_in = true;
+    subject->has_no_controls = packed.at("has_no_controls");
+    subject->ruling = ruling_of(packed, subject->test);
+    const std::string obstacle = kernel::why_not_runnable(subject->test);
+    const size_t before = plan.trials.size();
+    for (const json& it : packed.at("trials")) {
+      const std::optional<size_t> toolchain = numbers_.at(it.at("toolchain"));
+      if (!toolchain || !obstacle.empty()) continue;
+      Trial& trial = plan.trials.emplace_back(Trial{subject, *toolchain, {}, it.at("controls")});
+      for (const json& kernel : it.at("kernels")) {
+        trial.kernels.push_back({libraries_.at(kernel.at("library")), kernel.at("symbol")});
+      }
+      if (trial.kernels.size() != trial.control_changes.size() + 1) {
+        fail("the pack is damaged: {} lacks a kernel", subject->test.name);
+      }
+    }
+    if (plan.trials.size() == before) {
+      plan.trials.emplace_back(Trial{subject})
+          .skip(obstacle.empty() ? "the pack has no code of it for this machine" : obstacle);
+    }
+  }
+
+  std::vector<std::optional<size_t>> numbers_;  ///< in the plan, of each of the pack's toolchains
+  std::vector<std::shared_ptr<const std::string>> libraries_;
+};
+
+}  // namespace
+
+Plan plan_from_pack(const campaign::Options& options, const campaign::Stopwatch& /*stopwatch*/) {
+  if (options.tests.size() != 1) fail<UsageError>("a pack runs by itself, without other tests");
+  if (!options.model.empty() || !options.allowed_log.empty() || !options.compilers.empty() || !options.flags.empty()) {
+    fail<UsageError>(
+        "a pack has its model and its compilers inside; give --model, --allowed, --cc and --cflags to `weakspot pack`");
+  }
+  Plan plan = with_contents(options.tests[0], [](const json& pack) { return Unpacker(pack).plan; });
+  plan.pack = options.tests[0];
+  return plan;
+}
+
+PackIndex index_of_pack(const std::string& path) {
+  return with_contents(path, [](const json& pack) {
+    PackIndex index{identity_of(pack)};
+    for (const json& test : pack.at("tests")) index.tests.push_back(test_of(test));
+    return index;
+  });
+}
+
+}  // namespace weakspot::fleet

@@ -1,0 +1,33 @@
+// Runs other programs, such as compilers, and does not wait for them for ever.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace weakspot::os {
+
+/// Asked every few tens of milliseconds during a long wait.
+using ShouldStop = std::function<bool()>;
+inline bool never() { return false; }
+
+/// A program and its arguments. No shell sees them.
+using Command = std::vector<std::string>;
+
+struct ProgramResult {
+  std::string output;   ///< both streams
+  std::string failure;  ///< empty on success
+  bool was_stopped = false;
+};
+
+/// Runs the programs, `at_once` at a time. One is killed after `patience`, and all are once `should_stop` says so.
+std::vector<ProgramResult> run_programs(const std::vector<Command>& commands, size_t at_once,
+                                        std::chrono::steady_clock::duration patience, const ShouldStop& should_stop);
+
+/// For one that should answer at once.
+ProgramResult ask(const Command& command, const ShouldStop& should_stop = never);
+/// The same, and throws if it fails.
+std::string output_of(const Command& command, const ShouldStop& should_stop = never);
+
+}  // namespace weakspot::os
