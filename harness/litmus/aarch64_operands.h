@@ -1,7 +1,7 @@
 // The operands of AArch64's instructions. Reading one also emits it.
 #pragma once
 
-#include "harness/litmus/assembly.h"
+#include "harness/litmus/assembly_notation.h"
 
 namespace weakspot::litmus::aarch64 {
 

@@ -1,14 +1,26 @@
-// What the assembly dialects share: the table of threads, labels, flags, and a notation for meanings.
+// What the assembly dialects share: the table of threads, and the registers, labels and locations in its cells.
 #pragma once
 
 #include "harness/litmus/draft.h"
 
 namespace weakspot::litmus {
 
-/// A machine register holds this.
-constexpr Type word_type = unsigned_type(8);
+/// What the instructions of one thread have named so far.
+struct ThreadNames {
+  struct LabelName {
+    int id = 0;
+    std::optional<size_t> used_at;  ///< an offset in the source
+    bool is_defined = false;
+  };
 
-struct ThreadNames;
+  LabelName& label(const std::string& name) {
+    return labels.try_emplace(name, LabelName{static_cast<int>(labels.size()), {}}).first->second;
+  }
+
+  int thread = 0;
+  std::map<std::string, LabelName> labels;
+  std::map<int, bool> is_always_wide;  ///< by register
+};
 
 /// Hands a dialect one instruction to read. The dialect says two things of it, apart: what goes to the assembler, and
 /// what it means to the model.
@@ -39,7 +51,8 @@ class InstructionReader {
   void does(Expr step) { meaning.operands.push_back(std::move(step)); }
   /// Evaluates `value` now and once, into the temporary `name`.
   Expr keep(std::string_view name, Expr value);
-  /// A weaker instruction that a fault might put in this one's place: `replacement`, in the dialect's own syntax.
+  /// A weaker instruction that a fault might put in this one's place: `replacement`, in the dialect's own syntax and
+  /// without labels.
   void may_weaken_to(std::string change, std::vector<std::string> replacement);
 
   Scanner& in;
@@ -56,30 +69,5 @@ using ReadInstruction = void (*)(InstructionReader&);
 
 /// Reads the table: a column for each thread, cells split by `|` and rows ended by `;`.
 void read_table(Draft& draft, ReadInstruction read_instruction, Syntax syntax = {});
-
-// The notation. An operator computes in the type of its left operand.
-
-/// The low bytes of a register, unsigned.
-Expr get(RegisterUse reg);
-/// Writes a whole register, with `value` extended as its type says.
-Expr set(RegisterUse reg, Expr value);
-Expr as_signed(Expr value);
-Expr combine(Operator op, Expr left, Expr right);
-Expr combine(Operator op, Expr left, Value right);
-Expr choose(Expr condition, Expr then, Expr otherwise);
-Expr jump(LabelUse target, Expr condition = constant(1, int_type));
-
-/// The flags of x86 and AArch64, which differ only in what the carry means after a subtraction.
-struct Flags {
-  explicit Flags(InstructionReader& reader);
-
-  /// Returns `left op right`, and sets the flags from it. The carry is the borrow unless `inverts_borrow`.
-  Expr compute(Operator op, Expr left, Expr right, bool inverts_borrow = false);
-  [[nodiscard]] Expr less() const;
-  [[nodiscard]] Expr less_or_equal() const;
-
-  InstructionReader& reader;
-  RegisterUse zero, negative, carry, overflow;
-};
 
 }  // namespace weakspot::litmus

@@ -1,7 +1,7 @@
 // The C dialect: threads and their statements.
 #include <algorithm>
 
-#include "harness/litmus/c_scope.h"
+#include "harness/litmus/c_operators.h"
 #include "harness/litmus/c_type.h"
 
 namespace weakspot::litmus {

@@ -1,7 +1,7 @@
 // The calls of <stdatomic.h>, and the orders that each may take.
 #include <algorithm>
 
-#include "harness/litmus/c_scope.h"
+#include "harness/litmus/c_operators.h"
 #include "harness/text/strings.h"
 
 namespace weakspot::litmus {

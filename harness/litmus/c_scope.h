@@ -18,14 +18,6 @@ struct CScope {
 Expr read_expression(CScope& scope);
 /// An expression without a comma at its top.
 Expr read_argument(CScope& scope);
-/// Refuses a void expression, which began at `start`.
-Expr valued(const CScope& scope, Expr expr, size_t start);
-/// `expr` as a pointer to something. As in herd, an integer may hold an address, and then points to an int.
-Expr as_address(const CScope& scope, Expr expr, size_t start);
-/// `count` elements of what `pointer` points to, in bytes.
-Expr scaled(Expr count, Type pointer);
-/// Refuses `expr` if one operand assigns a local that another uses: C leaves that undefined.
-Expr unsequenced(const CScope& scope, Expr expr, size_t start);
 
 // c_atomics.cpp
 /// A call of <stdatomic.h>, from its name on.

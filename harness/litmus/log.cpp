@@ -15,6 +15,7 @@ namespace {
 constexpr size_t max_log_bytes = size_t{128} << 20U;
 constexpr size_t max_logged_tests = 500'000;
 constexpr size_t max_logged_states = 4'000'000;
+constexpr size_t max_states_of_a_test = 200'000;
 
 std::array<std::string_view, 3> first_words(std::string_view line) {
   std::array<std::string_view, 3> words;
@@ -74,6 +75,9 @@ class LogReader {
  private:
   void read_state(LogEntry& entry, std::string_view line) {
     if (++states_ > max_logged_states) refuse(max_logged_states, "states");
+    if (entry.states.size() == max_states_of_a_test) {
+      fail("{}: {} has more than the limit of {} states", entry.position, entry.name, max_states_of_a_test);
+    }
     if (!entry.is_histogram) {
       // A test that observes nothing has one state, and it is an empty line.
       if (!line.empty() || (announced_ == 1 && entry.states.empty())) entry.states.push_back({std::string(line)});

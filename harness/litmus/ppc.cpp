@@ -1,7 +1,7 @@
 // The PPC dialect, as 64-bit code. Comparisons and branches use the condition field cr0.
 #include <utility>
 
-#include "harness/litmus/assembly.h"
+#include "harness/litmus/assembly_notation.h"
 #include "harness/text/strings.h"
 
 namespace weakspot::litmus {

@@ -1,8 +1,5 @@
 // The X86 dialect, in Intel's operand order, and X86_64, in AT&T's. Both run as 64-bit code.
-#include <algorithm>
-#include <bit>
-
-#include "harness/litmus/assembly.h"
+#include "harness/litmus/x86_operands.h"
 #include "harness/text/strings.h"
 
 namespace weakspot::litmus {
@@ -10,62 +7,10 @@ namespace {
 
 using enum Operator;
 
-/// In herd's order, each with its names for 1, 2, 4 and 8 bytes. The stack pointer is the harness's.
-constexpr std::array<std::array<std::string_view, 4>, 15> register_names{{
-    {"al", "ax", "eax", "rax"},
-    {"bl", "bx", "ebx", "rbx"},
-    {"cl", "cx", "ecx", "rcx"},
-    {"dl", "dx", "edx", "rdx"},
-    {"sil", "si", "esi", "rsi"},
-    {"dil", "di", "edi", "rdi"},
-    {"bpl", "bp", "ebp", "rbp"},
-    {"r8b", "r8w", "r8d", "r8"},
-    {"r9b", "r9w", "r9d", "r9"},
-    {"r10b", "r10w", "r10d", "r10"},
-    {"r11b", "r11w", "r11d", "r11"},
-    {"r12b", "r12w", "r12d", "r12"},
-    {"r13b", "r13w", "r13d", "r13"},
-    {"r14b", "r14w", "r14d", "r14"},
-    {"r15b", "r15w", "r15d", "r15"},
-}};
-constexpr std::string_view suffixes = "bwlq";
-
-int size_index(int bytes) { return std::countr_zero(static_cast<unsigned>(bytes)); }
-
-std::optional<RegisterName> find_64_bit_register(std::string_view name) {
-  const std::string wanted = lower(name);
-  for (int number = 0; const auto& names : register_names) {
-    if (const auto* found = std::ranges::find(names, wanted); found != names.end()) {
-      return RegisterName{std::string(names[3]), number, 1 << (found - names.begin())};
-    }
-    ++number;
-  }
-  return std::nullopt;
-}
-
-std::optional<RegisterName> find_32_bit_register(std::string_view name) {
-  auto found = find_64_bit_register(name);
-  if (!found || found->bytes != 4 || found->number > 6) return std::nullopt;
-  found->name = upper(name);
-  return found;
-}
-
-std::string assembler_name(int number, int bytes) {
-  return "%" + std::string(register_names[number][size_index(bytes)]);
-}
-
-struct Operand {
-  enum Kind : uint8_t { reg = 1, memory = 2, immediate = 4 };
-
-  Kind kind = reg;
-  std::optional<RegisterUse> base;  ///< the register itself, or the one that holds the address
-  LocationUse location{};           ///< where there is no base
-  Value number = 0;                 ///< the immediate, or the displacement
-  std::string text;
-};
-
-constexpr unsigned writable = Operand::reg | Operand::memory;
-constexpr unsigned readable = writable | Operand::immediate;
+using x86::Operand;
+using x86::readable;
+using x86::suffix_for;
+using x86::writable;
 
 class X86Reader {
  public:
@@ -79,7 +24,7 @@ class X86Reader {
     mnemonic_ = lower(written);
     if (is_locked_) r_.emit("lock ");
     bool known = read_operands_and_meaning();
-    if (const size_t suffix = suffixes.find(mnemonic_.back()); !known && suffix != std::string_view::npos) {
+    if (const size_t suffix = x86::suffixes.find(mnemonic_.back()); !known && suffix != std::string_view::npos) {
       mnemonic_.pop_back();
       bytes_ = 1 << suffix;
       known = read_operands_and_meaning();
@@ -172,7 +117,7 @@ class X86Reader {
   Expr modify(Operator op, Expr operand) {
     operand = r_.keep("operand", std::move(operand));
     const bool is_atomic = takes_lock();
-    Expr old = r_.keep("old", is_atomic ? make(Update{op, {Tag::exclusive}}, type(), address(operands_[0]), operand)
+    Expr old = r_.keep("old", is_atomic ? make(Update{op, {Tag::exclusive}}, type(), operands_[0].address(), operand)
                                         : value(operands_[0]));
     Expr result = Flags(r_).compute(op, old, operand);
     if (!is_atomic) write(operands_[0], std::move(result));
@@ -206,9 +151,9 @@ class X86Reader {
       return write(second, std::move(old));
     }
     took_lock_ = true;  // with or without the prefix
-    write(second, make(Update{replace, {Tag::exclusive}}, type(), address(first), value(second)));
+    write(second, make(Update{replace, {Tag::exclusive}}, type(), first.address(), value(second)));
     const auto move = [&](const std::string& to, const std::string& from) {
-      return fmt::format("mov{} {},{}", suffixes[size_index(bytes_)], is_intel_ ? to : from, is_intel_ ? from : to);
+      return fmt::format("mov{} {},{}", suffix_for(bytes_), is_intel_ ? to : from, is_intel_ ? from : to);
     };
     r_.may_weaken_to("as a load and a store",
                      {move("%scratch", first.text), move(first.text, second.text), move(second.text, "%scratch")});
@@ -220,7 +165,7 @@ class X86Reader {
     r_.note_size(*accumulator.base);
     const Operand& place = operands_[0];
     const bool is_atomic = takes_lock();
-    const Expr old = r_.keep("old", is_atomic ? make(CompareSwap{{Tag::exclusive}}, type(), address(place),
+    const Expr old = r_.keep("old", is_atomic ? make(CompareSwap{{Tag::exclusive}}, type(), place.address(),
                                                      value(accumulator), value(operands_[1]))
                                               : value(place));
     Flags flags(r_);
@@ -233,15 +178,7 @@ class X86Reader {
 
   [[nodiscard]] Type type() const { return unsigned_type(bytes_); }
 
-  static Expr address(const Operand& operand) {
-    Expr base = operand.base ? get({operand.base->reg, 8}) : make(AddressOf{operand.location.location}, word_type);
-    return operand.number == 0 ? base : combine(add, std::move(base), operand.number);
-  }
-
-  [[nodiscard]] Expr value(const Operand& operand) const {
-    if (operand.kind == Operand::immediate) return constant(operand.number, type());
-    return operand.kind == Operand::reg ? get(*operand.base) : make(Load{}, type(), address(operand));
-  }
+  [[nodiscard]] Expr value(const Operand& operand) const { return operand.value(type()); }
 
   /// Writing 4 bytes of a register clears the rest, and writing fewer keeps it.
   static Expr assignment(RegisterUse reg, Expr value) {
@@ -252,77 +189,13 @@ class X86Reader {
 
   void write(const Operand& operand, Expr value) {
     r_.does(operand.kind == Operand::reg ? assignment(*operand.base, std::move(value))
-                                         : make(Store{}, void_type, address(operand), std::move(value)));
+                                         : make(Store{}, void_type, operand.address(), std::move(value)));
   }
 
-  /// Reads the operands, the destination first, of the `kinds` given, and emits the instruction.
   void read_operands(const std::vector<unsigned>& kinds, bool has_suffix = true) {
-    while (operands_.size() < kinds.size()) {
-      if (!operands_.empty()) in_.expect(",");
-      operands_.push_back(read_operand());
-    }
-    if (!is_intel_) std::ranges::reverse(operands_);
-    for (size_t i = 0; i < kinds.size(); ++i) {
-      if ((operands_[i].kind & kinds[i]) == 0 ||
-          (i == 1 && operands_[0].kind == Operand::memory && operands_[1].kind == Operand::memory)) {
-        in_.fail_at(start_, "'{}' cannot take '{}' there", mnemonic_, operands_[i].text);
-      }
-    }
-    settle_size();
-    r_.emit(mnemonic_ + (has_suffix ? std::string(1, suffixes[size_index(bytes_)]) : ""));
-    for (size_t i = operands_.size(); i-- > 0;) {
-      r_.emit(i + 1 == operands_.size() ? " " : ",");
-      emit(operands_[i]);
-    }
-  }
-
-  /// The suffix decides, or else a register. X86 only has names for whole registers, so there a suffix narrows them.
-  void settle_size() {
-    for (Operand& operand : operands_) {
-      if (operand.kind != Operand::reg) continue;
-      const int named = operand.base->bytes;
-      if (bytes_ == 0) bytes_ = named != 0 ? named : 4;
-      if (named != 0 && named != bytes_ && !is_intel_) {
-        in_.fail_at(start_, "{} does not have {} bytes", operand.text, bytes_);
-      }
-      operand.base->bytes = bytes_;
-      r_.note_size(*operand.base);
-    }
-    if (bytes_ == 0 && !is_intel_) {
-      in_.fail_at(start_, "nothing gives the size of '{0}'; write {0}l or {0}q", mnemonic_);
-    }
-    if (bytes_ == 0) bytes_ = 4;
-  }
-
-  void emit(const Operand& operand) {
-    if (operand.kind == Operand::immediate) {
-      return r_.emit(fmt::format("${}", convert(operand.number, signed_type(bytes_))));
-    }
-    if (operand.kind == Operand::reg) return r_.emit(*operand.base);
-    r_.emit(operand.number == 0 ? "(" : fmt::format("{}(", operand.number),
-            operand.base ? Piece(RegisterUse{operand.base->reg, 8}) : Piece(operand.location), ")");
-  }
-
-  Operand read_operand() {
-    const size_t start = in_.offset();
-    Operand operand{.base = r_.accept_register(0)};
-    if (!operand.base) {
-      const bool is_marked = in_.accept("$");
-      const bool has_number = is_marked || in_.sees_number();
-      if (has_number) operand.number = in_.number();
-      const bool is_bracketed = !is_marked && in_.accept("[");
-      operand.kind = is_bracketed || (!is_marked && in_.accept("(")) ? Operand::memory : Operand::immediate;
-      if (operand.kind == Operand::memory) {
-        operand.base = r_.accept_register(8);
-        if (!operand.base) operand.location = r_.read_location();
-        if (in_.accept("+")) operand.number = in_.number();
-        in_.expect(is_bracketed ? "]" : ")");
-      } else if (!has_number) {
-        in_.expected(is_intel_ ? "a register, [location] or $number" : "a %register, (location) or $number");
-      }
-    }
-    operand.text = in_.text_since(start);
-    return operand;
+    operands_ = x86::read_operands(r_, {mnemonic_, start_, is_intel_}, kinds, bytes_);
+    r_.emit(mnemonic_ + (has_suffix ? std::string(1, suffix_for(bytes_)) : ""));
+    x86::emit(r_, operands_, bytes_);
   }
 
   InstructionReader& r_;
@@ -343,7 +216,8 @@ void read_threads(Draft& draft) {
 
 }  // namespace
 
-const Dialect x86_dialect{"X86", Architecture::x86, read_threads<true>, find_32_bit_register, assembler_name};
-const Dialect x86_64_dialect{"X86_64", Architecture::x86, read_threads<false>, find_64_bit_register, assembler_name};
+const Dialect x86_dialect{"X86", Architecture::x86, read_threads<true>, x86::find_32_bit_register, x86::assembler_name};
+const Dialect x86_64_dialect{"X86_64", Architecture::x86, read_threads<false>, x86::find_64_bit_register,
+                             x86::assembler_name};
 
 }  // namespace weakspot::litmus

@@ -32,12 +32,12 @@ class Parser {
 
   File read_file() {
     File file;
-    if (sees_name()) file.title = in_.name();
-    file.architecture = litmus::architecture_named(file.title);
+    // The heading is a word, which may be an architecture, and then a title.
+    if (sees_name()) file.architecture = litmus::architecture_named(in_.name());
     if (in_.sees("\"")) {
-      file.title = in_.quoted();
+      in_.quoted();
     } else if (sees_name() && !in_.starts_line()) {
-      file.title += " " + in_.name();
+      in_.name();
     }
     while (!in_.at_end()) read_statement(file);
     return file;

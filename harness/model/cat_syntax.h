@@ -53,7 +53,6 @@ struct Require {
 };
 
 struct File {
-  std::string title;
   std::optional<litmus::Architecture> architecture;
   std::vector<std::variant<Let, Include, Require>> statements;
 };

@@ -47,7 +47,6 @@ class Compiler {
     include(built_in_file("prelude.cat").value());
     const cat::File& file = include(source);
     model_.name = source.name;
-    model_.title = file.title;
     model_.architecture = file.architecture;
     for (Scope at = scope_; at; at = at->outer) {
       if (!at->function) model_.definitions.try_emplace(at->name, at->node);

@@ -212,7 +212,7 @@ class Search {
     for (const size_t read : guessed - values_->withheld) {
       if (values_->written_by(candidate_->source(read).value()) != values_->guesses[read]) return;
     }
-    const Execution execution{*candidate_, *values_, relations_, !guessed.empty()};
+    const Execution execution{*candidate_, *values_, relations_};
     if (!query_.wanted.empty()) {
       const auto state = execution.state();
       if (!state || !litmus::matches(query_.wanted, *state)) return;

@@ -18,7 +18,6 @@ struct Execution {
   const Candidate& candidate;
   Valuation& values;
   Evaluator& relations;
-  bool has_guesses;  ///< some of its values justify themselves
 
   /// The path that ended worst, or nothing if all finished.
   [[nodiscard]] const Path* unfinished() const;

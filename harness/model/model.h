@@ -103,8 +103,7 @@ constexpr std::string_view thin_air_flag = "thin-air";
 constexpr std::string_view unspecified_flag = "unspecified";
 
 struct Model {
-  std::string name;  ///< as the user gave it
-  std::string title;
+  std::string name;                                  ///< as the user gave it
   std::optional<litmus::Architecture> architecture;  ///< the one that it fits; without one it fits all
 
   std::vector<Node> nodes;

@@ -22,7 +22,6 @@ class EventSet {
 
   [[nodiscard]] constexpr bool empty() const { return bits_ == 0; }
   [[nodiscard]] constexpr bool has(size_t event) const { return (bits_ >> event & 1U) != 0; }
-  [[nodiscard]] constexpr bool is_single() const { return !empty() && (bits_ & (bits_ - 1)) == 0; }
   [[nodiscard]] constexpr size_t first() const {
     const auto low = static_cast<uint64_t>(bits_);
     return low != 0 ? std::countr_zero(low) : 64 + std::countr_zero(static_cast<uint64_t>(bits_ >> 64U));

@@ -105,6 +105,25 @@ TEST_CASE("a terminal gets colour and a progress bar, unless NO_COLOR is set, an
   CHECK_THAT(session.out + session.errors, !says("\33") && !says("\r"));
 }
 
+TEST_CASE("what is written as herd7 judges a run as the model does") {
+  Session session;
+  const std::string tests = " 'MP+rel*' 'LB+r*' 'IRIW+r*' 'Dekker*' ";
+  REQUIRE(session.weakspot("allowed" + tests + "--model rc11 --format herd7 > h7.log") == 0);
+  const auto verdicts = [&](const std::string& reference) {
+    CHECK(session.weakspot("run" + tests + "--iterations 1k --out r.jsonl " + reference) == 0);
+    std::map<std::string, std::set<std::string>> all;
+    for (const reports::TestRecord& test : session.records()) {
+      all[test.name] = {std::string(name(test.status))};
+      if (test.status != Status::ok) continue;
+      for (const auto& outcomes : {test.outcomes, test.unseen}) {
+        for (const reports::Outcome& outcome : outcomes) all[test.name].insert(outcome.state);
+      }
+    }
+    return all;
+  };
+  CHECK(verdicts("--allowed h7.log") == verdicts("--model rc11"));
+}
+
 TEST_CASE("what is written as litmus7 imports as the same counts") {
   Session session;
   REQUIRE(session.weakspot("run SB+rlx Dekker+rel+acq --iterations 10k --format litmus7 --out r.jsonl > l7.log") == 0);

@@ -1,6 +1,8 @@
 #include "harness/os/programs.h"
 
+#include "harness/testing/dice.h"
 #include "harness/testing/testing.h"
+#include "harness/text/strings.h"
 
 namespace weakspot::os {
 
@@ -32,6 +34,13 @@ TEST_CASE("a temporary folder is private, and goes away with its contents") {
     CHECK(fs::status(path).permissions() == fs::perms::owner_all);
   }
   CHECK_FALSE(fs::exists(path));
+}
+
+TEST_CASE("a real shell takes random words as text") {
+  testing::Dice dice(GENERATE(range(0U, 10U)));
+  const std::vector<std::string> words = dice.some(40, [&] { return dice.text(); });
+  CHECK(output_of({"sh", "-c", "printf '%s|' first " + shell_line(words)}) ==
+        "first|" + join(words, "|") + (words.empty() ? "" : "|"));
 }
 
 }  // namespace weakspot::os
