@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "harness/litmus/state.h"
 #include "harness/text/overloaded.h"
 
 namespace weakspot::litmus {
@@ -21,18 +22,31 @@ struct Use {
   Targets contents = 0;
   uint32_t threads = 0;
   std::map<int, int> line_of_size;  ///< an access of each size
+  std::optional<int> line_as_bool;
+  bool may_exceed_one = false;  ///< by a write that is not of a bool
 };
+
+bool is_bool(Type type) { return type.is_bool && !type.is_pointer(); }
+
+/// Whether `access` writes nothing but 0 or 1.
+bool keeps_to_bool(const Expr& access) {
+  if (access.as<Load>() || is_bool(accessed_type(access))) return true;
+  const auto* stored = access.operands.back().as<Constant>();
+  const bool computes = access.as<Update>() && access.as<Update>()->op != Operator::replace;
+  return !computes && stored && stored->value == convert(stored->value, bool_type);
+}
 
 /// Errs towards too many targets: memory is one pool per location, and a register only forgets its old targets where
 /// an assignment is sure to run.
 class Tracer {
  public:
-  Tracer(Test& test, std::vector<Use>& uses, size_t thread)
-      : thread_(test.threads[thread]),
+  Tracer(Draft& draft, std::vector<Use>& uses, size_t thread)
+      : thread_(draft.test.threads[thread]),
         uses_(uses),
         id_(thread),
         repeats_(has_loop(thread_)),
-        uses_bits_(test.uses_address_bits) {
+        uses_bits_(draft.test.uses_address_bits),
+        compares_(draft.compares_addresses) {
     for (const Register& reg : thread_.registers) {
       registers_.push_back(reg.starts_as_address ? target_of(reg.initial) : 0);
     }
@@ -82,7 +96,9 @@ class Tracer {
   /// two lowest bits, which may hold a tag.
   Targets calculation(const Expr& expr, Operator op, const std::vector<Targets>& in) {
     using enum Operator;
-    if ((in[0] | in[1]) == 0 || cancels(expr) || op == equal || op == not_equal) return 0;
+    if ((in[0] | in[1]) == 0 || cancels(expr)) return 0;
+    compares_ |= is_comparison(op);
+    if (op == equal || op == not_equal) return 0;
     const bool is_distance = in[0] != 0 && in[1] != 0 && (op == subtract || is_comparison(op));
     if (is_distance && in[0] == in[1]) return 0;
     const Constant* constant = expr.operands[1].as<Constant>();
@@ -119,19 +135,20 @@ class Tracer {
   }
 
   Targets access(const Expr& expr, const std::vector<Targets>& in) {
-    const Targets loaded = touch(expr, in[0], expr.as<Load>() ? 0 : in.back());
+    const Targets loaded = touch(expr, in[0], expr.as<Load>() ? 0 : in.back(), !keeps_to_bool(expr));
+    compares_ |= (expr.as<CompareSwap>() || expr.as<CompareExchange>()) && loaded != 0;
     if (const auto* exchange = expr.as<CompareExchange>()) {
       if (exchange->expected_is_local) {
         registers_[assigned_register(expr)] |= loaded;
       } else {
-        touch(expr, in[1], loaded);
+        touch(expr, in[1], loaded, !is_bool(accessed_type(expr)));
       }
       return 0;
     }
     return expr.as<StoreExclusive>() ? 0 : loaded;
   }
 
-  Targets touch(const Expr& expr, Targets address, Targets stored) {
+  Targets touch(const Expr& expr, Targets address, Targets stored, bool may_exceed_one) {
     Targets loaded = 0;
     for (; address != 0; address &= address - 1) {
       Use& use = uses_[std::countr_zero(address)];
@@ -139,6 +156,8 @@ class Tracer {
       loaded |= use.contents |= stored;
       use.threads |= 1U << id_;
       use.line_of_size.emplace(accessed_type(expr).size(), expr.line);
+      if (is_bool(accessed_type(expr))) use.line_as_bool = expr.line;
+      use.may_exceed_one |= may_exceed_one;
     }
     return loaded;
   }
@@ -148,6 +167,7 @@ class Tracer {
   size_t id_;
   bool repeats_;
   bool& uses_bits_;
+  bool& compares_;
   std::vector<Targets> registers_;
   bool is_sure_ = true;
   bool may_have_left_ = false;
@@ -174,6 +194,33 @@ void settle_size(const Test& test, Location& location, const Use& use, bool is_d
   location.type = size > location.type.size() ? signed_type(size) : narrow;
 }
 
+/// C leaves undefined a bool that is neither 0 nor 1, and compilers do count on that.
+void check_bool(const Test& test, const Location& location, const Use& use) {
+  const auto exceeds_one = [](Value value) { return value != convert(value, bool_type); };
+  if (!is_bool(location.type) && !use.line_as_bool) return;
+  if (use.may_exceed_one || (!is_bool(location.type) && std::ranges::any_of(location.initial, exceeds_one))) {
+    fail("{}:{}: {} is a bool here, and as another type it may get a value other than 0 or 1; give it one type",
+         test.origin, use.line_as_bool.value_or(use.line_of_size.begin()->second), location.name);
+  }
+}
+
+bool has_number_like_an_address(const Test& test) {
+  const auto is_like = [](Value number, bool is_address) {
+    return number >= lowest_real_address && number < address_of(max_locations) && !(is_address && location_at(number));
+  };
+  bool found = false;
+  for (const Location& location : test.locations) {
+    for (const Value value : location.initial) found |= is_like(value, location.may_hold_address);
+  }
+  for (const Thread& thread : test.threads) {
+    for (const Register& reg : thread.registers) found |= is_like(reg.initial, reg.starts_as_address);
+    for_each_node(thread.body, [&](const Expr& expr) {
+      found |= expr.as<Constant>() && is_like(expr.as<Constant>()->value, false);
+    });
+  }
+  return found;
+}
+
 }  // namespace
 
 void trace_addresses(Draft& draft) {
@@ -185,10 +232,11 @@ void trace_addresses(Draft& draft) {
   }
   for (bool grew = true; grew;) {
     grew = false;
-    for (size_t thread = 0; thread < test.threads.size(); ++thread) grew |= Tracer(test, uses, thread).trace();
+    for (size_t thread = 0; thread < test.threads.size(); ++thread) grew |= Tracer(draft, uses, thread).trace();
   }
   for (size_t i = 0; i < uses.size(); ++i) {
     Location& location = test.locations[i];
+    check_bool(test, location, uses[i]);
     settle_size(test, location, uses[i], draft.typed_locations.contains(static_cast<int>(i)));
     location.is_private = std::popcount(uses[i].threads) <= 1;
     location.may_hold_address = uses[i].contents != 0;
@@ -198,6 +246,13 @@ void trace_addresses(Draft& draft) {
     }
     for (Value& value : location.initial) value = convert(value, location.type);
   }
+}
+
+void note_numbers_like_addresses(Draft& draft) {
+  Test& test = draft.test;
+  const bool shows_addresses =
+      std::ranges::any_of(test.observed, [&](Observable observable) { return may_hold_address(test, observable); });
+  test.uses_address_bits |= (shows_addresses || draft.compares_addresses) && has_number_like_an_address(test);
 }
 
 }  // namespace weakspot::litmus

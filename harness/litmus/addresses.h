@@ -6,7 +6,11 @@
 namespace weakspot::litmus {
 
 /// Settles the size of each undeclared location, which locations are private, and what may hold an address. Refuses a
-/// location that is accessed with two sizes.
+/// location that is accessed with two sizes, or that is a bool and may be neither 0 nor 1.
 void trace_addresses(Draft& draft);
+
+/// Once the condition is read: a number may equal an address in the model and not on the machine, or the reverse, so a
+/// test where the two can meet depends on the bits of its addresses.
+void note_numbers_like_addresses(Draft& draft);
 
 }  // namespace weakspot::litmus

@@ -44,6 +44,7 @@ class Draft {
   std::set<int> typed_locations;
   std::set<std::pair<int, int>> typed_registers;  ///< by thread and index
   std::map<std::string, Literal, std::less<>> symbolic_registers;
+  bool compares_addresses = false;
 
  private:
   bool threads_are_closed_ = false;

@@ -20,7 +20,7 @@ size_t bytes_of(const Location& location) { return location.initial.size() * loc
 }  // namespace
 
 Arena::Arena() {
-  for (uintptr_t wish = 0x4D200000; wish < litmus::first_address - bytes; wish += 8 * bytes) {
+  for (uintptr_t wish = litmus::lowest_real_address; wish < litmus::first_address - bytes; wish += 8 * bytes) {
     void* const wished = reinterpret_cast<void*>(wish);  // NOLINT(performance-no-int-to-ptr)
     void* const given = mmap(wished, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (given == wished) {

@@ -187,6 +187,9 @@ TEST_CASE("addresses and unordered operands give no violation") {
   CHECK(status_of("int r = fetch_add(x, 1, relaxed) + *x;") == "ok");
   CHECK(status_of("int r = (uintptr_t)x & 252;") == "unjudged");
   CHECK(status_of("long r = y - x;") == "unjudged");
+  CHECK(status_of(fmt::format("int r = (long)x == {};", litmus::first_address)) == "unjudged");
+  CHECK(status_of(fmt::format("long r = (long)x; if (load(y, relaxed) == 0) r = {};", litmus::lowest_real_address)) !=
+        "violation");
 }
 
 TEST_CASE("the model and the compiler agree on C") { check_agreement(random_c); }

@@ -88,6 +88,31 @@ TEST_CASE("an error names its place, and what would work") {
   CHECK_THROWS_WITH(c_test({"int r = " + std::string(5000, '(')}, ""), says("nest"));
 }
 
+TEST_CASE("a location may be both a bool and a char only while it holds 0 or 1") {
+  const auto as_char = [](const std::string& body, const std::string& initial = "") {
+    return parsed("C t\n{" + initial + "}\nP0 (atomic_bool* x) { int r = *x; }\nP1 (atomic_char* x, char* e) {" + body +
+                  "}");
+  };
+  CHECK_NOTHROW(as_char("atomic_store(x, 1); atomic_exchange(x, 0); int r = *x;"));
+  for (const char* body :
+       {"*x = 2;", "atomic_fetch_add(x, 1);", "int r = 1; *x = r;", "atomic_compare_exchange_strong(e, x, 1);"}) {
+    CHECK_THROWS_WITH(as_char(body), says("t.litmus:3: x is a bool here"));
+  }
+  CHECK_THROWS_WITH(as_char("", "char x = 2"), says("x is a bool here"));
+  CHECK_THROWS_WITH(parsed("C t\n{ bool x }\nP0 (char* x) { *x = 2; }"), says("x is a bool here"));
+  CHECK_THROWS_WITH(parsed("C t\n{ char x = 2 }\nP0 (atomic_flag* x) { atomic_flag_test_and_set(x); }"),
+                    says("x is a bool here"));
+}
+
+TEST_CASE("a number that could be an address matters only where it can meet one") {
+  const auto uses_bits = [](const std::string& body, const std::string& condition) {
+    return parsed(assembly_text("X86_64", {{"movl $0x55555555,(%rbx)", body}}, condition, "0:rbx=x")).uses_address_bits;
+  };
+  CHECK_FALSE(uses_bits("movl (%rbx),%eax", "exists (0:rax=0 /\\ x=0)"));
+  CHECK(uses_bits("cmpl %ebx,(%rbx)", ""));
+  CHECK(uses_bits("xchgl %ebx,(%rbx)", "exists (x=0)"));
+}
+
 TEST_CASE("a state is read back in any order, whole or in part") {
   const Test test = c_test({"int r0 = 0;"}, "exists (0:r0=1 /\\ x=2)");
   CHECK(read_state(test, "x=2; 0:r0=-1;") == State{-1, 2});
