@@ -1,4 +1,4 @@
-# With clang: cmake -B build-fuzz -DBUILD_TESTING=OFF -DWEAKSPOT_SANITIZE=fuzzer-no-link,address,undefined
+# docs/architecture.md says how to build and run it.
 add_executable(fuzzer fuzzer.cpp)
 target_link_libraries(fuzzer PRIVATE verdict catalogue)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
