@@ -35,6 +35,9 @@ std::string each_record(const std::string& path, Detail detail, const std::funct
     }
     if (file.fail() && !file.eof()) continue;
     if (line.starts_with("\xEF\xBB\xBF")) line.erase(0, 3);
+    if (line.starts_with("\xFF\xFE") || line.starts_with("\xFE\xFF") || line.find("}\r{") != std::string::npos) {
+      return fmt::format("{}:{}: records must be UTF-8, with a line feed after each", path, number);
+    }
     try {
       if (line.find_first_not_of(" \t\r") != std::string::npos) {
         if (auto record = read_json(line, detail); record && !take(std::move(*record))) break;

@@ -93,10 +93,13 @@ std::string sighting(const TestRecord& test, size_t index) {
 }
 
 std::vector<std::string> violations_of(const TestRecord& test) {
+  constexpr size_t most_named = 16;
   std::vector<std::string> lines;
+  size_t found = 0;
   for (size_t i = 0; i < test.outcomes.size(); ++i) {
-    if (test.outcomes[i].verdict == Verdict::forbidden) lines.push_back(sighting(test, i));
+    if (test.outcomes[i].verdict == Verdict::forbidden && ++found <= most_named) lines.push_back(sighting(test, i));
   }
+  if (found > most_named) lines.push_back("and " + counted(found - most_named, "more forbidden state"));
   return lines;
 }
 

@@ -1,5 +1,7 @@
 #include "harness/campaign/plan.h"
 
+#include <fnmatch.h>
+
 #include <algorithm>
 
 #include "affinity/machine.h"
@@ -105,7 +107,19 @@ bool is_named(const Trial& trial, const std::string& name) {
   constexpr size_t shortest_hash = 8;
   if (!trial.subject) return name == trial.refusal->name;
   const litmus::Test& test = trial.subject->test;
-  return name == test.name || name == test.origin || (name.size() >= shortest_hash && test.hash.ends_with(name));
+  const auto matches = [&](const std::string& its) {
+    return its == name || fnmatch(name.c_str(), its.c_str(), 0) == 0;
+  };
+  return matches(test.name) || matches(test.origin) || (name.size() >= shortest_hash && test.hash.ends_with(name));
+}
+
+void check_names(const Plan& plan, std::string_view option, const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
+    if (std::ranges::any_of(plan.trials, [&](const Trial& trial) { return is_named(trial, name); })) continue;
+    std::vector<std::string> known;
+    for (const Trial& trial : plan.trials) known.push_back(trial.subject ? trial.subject->test.name : "");
+    fail<UsageError>("{}: no test of this run is '{}'{}", option, name, suggestion(name, known));
+  }
 }
 
 }  // namespace
@@ -142,12 +156,8 @@ Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<kernel::To
 }
 
 void narrow(Plan& plan, const Options& options) {
-  for (const std::string& name : options.only) {
-    if (std::ranges::any_of(plan.trials, [&](const Trial& trial) { return is_named(trial, name); })) continue;
-    std::vector<std::string> known;
-    for (const Trial& trial : plan.trials) known.push_back(trial.subject ? trial.subject->test.name : "");
-    fail<UsageError>("--only: no test of this run is '{}'{}", name, suggestion(name, known));
-  }
+  check_names(plan, "--only", options.only);
+  check_names(plan, "--except", options.except);
   std::erase_if(plan.trials, [&](const Trial& trial) {
     const auto names_it = [&](const std::string& name) { return is_named(trial, name); };
     return std::ranges::any_of(options.except, names_it) ||

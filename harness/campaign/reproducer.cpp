@@ -33,8 +33,8 @@ std::string as_comment(const std::string& text) {
 }
 
 std::string as_c_value(litmus::Value value, bool may_be_address) {
-  const auto target = may_be_address ? litmus::location_at(value) : std::nullopt;
-  return target ? fmt::format("(uintptr_t)at(run, {}) + {}", *target, value % litmus::address_spacing)
+  const auto target = may_be_address ? litmus::address_in(value) : std::nullopt;
+  return target ? fmt::format("(uintptr_t)at(run, {}) + {}", target->location, target->offset)
                 : fmt::format("{}u", static_cast<uint64_t>(value));
 }
 

@@ -30,6 +30,22 @@ std::vector<std::string> files_matching(const std::string& pattern) {
   return paths;
 }
 
+/// People leave out a test's dialect, or all but its shape, as well as misspell it.
+std::string advice(const std::string& argument) {
+  std::vector<std::string> names;
+  std::vector<std::string> in_dialects;
+  bool is_shape = false;
+  for (const Source& source : sources()) {
+    names.push_back(source.name);
+    if (source.name.ends_with("/" + argument)) in_dialects.push_back("'" + source.name + "'");
+    is_shape |= source.name.starts_with(argument + "+");
+  }
+  if (is_shape) in_dialects.push_back("'" + argument + "+*'");
+  if (!in_dialects.empty()) return "; did you mean " + join(in_dialects, " or ") + "?";
+  const std::string nearest = suggestion(argument, names);
+  return nearest.empty() ? "; `weakspot list` shows the catalogue" : nearest;
+}
+
 class Selector {
  public:
   /// Paths start from `base`, and `context` goes ahead of an error.
@@ -40,9 +56,7 @@ class Selector {
     const std::vector<std::string> files = files_matching(base / argument);
     for (const std::string& file : files) add_path(file);
     if (!files.empty()) return;
-    std::vector<std::string> names;
-    for (const Source& source : sources()) names.push_back(source.name);
-    fail<UsageError>("{}'{}' is neither a file nor in the catalogue{}", context, argument, suggestion(argument, names));
+    fail<UsageError>("{}'{}' is neither a file nor in the catalogue{}", context, argument, advice(argument));
   }
 
   /// Returns whether any name matches.

@@ -1,3 +1,5 @@
+#include <filesystem>
+
 #include "harness/catalogue/selection.h"
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
@@ -29,7 +31,9 @@ std::vector<verdict::Ruling> rulings_on(const litmus::Test& test, bool is_built_
 
 Exit print_answers(const std::vector<std::string>& tests, const std::string& models, const std::string& format) {
   std::vector<verdict::Reference> references;
-  for (const std::string& name : models.empty() ? std::vector{models} : split(models, ',')) {
+  std::error_code none;
+  const bool is_one = models.empty() || std::filesystem::is_regular_file(models, none);  // a path may hold a comma
+  for (const std::string& name : is_one ? std::vector{models} : split(models, ',')) {
     references.push_back(verdict::Reference::of_model(name));
   }
   if (format == "herd7" && references.size() > 1) fail<UsageError>("the herd7 format takes one model");

@@ -57,7 +57,7 @@ Action generate_command(CLI::App& app) {
       ->type_name("MODEL")
       ->needs(just);
   add_parsed(app, "--kinds", given->kinds, parse_kinds, "KINDS",
-             "The updates to use: exchange,fetch_add,compare-exchange (default: all)");
+             "The updates to use: exchange,fetch_add,compare-exchange, or none (default: all)");
   add_parsed(app, "--updates", given->most_updates, parse_number, "COUNT", "At most this many in a test (default: 2)");
   add_parsed(app, "--limit", given->limit, parse_count, "COUNT",
              "Sample a shape that has more tests than this (default: 2000)");

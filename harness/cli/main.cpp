@@ -39,16 +39,22 @@ void check_spelling(const CLI::App& app, const std::vector<std::string>& words) 
     known.push_back(subcommand->get_name());
     if (words[1] == known.back()) chosen = subcommand;
   }
-  if (chosen == nullptr && words[1].starts_with('-')) return;
-  if (chosen == nullptr) fail<UsageError>("there is no command '{}'{}", words[1], suggestion(words[1], known));
+  if (chosen == nullptr && !words[1].starts_with('-')) {
+    known.emplace_back("--help");
+    fail<UsageError>("there is no command '{}'{}", words[1], suggestion(words[1], known));
+  }
+  const CLI::App& command = chosen != nullptr ? *chosen : app;
   known.clear();
-  for (const CLI::Option* option : chosen->get_options()) {
+  for (const CLI::Option* option : command.get_options()) {
     for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
   }
-  for (size_t i = 2; i < words.size() && words[i] != "--"; ++i) {
+  const auto is_known = [&](const std::string& name) { return std::ranges::count(known, name) > 0; };
+  const size_t end = chosen != nullptr ? words.size() : 2;
+  for (size_t i = chosen != nullptr ? 2 : 1; i < end && words[i] != "--"; ++i) {
     const std::string name = words[i].substr(0, words[i].find('='));
-    if (!name.starts_with("--") || words[i - 1] == "--cflags" || std::ranges::count(known, name) > 0) continue;
-    fail<UsageError>("{} has no option '{}'{}", words[1], name, suggestion(name, known));
+    const bool is_option = name.starts_with("--") || is_known("-" + name);
+    if (!is_option || words[i - 1] == "--cflags" || is_known(name)) continue;
+    fail<UsageError>("{} has no option '{}'{}", command.get_name(), name, suggestion(name, known));
   }
 }
 
@@ -80,10 +86,10 @@ Exit dispatch(const std::vector<std::string>& words) {
   CLI::App app("weakspot runs litmus tests on real cores, and judges what it sees against a memory model.", "weakspot");
   app.set_version_flag("--version", "weakspot " + campaign::version());
   app.get_formatter()->column_width(26);
-  app.footer("Exit codes: 0 nothing forbidden was seen, 1 a violation, 2 a wrong command line, 3 incomplete.");
   app.require_subcommand(1);
   std::map<std::string, Action> actions;
   for (const auto& [name, purpose, declare] : subcommands) actions[name] = declare(*app.add_subcommand(name, purpose));
+  app.footer("Exit codes: 0 all is well, 1 a violation or a regression, 2 a wrong command line, 3 incomplete.");
   if (words.size() < 2) {
     std::fputs(app.help().c_str(), stderr);
     return Exit::usage;

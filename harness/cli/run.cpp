@@ -19,8 +19,8 @@ Action run_command(CLI::App& app) {
       ->description(
           "A .litmus file, a folder, an @list, or a name or glob of the catalogue;\nor one pack (default: the "
           "catalogue for this machine)");
-  add_repeated(app, "--only", given->only, "NAME", "Of those, run only this one: a name, or the end of a hash");
-  add_repeated(app, "--except", given->except, "NAME", "Leave this one out");
+  add_repeated(app, "--only", given->only, "NAME", "Of those, run only these: a name, a glob, or the end of a hash");
+  add_repeated(app, "--except", given->except, "NAME", "Leave these out");
   auto* time = add_parsed(app, "--time", given->time, parse_duration, "TIME",
                           "For each test, as in 2s (default: 1s, or less to end in a minute)");
   auto* iterations =

@@ -118,11 +118,12 @@ class AssemblyWriter {
     return number;
   }
 
-  void start_as_address(int number, litmus::Value address) {
+  void start_as_address(int number, litmus::Value value) {
+    const auto [location, offset] = litmus::address_in(value).value();
     addresses_.emplace_back(Fields{{"register", name_(number, 8)},
-                                   {"slot", slot(litmus::location_at(address).value())},
-                                   {"has_offset", address % litmus::address_spacing != 0},
-                                   {"offset", std::to_string(address % litmus::address_spacing)}});
+                                   {"slot", slot(location)},
+                                   {"has_offset", offset != 0},
+                                   {"offset", std::to_string(offset)}});
   }
 
   void assign(int reg, int number) {

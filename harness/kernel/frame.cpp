@@ -10,11 +10,10 @@ std::string Frame::location(size_t index) {
 }
 
 litmus::Expr Frame::initial_value(const litmus::Register& reg) {
-  const auto target = reg.starts_as_address ? litmus::location_at(reg.initial) : std::nullopt;
+  const auto target = reg.starts_as_address ? litmus::address_in(reg.initial) : std::nullopt;
   if (!target) return constant(reg.initial, reg.type);
-  litmus::Expr start = litmus::make(litmus::AddressOf{static_cast<int>(*target)}, litmus::int_type.pointer());
-  return converted(compute(litmus::Operator::add, std::move(start),
-                           constant(reg.initial % litmus::address_spacing, litmus::int_type)),
+  litmus::Expr start = litmus::make(litmus::AddressOf{static_cast<int>(target->location)}, litmus::int_type.pointer());
+  return converted(compute(litmus::Operator::add, std::move(start), constant(target->offset, litmus::int_type)),
                    reg.type);
 }
 

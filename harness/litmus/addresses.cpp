@@ -13,9 +13,9 @@ namespace {
 using Targets = uint64_t;
 static_assert(max_locations <= 64 && max_threads <= 32);
 
-Targets target_of(Value address) {
-  const auto location = location_at(address);
-  return location ? Targets{1} << *location : 0;
+Targets target_of(Value value) {
+  const auto address = address_in(value);
+  return address ? Targets{1} << address->location : 0;
 }
 
 struct Use {
@@ -41,12 +41,7 @@ bool keeps_to_bool(const Expr& access) {
 class Tracer {
  public:
   Tracer(Draft& draft, std::vector<Use>& uses, size_t thread)
-      : thread_(draft.test.threads[thread]),
-        uses_(uses),
-        id_(thread),
-        repeats_(has_loop(thread_)),
-        uses_bits_(draft.test.uses_address_bits),
-        compares_(draft.compares_addresses) {
+      : draft_(draft), thread_(draft.test.threads[thread]), uses_(uses), id_(thread), repeats_(has_loop(thread_)) {
     for (const Register& reg : thread_.registers) {
       registers_.push_back(reg.starts_as_address ? target_of(reg.initial) : 0);
     }
@@ -79,7 +74,7 @@ class Tracer {
         expr.action,  //
         [&](AddressOf address) { return Targets{1} << address.location; }, [&](Get get) { return registers_[get.reg]; },
         [&](Set set) { return registers_[set.reg] = in[0] | (is_sure_ ? 0 : registers_[set.reg]); },
-        [&](Compute compute) { return calculation(expr, compute.op, in); },
+        [&](Compute compute) { return cancels(expr) ? 0 : calculation(expr, compute.op, in); },
         [&](Convert) { return conversion(expr.type, in[0]); }, [&](Choice) { return in[1] | in[2]; },
         [&](Jump) { return leave(); }, [&](Leave) { return leave(); },
         [&](const auto&) { return in.empty() ? 0 : in.back(); });
@@ -96,24 +91,25 @@ class Tracer {
   /// two lowest bits, which may hold a tag.
   Targets calculation(const Expr& expr, Operator op, const std::vector<Targets>& in) {
     using enum Operator;
-    if ((in[0] | in[1]) == 0 || cancels(expr)) return 0;
-    compares_ |= is_comparison(op);
+    if ((in[0] | in[1]) == 0) return 0;
+    draft_.compares_addresses |= is_comparison(op);
     if (op == equal || op == not_equal) return 0;
     const bool is_distance = in[0] != 0 && in[1] != 0 && (op == subtract || is_comparison(op));
-    if (is_distance && in[0] == in[1]) return 0;
+    if (is_distance && std::has_single_bit(in[0] | in[1])) return 0;
     const Constant* constant = expr.operands[1].as<Constant>();
     const Value mask = constant ? convert(constant->value, signed_type(expr.type.size())) : 4;
     const bool is_tag =
         (op == bit_and || op == bit_or || op == bit_xor) && mask >= (op == bit_and ? -4 : 0) && mask < 4;
     const bool is_step =
         (op == add && (in[0] == 0 || in[1] == 0)) || (op == subtract && in[1] == 0) || (op == shift_left && mask == 0);
-    uses_bits_ |= !is_tag && !is_step;
+    draft_.test.uses_address_bits |= !is_tag && !is_step;
+    draft_.moves_addresses = true;
     return is_comparison(op) || (is_tag && op == bit_and && mask >= 0) ? 0 : in[0] | in[1];
   }
 
   Targets conversion(Type to, Targets from) {
     if (to == bool_type || to.is_void()) return 0;
-    uses_bits_ |= from != 0 && to.size() < 4;
+    draft_.test.uses_address_bits |= from != 0 && to.size() < 4;
     return from;
   }
 
@@ -136,7 +132,10 @@ class Tracer {
 
   Targets access(const Expr& expr, const std::vector<Targets>& in) {
     const Targets loaded = touch(expr, in[0], expr.as<Load>() ? 0 : in.back(), !keeps_to_bool(expr));
-    compares_ |= (expr.as<CompareSwap>() || expr.as<CompareExchange>()) && loaded != 0;
+    if (const auto* update = expr.as<Update>(); update && update->op != Operator::replace) {
+      calculation(expr, update->op, {loaded, in.back()});
+    }
+    draft_.compares_addresses |= (expr.as<CompareSwap>() || expr.as<CompareExchange>()) && loaded != 0;
     if (const auto* exchange = expr.as<CompareExchange>()) {
       if (exchange->expected_is_local) {
         registers_[assigned_register(expr)] |= loaded;
@@ -162,12 +161,11 @@ class Tracer {
     return loaded;
   }
 
+  Draft& draft_;
   Thread& thread_;
   std::vector<Use>& uses_;
   size_t id_;
   bool repeats_;
-  bool& uses_bits_;
-  bool& compares_;
   std::vector<Targets> registers_;
   bool is_sure_ = true;
   bool may_have_left_ = false;
@@ -206,7 +204,8 @@ void check_bool(const Test& test, const Location& location, const Use& use) {
 
 bool has_number_like_an_address(const Test& test) {
   const auto is_like = [](Value number, bool is_address) {
-    return number >= lowest_real_address && number < address_of(max_locations) && !(is_address && location_at(number));
+    return number > lowest_real_address - address_reach && number < address_of(max_locations) &&
+           !(is_address && address_in(number));
   };
   bool found = false;
   for (const Location& location : test.locations) {
@@ -237,7 +236,9 @@ void trace_addresses(Draft& draft) {
   for (size_t i = 0; i < uses.size(); ++i) {
     Location& location = test.locations[i];
     check_bool(test, location, uses[i]);
+    const int declared_size = location.type.size();
     settle_size(test, location, uses[i], draft.typed_locations.contains(static_cast<int>(i)));
+    if (location.type.size() < declared_size) draft.narrowed_locations.insert(static_cast<int>(i));
     location.is_private = std::popcount(uses[i].threads) <= 1;
     location.may_hold_address = uses[i].contents != 0;
     if (location.may_hold_address && location.type.size() < 4) {
@@ -248,11 +249,13 @@ void trace_addresses(Draft& draft) {
   }
 }
 
-void note_numbers_like_addresses(Draft& draft) {
+void note_exposed_addresses(Draft& draft) {
   Test& test = draft.test;
   const bool shows_addresses =
       std::ranges::any_of(test.observed, [&](Observable observable) { return may_hold_address(test, observable); });
-  test.uses_address_bits |= (shows_addresses || draft.compares_addresses) && has_number_like_an_address(test);
+  if (!shows_addresses && !draft.compares_addresses) return;
+  test.uses_address_bits |= has_number_like_an_address(test);
+  test.shows_offsets = draft.moves_addresses;
 }
 
 }  // namespace weakspot::litmus

@@ -9,8 +9,8 @@ namespace weakspot::litmus {
 /// location that is accessed with two sizes, or that is a bool and may be neither 0 nor 1.
 void trace_addresses(Draft& draft);
 
-/// Once the condition is read: a number may equal an address in the model and not on the machine, or the reverse, so a
-/// test where the two can meet depends on the bits of its addresses.
-void note_numbers_like_addresses(Draft& draft);
+/// Once the condition is read: notes what follows from showing or comparing addresses. A number may equal an address in
+/// the model and not on the machine, or the reverse, so a test where the two can meet depends on their bits.
+void note_exposed_addresses(Draft& draft);
 
 }  // namespace weakspot::litmus

@@ -12,7 +12,7 @@ constexpr Syntax inside_thread{.ml_comments = false};
 
 class ThreadReader {
  public:
-  ThreadReader(Draft& draft, int thread) : scope_{draft, draft.in, thread, {}}, draft_(draft), in_(draft.in) {}
+  ThreadReader(Draft& draft, int thread) : scope_{draft, draft.in, thread}, draft_(draft), in_(draft.in) {}
 
   void read() {
     const size_t start = in_.offset();
@@ -113,8 +113,8 @@ class ThreadReader {
       in_.fail_at(start, "'{}' is already declared; choose another name", name);
     }
     const int index = draft_.reg(scope_.thread, name, 0);
-    if (!declared_.insert(index).second && scope_.local(index).type != type) {
-      in_.fail_at(start, "'{}' was declared before with another type; choose another name", name);
+    if (!scope_.declared.insert(index).second && scope_.local(index).type != type) {
+      in_.fail_at(start, "'{}' was declared or used before with another type; choose another name", name);
     }
     scope_.local(index).type = type;
     visible_.push_back(name);
@@ -179,7 +179,6 @@ class ThreadReader {
   Draft& draft_;
   Scanner& in_;
   std::vector<std::string> visible_;
-  std::set<int> declared_;
   int loops_ = 0;
 };
 

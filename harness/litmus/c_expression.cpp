@@ -63,9 +63,8 @@ class ExpressionReader {
   void declare_if_assigned() {
     const std::string_view name = in_.peek_name();
     const std::string_view after = trim(in_.rest().substr(name.size(), 16));
-    if (!name.empty() && after.starts_with('=') && !after.starts_with("==") && !scope_.parameters.contains(name)) {
-      scope_.draft.reg(scope_.thread, name, 0);
-    }
+    if (name.empty() || !after.starts_with('=') || after.starts_with("==") || scope_.parameters.contains(name)) return;
+    scope_.draft.reg(scope_.thread, name, 0);
   }
 
   Expr assign(Expr target, Expr value, size_t start) {
@@ -188,6 +187,7 @@ class ExpressionReader {
       if (in_.accept("[")) {
         Expr index = valued(scope_, read_expression(scope_), start);
         in_.expect("]");
+        if (index.type.is_pointer()) std::swap(expr, index);
         Expr element = binary(Operator::add, as_address(scope_, std::move(expr), start), std::move(index));
         expr = dereference(unsequenced(scope_, std::move(element), start), start, line);
       } else if (const Value step = in_.accept("++") ? 1 : in_.accept("--") ? -1 : 0) {
@@ -218,6 +218,7 @@ class ExpressionReader {
     }
     if (const auto found = scope_.parameters.find(name); found != scope_.parameters.end()) return found->second;
     if (const auto local = scope_.draft.find_register(scope_.thread, name)) {
+      scope_.declared.insert(*local);
       return make(Get{*local}, scope_.local(*local).type);
     }
     if (!in_.peek_name().empty()) in_.fail_at(start, "the type '{}' is not supported", name);

@@ -10,6 +10,7 @@ struct CScope {
   Scanner& in;
   int thread;
   std::map<std::string, Expr, std::less<>> parameters;
+  std::set<int> declared;  ///< or used already, so that the local's type cannot change
 
   [[nodiscard]] Register& local(int index) const { return draft.test.threads[thread].registers[index]; }
 };

@@ -119,8 +119,10 @@ class ConditionReader {
     const Type type = type_of(test_, left);
     const Value value = convert_if_it_fits(draft_.read_literal().value, type);
     if (value != convert(value, type)) {  // the test would look for nothing, and pass
-      in_.fail_at(start, "{} has {} bytes, and cannot hold this; declare a wider type for it", spell(test_, left),
-                  type.size());
+      const bool was_narrowed = left.thread == Observable::memory && draft_.narrowed_locations.contains(left.index);
+      in_.fail_at(start, "{} has {} bytes, and cannot hold this; {}", spell(test_, left), type.size(),
+                  was_narrowed ? "that is the size of its accesses, and mixed-size accesses are not supported"
+                               : "declare a wider type for it");
     }
     return {.kind = Kind::equals_value, .left = index, .right = value};
   }

@@ -87,8 +87,13 @@ Literal Draft::read_literal() {
   Value offset = 0;
   if (in.accept("[")) {
     offset = Value{read_element(target)} * test.locations[target].type.size();
-  } else if (in.accept("+")) {
-    offset = in.number() % address_spacing;
+  } else if (in.accept("+") || (in.sees("-") && in.sees_number())) {
+    const size_t start = in.offset();
+    offset = in.number();
+    if (offset <= -address_reach || offset >= address_reach) {
+      in.fail_at(start, "an offset from a location is limited to {} bytes", address_reach - 1);
+    }
+    moves_addresses = true;
   }
   return {address_of(target) + offset, true};
 }

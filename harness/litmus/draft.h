@@ -42,9 +42,11 @@ class Draft {
   Test test;
 
   std::set<int> typed_locations;
+  std::set<int> narrowed_locations;               ///< to the size of their accesses
   std::set<std::pair<int, int>> typed_registers;  ///< by thread and index
   std::map<std::string, Literal, std::less<>> symbolic_registers;
   bool compares_addresses = false;
+  bool moves_addresses = false;  ///< by a step or a tag
 
  private:
   bool threads_are_closed_ = false;

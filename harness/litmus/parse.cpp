@@ -64,7 +64,7 @@ Test read_test(const Source& source) {
   draft.dialect.read_threads(draft);
   trace_addresses(draft);
   read_condition(draft);
-  note_numbers_like_addresses(draft);
+  note_exposed_addresses(draft);
 
   const std::string tokens = in.tokens_since(start);
   const bool ignores_case = test.architecture != Architecture::c;

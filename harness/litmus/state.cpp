@@ -76,10 +76,9 @@ std::string spell(const Test& test, Observable observable) {
 }
 
 std::string spell_value(const Test& test, Value value, Type type, bool may_be_address) {
-  if (const auto index = location_at(value); may_be_address && index && *index < test.locations.size()) {
-    const std::string& location = test.locations[*index].name;
-    const Value offset = value % address_spacing;
-    return offset == 0 ? location : fmt::format("{}+{}", location, offset);
+  if (const auto address = address_in(value); may_be_address && address && address->location < test.locations.size()) {
+    const std::string& location = test.locations[address->location].name;
+    return address->offset == 0 ? location : fmt::format("{}{:+}", location, address->offset);
   }
   return type.is_signed ? std::to_string(value) : std::to_string(static_cast<uint64_t>(value));
 }

@@ -120,6 +120,7 @@ struct Test {
   std::vector<Location> locations;
   std::vector<Thread> threads;
   bool uses_address_bits = false;  ///< a value may depend on where a location lies
+  bool shows_offsets = false;      ///< an address that it shows or compares may have left its location
 
   /// The first `shown` make up a reported state, in herd's order. The rest only feed the filter.
   std::vector<Observable> observed;

@@ -47,10 +47,23 @@ constexpr Value address_spacing = 0x10000;
 constexpr Value address_of(int location) { return first_address + location * address_spacing; }
 constexpr size_t max_locations = 64;
 
-/// The index of the location that `address` points into, if it is an address at all.
-constexpr std::optional<size_t> location_at(Value address) {
-  if (address < first_address || address >= address_of(max_locations)) return std::nullopt;
-  return (address - first_address) / address_spacing;
+/// An address that is less than this far from a location, on either side, is known as an offset from it.
+constexpr Value address_reach = 4096;
+
+struct Address {
+  size_t location;
+  Value offset;
+};
+
+/// What `value` points at, if it is an address at all.
+constexpr std::optional<Address> address_in(Value value) {
+  if (value <= first_address - address_reach || value >= address_of(max_locations - 1) + address_reach) {
+    return std::nullopt;
+  }
+  const Value location = (value - first_address + address_reach) / address_spacing;
+  const Value offset = value - address_of(static_cast<int>(location));
+  if (offset == -address_reach || offset >= address_reach) return std::nullopt;
+  return Address{static_cast<size_t>(location), offset};
 }
 
 enum class Operator : uint8_t {

@@ -135,9 +135,7 @@ AllowedSet allowed(const litmus::Test& test, const Model& model, Deadline deadli
     }
     set = std::move(collector.set);
     if (collector.is_cut) continue;
-    if (set.states.empty() && (set.undefined.empty() || !collector.finishes)) {
-      refuse_empty(test, model, collector.finishes);
-    }
+    if (set.states.empty() && set.undefined.empty()) refuse_empty(test, model, collector.finishes);
     break;
   }
   return set;

@@ -1,6 +1,7 @@
 #include "harness/model/library.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <span>
 
 #include "harness/text/error.h"
@@ -38,8 +39,14 @@ std::string default_model(litmus::Architecture architecture) {
 }
 
 Model load_model(const std::string& name) {
-  if (name.ends_with(".cat") || name.find('/') != std::string::npos) return compile(read_source(name));
   const std::vector<std::string> names = model_names();
+  if (name.ends_with(".cat") || name.find('/') != std::string::npos) {
+    const std::string stem = name.substr(0, name.rfind('.'));
+    if (std::ranges::count(names, stem) > 0 && !std::filesystem::exists(name)) {
+      fail<UsageError>("there is no file {}; did you mean '{}', which is built in?", name, stem);
+    }
+    return compile(read_source(name));
+  }
   if (std::ranges::count(names, name) == 0) {
     fail<UsageError>("there is no model '{}'{} (the models are {}, or a FILE.cat)", name, suggestion(name, names),
                      join(names, ", "));

@@ -22,7 +22,7 @@ class Walk {
  public:
   Walk(const Test& test, int thread, Unrolling unrolling, const Heads& heads, Forks& forks, Work& work)
       : thread_(test.threads[thread]),
-        is_c_(test.architecture == Architecture::c),
+        architecture_(test.architecture),
         unrolling_(unrolling),
         heads_(heads),
         forks_(forks),
@@ -113,7 +113,7 @@ class Walk {
         },
         [&](Load load) { return out_.load(expr, first, load.tags, load.reserves); },
         [&](Store store) { return out_.store(expr, first, in[1], store.tags); },
-        [&](StoreExclusive store) { return known(out_.store_exclusive(expr, first, in[1], store.tags) ? 1 : 0); },
+        [&](StoreExclusive store) { return store_exclusive(expr, store, first, in[1]); },
         [&](Update update) { return out_.update(expr, first, in[1], update); },
         [&](CompareSwap swap) { return compare_swap(expr, swap, in); },
         [&](CompareExchange exchange) { return compare_exchange(expr, exchange, in); },
@@ -134,13 +134,20 @@ class Walk {
   Symbolic calculate(const Expr& expr, Operator op, const Symbolic& left, const Symbolic& right) {
     const Type type = expr.operands[0].type;
     // A false dependency stays one, but its value is known, and an address with it. C keeps its cycles of values.
-    if (!is_c_ && (op == Operator::bit_xor || op == Operator::subtract) && terms_.same(left.term, right.term)) {
+    const bool cancels = (op == Operator::bit_xor || op == Operator::subtract) && terms_.same(left.term, right.term);
+    if (cancels && architecture_ != Architecture::c) {
       return {terms_.constant(0), left.on | right.on};
     }
     if (!out_.decide(terms_.has_result(op, left.term, right.term, type))) {
       out_.end(Ending::faulted, expr.line, "divide by zero or shift too far");
     }
     return {terms_.compute(op, left.term, right.term, type), left.on | right.on};
+  }
+
+  /// Power's result waits for the operands, and Arm's depends on nothing.
+  Symbolic store_exclusive(const Expr& expr, StoreExclusive store, const Symbolic& address, const Symbolic& value) {
+    return {terms_.constant(out_.store_exclusive(expr, address, value, store.tags) ? 1 : 0),
+            architecture_ == Architecture::power ? address.on | value.on : Dependencies()};
   }
 
   Symbolic compare_swap(const Expr& expr, CompareSwap swap, const std::array<Symbolic, 3>& in) {
@@ -249,7 +256,7 @@ class Walk {
   }
 
   const Thread& thread_;
-  bool is_c_;
+  Architecture architecture_;
   Unrolling unrolling_;
   const Heads& heads_;
   Forks& forks_;

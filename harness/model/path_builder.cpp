@@ -56,10 +56,10 @@ Value PathBuilder::address_of(Observable cell) const {
 /// location, and only rf and co are left to search.
 Observable PathBuilder::resolve(const Expr& at, TermId address) {
   const auto known = path.terms.known(address);
-  const uint64_t mentioned = known ? 0 : path.terms.locations_in(address);
+  const uint64_t bases = known ? 0 : path.terms.bases_of(address);
   for (int index = 0; index < static_cast<int>(test_.locations.size()); ++index) {
     const litmus::Location& location = test_.locations[index];
-    if (location.type.size() != accessed_type(at).size() || (mentioned != 0 && (mentioned >> index & 1U) == 0)) {
+    if (location.type.size() != accessed_type(at).size() || (bases != 0 && (bases >> index & 1U) == 0)) {
       continue;
     }
     for (Observable cell{.index = index}; cell.element < static_cast<int>(location.initial.size()); ++cell.element) {

@@ -1,5 +1,7 @@
 #include "harness/model/term.h"
 
+#include <algorithm>
+
 namespace weakspot::model {
 
 using litmus::Operator;
@@ -57,17 +59,22 @@ bool Terms::same(TermId a, TermId b) const {
   return a == b || (known(a) && known(a) == known(b));
 }
 
-uint64_t Terms::locations_in(TermId id) const {
+uint64_t Terms::bases_of(TermId id) const {
+  enum Role : uint8_t { none, base, offset };
   uint64_t locations = 0;
-  std::vector<bool> is_part(id + 1);
-  is_part[id] = true;
+  std::vector<Role> roles(id + 1);
+  roles[id] = base;
   for (TermId at = id + 1; at-- > 0;) {  // a term follows its operands
     const Term& term = terms_[at];
-    if (!is_part[at] || term.kind == Kind::read) continue;
+    if (roles[at] == none || term.kind == Kind::read) continue;
     if (term.kind != Kind::constant) {
-      is_part[term.left] = is_part[term.right] = true;
-    } else if (const auto location = litmus::location_at(term.value)) {
-      locations |= uint64_t{1} << *location;
+      const bool adds = term.kind == Kind::convert || term.op == Operator::add;
+      const bool keeps_left = adds || term.op == Operator::subtract;
+      roles[term.left] = std::max({roles[term.left], roles[at], keeps_left ? base : offset});
+      roles[term.right] = std::max({roles[term.right], roles[at], adds ? base : offset});
+    } else if (const auto address = litmus::address_in(term.value)) {
+      if (roles[at] == offset) return 0;
+      locations |= uint64_t{1} << address->location;
     }
   }
   return locations;

@@ -42,8 +42,9 @@ class Terms {
 
   [[nodiscard]] std::optional<litmus::Value> known(TermId id) const;
   [[nodiscard]] bool same(TermId a, TermId b) const;
-  /// The locations whose addresses stand as constants in a term, a bit for each.
-  [[nodiscard]] uint64_t locations_in(TermId id) const;
+  /// The locations whose addresses a term adds to, a bit for each. None where it uses one in another way, as in
+  /// `p + (q - a)`, and so may point anywhere.
+  [[nodiscard]] uint64_t bases_of(TermId id) const;
 
   const Term& operator[](TermId id) const { return terms_[id]; }
   [[nodiscard]] size_t size() const { return terms_.size(); }

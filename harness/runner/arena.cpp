@@ -38,17 +38,19 @@ Arena::~Arena() { munmap(start_, bytes); }
 Layout lay_out(const litmus::Test& test, const Setting& setting, const Arena& arena) {
   Layout layout{arena.start(), setting.stride};
   const size_t count = test.locations.size();
+  // Between neighbours, an address that has left one location could not be told from an address of the next.
+  const bool is_packed = setting.is_packed && !test.shows_offsets;
   // Regions start at odd multiples of a line pair, so that twins fall in different cache sets.
   const size_t region =
-      setting.is_packed || count == 0 ? Arena::bytes : (Arena::bytes / count / 4096 - 1) * 4096 + 5 * cpu::apart;
+      is_packed || count == 0 ? Arena::bytes : (Arena::bytes / count / 4096 - 1) * 4096 + 5 * cpu::apart;
   size_t end = 0;
   size_t alignment = 4;
   for (const Location& location : test.locations) alignment = std::max<size_t>(alignment, location.type.size());
   for (size_t i = 0; i < count; ++i) {
     const size_t size = round_up(bytes_of(test.locations[i]), alignment);
-    layout.offsets[i] = static_cast<ptrdiff_t>(setting.is_packed ? end : i * region);
+    layout.offsets[i] = static_cast<ptrdiff_t>(is_packed ? end : i * region);
     // The gap keeps the address one past a location from being that of the next.
-    end = setting.is_packed ? end + size + alignment : std::max(end, size);
+    end = is_packed ? end + size + alignment : std::max(end, size);
   }
   layout.stride = std::max(round_up(end, setting.stride), layout.stride);
   layout.capacity = std::min(max_batch, region / layout.stride);
@@ -61,10 +63,8 @@ void reset(const litmus::Test& test, const Layout& layout, size_t index, size_t 
     char* first = layout.start + layout.offsets[index];
     for (Value value : location.initial) {
       // An address is that of the run's own location, and so moves along with the run.
-      const auto target = location.may_hold_address ? litmus::location_at(value) : std::nullopt;
-      if (target) {
-        value = reinterpret_cast<Value>(layout.start) + layout.offsets[*target] + value % litmus::address_spacing;
-      }
+      const auto target = location.may_hold_address ? litmus::address_in(value) : std::nullopt;
+      if (target) value = reinterpret_cast<Value>(layout.start) + layout.offsets[target->location] + target->offset;
       const size_t stride = layout.stride;
       const auto step = static_cast<Word>(target ? stride : 0);
       auto word = static_cast<Word>(value);
@@ -76,10 +76,11 @@ void reset(const litmus::Test& test, const Layout& layout, size_t index, size_t 
 
 Value as_model_address(const litmus::Test& test, const Layout& layout, size_t run, Value value) {
   for (size_t i = 0; i < test.locations.size(); ++i) {
-    const auto offset = static_cast<size_t>(value) - reinterpret_cast<size_t>(layout.instance(run) + layout.offsets[i]);
-    const Value address =
-        litmus::address_of(static_cast<int>(i)) + static_cast<Value>(offset % litmus::address_spacing);
-    if (offset <= bytes_of(test.locations[i])) return address;  // it may point one past the end
+    const auto start = reinterpret_cast<Value>(layout.instance(run) + layout.offsets[i]);
+    const bool is_near = test.shows_offsets
+                             ? value > start - litmus::address_reach && value < start + litmus::address_reach
+                             : value >= start && value < start + static_cast<Value>(bytes_of(test.locations[i]));
+    if (is_near) return litmus::address_of(static_cast<int>(i)) + (value - start);
   }
   return value;
 }

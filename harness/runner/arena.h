@@ -39,7 +39,7 @@ Layout lay_out(const litmus::Test& test, const Setting& setting, const Arena& ar
 /// Gives a location its initial value in each of the first `runs`.
 void reset(const litmus::Test& test, const Layout& layout, size_t location, size_t runs);
 
-/// The model's number for an address within one run's locations. Any other value comes back as it is.
+/// The model's number for an address of one run's locations. Any other value comes back as it is.
 litmus::Value as_model_address(const litmus::Test& test, const Layout& layout, size_t run, litmus::Value value);
 
 /// Calls `use` with a zero of the unsigned type that has `bytes`.

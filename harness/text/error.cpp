@@ -10,18 +10,21 @@
 namespace weakspot {
 namespace {
 
+/// Counts letters added, dropped or changed, and neighbours swapped.
 size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    size_t diagonal = row[0]++;
+  std::vector<std::vector<size_t>> cost(a.size() + 1, std::vector<size_t>(b.size() + 1));
+  std::iota(cost[0].begin(), cost[0].end(), 0);
+  for (size_t i = 1; i <= a.size(); ++i) {
+    cost[i][0] = i;
     for (size_t j = 1; j <= b.size(); ++j) {
-      const size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+      cost[i][j] =
+          std::min({cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1), cost[i - 1][j] + 1, cost[i][j - 1] + 1});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+      }
     }
   }
-  return row.back();
+  return cost.back().back();
 }
 
 }  // namespace
@@ -31,6 +34,7 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& kn
   size_t best = std::min<size_t>(word.size(), 2 + word.size() / 4 + 1);
   std::string text;
   for (const std::string& candidate : known) {
+    if (candidate.size() >= word.size() + best) continue;
     if (const size_t distance = edit_distance(lower(word), lower(candidate)); distance < best) {
       best = distance;
       text = "; did you mean '" + candidate + "'?";

@@ -24,6 +24,16 @@ static_assert(recorded(model::Verdict::thin_air) == reports::Verdict::thin_air &
               recorded(model::Verdict::undefined) == reports::Verdict::undefined &&
               recorded(model::Verdict::forbidden) == reports::Verdict::forbidden);
 
+/// The runner gives the model's number only to an address that stays near a location. Any other is a large number.
+bool has_stray_address(const litmus::Test& test, const litmus::State& state) {
+  constexpr litmus::Value large = litmus::Value{1} << 24U;
+  for (size_t i = 0; test.shows_offsets && i < state.size(); ++i) {
+    const bool is_large = state[i] > large || state[i] < -large;
+    if (is_large && may_hold_address(test, test.observed[i]) && !litmus::address_in(state[i])) return true;
+  }
+  return false;
+}
+
 void add_outcomes(TestRecord& record, const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts,
                   model::Deadline deadline) {
   size_t explained = 0;
@@ -73,8 +83,12 @@ std::pair<Status, std::string> status_of(const TestRecord& record, const litmus:
   if (!ruling.set.undefined.empty()) return {Status::undefined, "any state is possible: " + ruling.set.undefined};
   if (!has(reports::Verdict::unjudged)) return {Status::ok, ""};
   if (!ruling.set.incomplete.empty()) return {Status::unjudged, ruling.set.incomplete};
-  return {Status::unjudged, test.uses_address_bits ? "it computes with the bits of an address, which no model knows"
-                                                   : "the search for a cycle of values took too long"};
+  if (test.uses_address_bits)
+    return {Status::unjudged, "it computes with the bits of an address, which no model knows"};
+  if (std::ranges::any_of(counts.states, [&](const auto& seen) { return has_stray_address(test, seen.first); })) {
+    return {Status::unjudged, "it shows an address far from every location, which no model knows"};
+  }
+  return {Status::unjudged, "the search for a cycle of values took too long"};
 }
 
 }  // namespace
@@ -88,7 +102,8 @@ TestRecord describe(const litmus::Test& test) {
 model::Verdict verdict_of(const litmus::Test& test, const Ruling& ruling, const litmus::State& state) {
   const model::Verdict verdict =
       ruling.model != nullptr ? model::judge(test, *ruling.model, ruling.set, state) : look_up(ruling.set, state);
-  return verdict == model::Verdict::forbidden && test.uses_address_bits ? model::Verdict::unjudged : verdict;
+  if (verdict != model::Verdict::forbidden) return verdict;
+  return test.uses_address_bits || has_stray_address(test, state) ? model::Verdict::unjudged : verdict;
 }
 
 TestRecord judge(const litmus::Test& test, const Ruling& ruling, const runner::Counts& counts,

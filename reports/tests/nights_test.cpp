@@ -20,6 +20,9 @@ TEST_CASE("a file without its summary, or with its last line cut short, is an in
   }
   CHECK_THROWS_WITH(read_run(folder.write("r", start + "junk\n" + start)), says("r:3: this is not a record"));
   CHECK_THROWS_WITH(read_run(folder.write("r", "C SB")), says("r:1: this is not a record"));
+  for (const char* text : {"{}\r{}\r", "\xFF\xFE{"}) {
+    CHECK_THROWS_WITH(read_run(folder.write("r", text)), says("r:1: records must be UTF-8, with a line feed"));
+  }
 }
 
 TEST_CASE("damage does not hide a violation, and two hosts do not pass for one") {

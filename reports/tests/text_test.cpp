@@ -5,6 +5,7 @@
 #include "harness/testing/testing.h"
 #include "reports/litmus7.h"
 #include "reports/progress.h"
+#include "reports/sentences.h"
 #include "reports/tests/samples.h"
 #include "reports/wording.h"
 
@@ -35,6 +36,14 @@ TEST_CASE("a violation stands out, with its CPUs, its cycle and its replay") {
   SummaryRecord summary;
   summary.add(sample_violation());
   CHECK_THAT(report(summary), says("VIOLATION") && says("1 test showed a forbidden state"));
+}
+
+TEST_CASE("of very many forbidden states, a summary names the first") {
+  TestRecord test = sample_violation();
+  test.outcomes.assign(1000, test.outcomes[0]);
+  test.placements.clear();
+  CHECK(violations_of(test).size() == 17);
+  CHECK(violations_of(test).back() == "and 984 more forbidden states");
 }
 
 TEST_CASE("not seen is worded as evidence, never as impossible") {

@@ -192,6 +192,28 @@ TEST_CASE("addresses and unordered operands give no violation") {
         "violation");
 }
 
+TEST_CASE("an address that has left its location gives no violation") {
+  const testing::Folder folder;
+  const auto outcome_of = [&](const std::string& body) {
+    const std::string file = folder.write("t.litmus", R"(C t { char a; char b; int c[2]; char* p = &b; }
+      P0 (char* a, char* b, int* c, _Atomic(char*)* p) { )" +
+                                                          body + " } locations [0:r]");
+    const reports::TestRecord test = results_of({.tests = {file}, .iterations = 300'000, .copies = 1}).tests.at(0);
+    REQUIRE(test.violations() == 0);
+    const reports::Outcome& first = test.outcomes.at(0);
+    return first.verdict == reports::Verdict::allowed ? first.state : std::string(name(first.verdict));
+  };
+  CHECK(outcome_of("long r = (long)b | 3;") == "0:r=b+3;");
+  CHECK(outcome_of("char* r = a - 1;") == "0:r=a-1;");
+  CHECK(outcome_of("int* r = c + 100;") == "0:r=c+400;");
+  CHECK(outcome_of("atomic_fetch_add(p, 8); char* r = atomic_load(p);") == "0:r=b+8;");
+  CHECK(outcome_of("int r = 0; for (int i = 1; i < 40; i++) r += a + i == b;") == "0:r=0;");
+  CHECK(outcome_of("long r = (long)a + (1L << 48);") == "unjudged");
+  CHECK(outcome_of("long r = (long)a + 65536;") == "unjudged");
+  CHECK(outcome_of("atomic_fetch_and((atomic_long*)p, 252); long r = (long)atomic_load(p);") == "unjudged");
+  CHECK(outcome_of("char* u = *c ? a : b; char* v = *c ? b : a; long r = u - v;") == "unjudged");
+}
+
 TEST_CASE("the model and the compiler agree on C") { check_agreement(random_c); }
 
 TEST_CASE("the model and the compiler agree on C++") { check_agreement(random_c, CPP_COMPILER); }

@@ -23,6 +23,15 @@ TEST_CASE("a wrong command line exits 2, and says what would work") {
       {"rnu", "did you mean 'run'"},
       {"run --tmie 1s", "did you mean '--time'"},
       {"run SB+rxl", "did you mean 'SB+rlx'"},
+      {"--verison", "did you mean '--version'"},
+      {"help", "did you mean '--help'"},
+      {"run -time 1s", "did you mean '--time'"},
+      {"run SB+mfences", "did you mean 'x86_64/SB+mfences'"},
+      {"run IRIW", "or 'IRIW+*'"},
+      {"run nothing-like-a-test", "weakspot list"},
+      {"run SB+rlx SB+sc --except SB+cs", "--except: no test of this run is 'SB+cs'; did you mean 'SB+sc'"},
+      {"generate IRWI --out family", "did you mean 'IRIW'"},
+      {"run --model tso.cat", "did you mean 'tso'"},
       {"run --model cpp2", "did you mean 'cpp20'"},
       {"run --model none.cat", "cannot read none.cat"},
       {"run --format jsno", "did you mean 'json'"},
@@ -79,6 +88,20 @@ TEST_CASE("`allowed` answers what it can, and exits 3 for the rest") {
   CHECK(session.weakspot("allowed SB+sc --model tso") == 3);
 }
 
+TEST_CASE("a model's path may hold a comma") {
+  Session session;
+  session.write("a,b.cat", "\"sc\" acyclic po | rf | co | fr");
+  CHECK(session.weakspot("allowed x86_64/SB --model a,b.cat --format herd7") == 0);
+  CHECK_THAT(session.out, says("States 3"));
+}
+
+TEST_CASE("--only and --except take globs") {
+  Session session;
+  REQUIRE(session.weakspot("run SB+rlx SB+sc counter --only 'SB*' --except '*+sc' --iterations 1k --out r.jsonl") == 0);
+  REQUIRE(session.records().size() == 1);
+  CHECK(session.records()[0].name == "SB+rlx");
+}
+
 TEST_CASE("records follow the contract") {
   Session session;
   REQUIRE(session.weakspot("run MP+rel+acq+filter IRIW+rlx+sc --iterations 50k --seed 7 --out r.jsonl --format json") ==
@@ -110,7 +133,8 @@ TEST_CASE("what is written as herd7 judges a run as the model does") {
   const std::string tests = " 'MP+rel*' 'LB+r*' 'IRIW+r*' 'Dekker*' ";
   REQUIRE(session.weakspot("allowed" + tests + "--model rc11 --format herd7 > h7.log") == 0);
   const auto verdicts = [&](const std::string& reference) {
-    CHECK(session.weakspot("run" + tests + "--iterations 1k --out r.jsonl " + reference) == 0);
+    // So few runs may all miss a filter.
+    CHECK(session.weakspot("run" + tests + "--except '*filter' --iterations 1k --out r.jsonl " + reference) == 0);
     std::map<std::string, std::set<std::string>> all;
     for (const reports::TestRecord& test : session.records()) {
       all[test.name] = {std::string(name(test.status))};

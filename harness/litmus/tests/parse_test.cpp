@@ -85,6 +85,10 @@ TEST_CASE("an error names its place, and what would work") {
   CHECK_THROWS_WITH(parsed(assembly_text("PPC", {{"dcbz r1,r2"}}, "")), says("t.litmus:4:1") && says("'dcbz'"));
   CHECK_THROWS_WITH(parsed(assembly_text("PPC", {{"beq L9"}}, "")), says("no label 'L9'"));
   CHECK_THROWS_WITH(parsed(assembly_text("X86_64", {{"movb $1,(x)"}, {"movl (x),%eax"}}, "")), says("mixed-size"));
+  CHECK_THROWS_WITH(parsed(assembly_text("X86_64", {{"movw $1,(x)"}}, "exists (x=65537)", "int x")),
+                    says("mixed-size"));
+  CHECK_THROWS_WITH(c_test({"r = 300; { unsigned char r = 2; }"}, ""), says("'r' was declared or used before"));
+  CHECK_THROWS_WITH(c_test({""}, "", "int* p = x+65536"), says("limited to 4095 bytes"));
   CHECK_THROWS_WITH(c_test({"int r = " + std::string(5000, '(')}, ""), says("nest"));
 }
 

@@ -29,7 +29,8 @@ TEST_CASE("a random state reads back from its spelling") {
   State state;
   for (const Observable observable : test.observed) {
     const auto number = static_cast<Value>(dice.number());
-    const Value address = address_of(static_cast<int>(dice.below(test.locations.size()))) + dice.one_of({0, 0, 2});
+    const Value address =
+        address_of(static_cast<int>(dice.below(test.locations.size()))) + dice.one_of({0, 0, 2, -4, 4095});
     const bool is_address = may_hold_address(test, observable) && dice.flip();
     state.push_back(convert(is_address ? address : number, type_of(test, observable)));
   }

@@ -66,6 +66,35 @@ TEST_CASE("a race in a failed turn of a loop is found") {
   CHECK(target_of(test, "cpp20") == "undefined");
 }
 
+TEST_CASE("waiting on a plain flag is a race, though no execution finishes") {
+  CHECK(target_of(c_test({"while (!*x) {}", "*x = 1;"}, "exists (x=1)"), "cpp20") == "undefined");
+}
+
+TEST_CASE("an address in an index does not say which array is indexed") {
+  const auto indexing = [](const std::string& element) {
+    return states_of(parsed("C t { int a[2]; int b[2] = {5, 6}; int* p = &b; int* k = &a[1]; }\n"
+                            "P0 (int* a, int* b, int** p, int** k) { int* q = *p; int r = " +
+                            element + "; } locations [0:r]"),
+                     "cpp20");
+  };
+  CHECK(indexing("q[*k - a]") == States{"0:r=6;"});
+  CHECK(indexing("q[q == a]") == States{"0:r=5;"});
+  CHECK(indexing("1[b]") == States{"0:r=6;"});
+  CHECK(indexing("(b - 1)[1 + (q != a)]") == States{"0:r=6;"});
+}
+
+TEST_CASE("on Power, the result of a store-conditional depends on what it stores") {
+  const auto storing = [](const std::string& reg) {
+    const std::vector<std::string> reader{
+        "lwz r1,0(r3)", "lwarx r5,0,r4", "stwcx. " + reg + ",0,r4", "bne L", "L:", "isync", "lwz r6,0(r2)"};
+    return target_of(parsed(assembly_text("PPC", {{"li r1,1", "stw r1,0(r2)", "sync", "stw r1,0(r3)"}, reader},
+                                          "exists (1:r1=1 /\\ 1:r6=0)", "0:r2=x; 0:r3=y; 1:r2=x; 1:r3=y; 1:r4=z")),
+                     "power");
+  };
+  CHECK(storing("r1") == "forbidden");
+  CHECK(storing("r7") == "allowed");
+}
+
 TEST_CASE("where a loop can only be bounded, a state outside the set is unjudged") {
   const litmus::Test test =
       c_test({"int n = 0; while (!load(x, relaxed)) n++;", "store(x, 1, relaxed);"}, "exists (0:n=1000)");
