@@ -210,7 +210,7 @@ TEST_CASE("an address that has left its location gives no violation") {
   CHECK(outcome_of("int r = 0; for (int i = 1; i < 40; i++) r += a + i == b;") == "0:r=0;");
   CHECK(outcome_of("long r = (long)a + (1L << 48);") == "unjudged");
   CHECK(outcome_of("long r = (long)a + 65536;") == "unjudged");
-  CHECK(outcome_of("atomic_fetch_and((atomic_long*)p, 252); long r = (long)atomic_load(p);") == "unjudged");
+  CHECK(outcome_of("atomic_fetch_and((atomic_long*)p, 0x70000000); long r = (long)atomic_load(p);") == "unjudged");
   CHECK(outcome_of("char* u = *c ? a : b; char* v = *c ? b : a; long r = u - v;") == "unjudged");
 }
 
