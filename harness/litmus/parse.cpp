@@ -51,6 +51,17 @@ void read_notes(Scanner& in, Test& test) {
   }
 }
 
+/// To herd, `pte_x` is no location of its own, but the page table entry of `x`.
+void refuse_page_table_names(const Draft& draft) {
+  if (draft.test.architecture != Architecture::aarch64) return;
+  for (const Location& location : draft.test.locations) {
+    const std::string& name = location.name;
+    if ((name.starts_with("pte_") || name.starts_with("phy_")) && draft.find_location(name.substr(4))) {
+      fail("{}: {} names the mapping of {}", draft.test.origin, name, name.substr(4));
+    }
+  }
+}
+
 Test read_test(const Source& source) {
   Scanner in(source);
   Draft draft(in, read_dialect(in));
@@ -62,6 +73,7 @@ Test read_test(const Source& source) {
   const size_t start = in.offset();
   read_initial_state(draft);
   draft.dialect.read_threads(draft);
+  refuse_page_table_names(draft);
   trace_addresses(draft);
   read_condition(draft);
   note_exposed_addresses(draft);

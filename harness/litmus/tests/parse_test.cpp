@@ -75,6 +75,7 @@ TEST_CASE("an error names its place, and what would work") {
   CHECK_THROWS_WITH(c_test({"int r0 = 1;"}, "exists (0:r1=1)"), says("P0 has no local 'r1'"));
   CHECK_THROWS_WITH(c_test({""}, "exists (1:r0=1)"), says("there is no thread P1"));
   CHECK_THROWS_WITH(parsed("AArch64 t\n{ [PTE(x)]=(valid:0); }"), says("page tables"));
+  CHECK_THROWS_WITH(parsed(assembly_text("AArch64", {{"NOP"}}, "", "0:X1=x; 0:X2=pte_x")), says("page tables"));
   CHECK_THROWS_WITH(c_test({""}, "exists (x=4294967296)"), says("[x] has 4 bytes"));
   CHECK_THROWS_WITH(parsed(assembly_text("X86_64", {{"mov $1,(x)"}}, "")), says("write movl or movq"));
   CHECK_THROWS_WITH(c_test({"bool e = 0; compare_exchange_strong((atomic_char*)x, &e, 1, relaxed, relaxed);"}, ""),
