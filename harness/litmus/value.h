@@ -43,7 +43,8 @@ Value convert_if_it_fits(Value value, Type type);
 // An address is a number too. The runner maps real addresses to these, and they fit in an int, as its real ones do.
 constexpr Value lowest_real_address = 0x4D200000;
 constexpr Value first_address = 0x7A000000;
-constexpr Value address_spacing = 0x10000;
+/// No round number, so that a wild step does not reach the next location in the model alone.
+constexpr Value address_spacing = 0xFAE8;
 constexpr Value address_of(int location) { return first_address + location * address_spacing; }
 constexpr size_t max_locations = 64;
 

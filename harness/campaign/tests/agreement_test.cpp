@@ -208,6 +208,7 @@ TEST_CASE("an address that has left its location gives no violation") {
   CHECK(outcome_of("int* r = c + 100;") == "0:r=c+400;");
   CHECK(outcome_of("atomic_fetch_add(p, 8); char* r = atomic_load(p);") == "0:r=b+8;");
   CHECK(outcome_of("int r = 0; for (int i = 1; i < 40; i++) r += a + i == b;") == "0:r=0;");
+  CHECK(outcome_of("int r = a + 65536 == b;") == "0:r=0;");
   CHECK(outcome_of("long r = (long)a + (1L << 48);") == "unjudged");
   CHECK(outcome_of("long r = (long)a + 65536;") == "unjudged");
   CHECK(outcome_of("atomic_fetch_and((atomic_long*)p, 0x70000000); long r = (long)atomic_load(p);") == "unjudged");
