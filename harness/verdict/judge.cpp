@@ -83,8 +83,9 @@ std::pair<Status, std::string> status_of(const TestRecord& record, const litmus:
   if (!ruling.set.undefined.empty()) return {Status::undefined, "any state is possible: " + ruling.set.undefined};
   if (!has(reports::Verdict::unjudged)) return {Status::ok, ""};
   if (!ruling.set.incomplete.empty()) return {Status::unjudged, ruling.set.incomplete};
-  if (test.uses_address_bits)
+  if (test.uses_address_bits) {
     return {Status::unjudged, "it computes with the bits of an address, which no model knows"};
+  }
   if (std::ranges::any_of(counts.states, [&](const auto& seen) { return has_stray_address(test, seen.first); })) {
     return {Status::unjudged, "it shows an address far from every location, which no model knows"};
   }
