@@ -151,7 +151,7 @@ class Drawing {
                          (skips_row      ? box_.real() + 30
                           : skips_column ? std::copysign(2 * box_height, -way.real())
                                          : 0);
-    return centres_[edge.from] + way / 2.0 + std::polar(depth, std::arg(way) + M_PI / 2);
+    return centres_[edge.from] + way / 2.0 + depth * std::polar(1.0, std::arg(way) + M_PI / 2);
   }
 
   void draw_edge(const Diagram::Edge& edge, bool is_bold) {

@@ -81,4 +81,13 @@ TEST_CASE("a name stays text in a drawing") {
   CHECK_THAT(as_dot(sample_diagram()), says(R"(label="SB<script>\"'&\\,?[31m\n)") && says("e2 -> e1 [label=\"rb\""));
 }
 
+TEST_CASE("an edge passes above a box in its way, in either direction") {
+  const Diagram diagram{.events = {{.thread = 0}, {.thread = 1}, {.thread = 2}},
+                        .edges = {GENERATE(Diagram::Edge{0, 2, "rf"}, Diagram::Edge{2, 0, "rf"})}};
+  pugi::xml_document svg;
+  REQUIRE(svg.load_string(as_svg(diagram).c_str()));
+  CHECK(svg.select_node("//g/text/@y").attribute().as_double() <
+        svg.select_node("//rect[@rx]/@y").attribute().as_double());
+}
+
 }  // namespace weakspot::reports
