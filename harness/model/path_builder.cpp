@@ -74,7 +74,7 @@ Observable PathBuilder::resolve(const Expr& at, TermId address) {
 size_t PathBuilder::add(Event event) {
   const size_t index = path.events.size();
   if (index == max_events) fail<LimitExceeded>("an execution has more than {} events", max_events);
-  work_.add(sizeof(Event) / sizeof(Term));
+  work_.add(sizeof(Event) / sizeof(Term));  // NOLINT(bugprone-sizeof-expression): it counts by the memory it takes
   event.earlier = earlier;
   event.control = control;
   path.events.push_back(event);
