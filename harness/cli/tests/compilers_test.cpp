@@ -53,6 +53,20 @@ TEST_CASE("a reproducer builds in C, C++ and assembly, with addresses, loops and
   }
 }
 
+TEST_CASE("a reproducer finds a state that takes another order of the threads on a CPU") {
+  Session session;
+  session.write("lonely.cat", "empty [W \\ IW]; rfe");
+  REQUIRE(
+      session.weakspot("run MP+rlx --model lonely.cat --time 2m --stop-on-violation --reproducers out --out r.jsonl "
+                       "--cpus " +
+                       std::to_string(affinity::Machine::detect().cpus().at(0).number)) == 1);
+  // One of the two orders shows the state, and the other cannot.
+  for (const char* edit : {"", "/^    {body_p/{h;N;s/.*\\n//;G}"}) {
+    REQUIRE(session.shell(fmt::format("sed -i '{}' out/*.c", edit)) == 0);
+    CHECK(reproduce(session, session.records().at(0)) == 1);
+  }
+}
+
 TEST_CASE("a matrix has a column for each pair, and a missing compiler costs only its own") {
   Session session;
   CHECK(session.weakspot(
