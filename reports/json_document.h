@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 #include <rapidjson/document.h>
 
+#include <charconv>
 #include <new>
 
 #include "reports/json_lines.h"
@@ -29,7 +30,7 @@ class JsonDocument : public rapidjson::GenericDocument<rapidjson::UTF8<>, JsonPo
   /// Throws NotJson unless `line` is an object.
   explicit JsonDocument(std::string_view line) : text_(line) {
     constexpr unsigned flags =
-        rapidjson::kParseInsituFlag | rapidjson::kParseFullPrecisionFlag | rapidjson::kParseValidateEncodingFlag;
+        rapidjson::kParseInsituFlag | rapidjson::kParseNumbersAsStringsFlag | rapidjson::kParseValidateEncodingFlag;
     auto parse = [this](GenericDocument& /*base*/) -> bool {
       rapidjson::InsituStringStream stream(text_.data());
       return rapidjson::GenericReader<rapidjson::UTF8<>, rapidjson::UTF8<>, CheckedHeap>().Parse<flags>(stream, *this);
@@ -42,6 +43,18 @@ class JsonDocument : public rapidjson::GenericDocument<rapidjson::UTF8<>, JsonPo
   bool StartArray() { return descend() && GenericDocument::StartArray(); }
   bool EndObject(rapidjson::SizeType size) { return ascend() && GenericDocument::EndObject(size); }
   bool EndArray(rapidjson::SizeType size) { return ascend() && GenericDocument::EndArray(size); }
+
+  /// RapidJSON 1.1's own conversion is undefined for extreme exponents.
+  bool RawNumber(const char* text, rapidjson::SizeType size, bool /*copy*/) {
+    const auto reads_as = [&](auto& number) {
+      const auto [end, error] = std::from_chars(text, text + size, number);
+      return end == text + size && error == std::errc();
+    };
+    if (uint64_t number = 0; reads_as(number)) return Uint64(number);
+    if (int64_t number = 0; reads_as(number)) return Int64(number);
+    double number = 0;
+    return reads_as(number) && Double(number);
+  }
 
  private:
   static constexpr int max_depth = 250;

@@ -29,6 +29,17 @@ TEST_CASE("an unknown field or type is ignored, and anything wrong is named") {
   CHECK_THROWS_WITH(read_json(R"({"type":"te)"), says("nor any JSON object"));
 }
 
+TEST_CASE("a number is read exactly, or refused if no double holds it") {
+  const auto seconds = [](const std::string& number) {
+    return std::get<SummaryRecord>(read_json(R"({"type":"summary","seconds":)" + number + "}").value()).seconds;
+  };
+  CHECK(seconds("0.30000000000000004") == 0.1 + 0.2);
+  CHECK(seconds("18446744073709551616") == 0x1p64);
+  CHECK(seconds("0." + std::string(40, '0')) == 0);
+  CHECK(seconds("0e-300") == 0);
+  for (const char* number : {"1e-400", "1e-99999999999", "9e308"}) CHECK_THROWS_AS(seconds(number), NotJson);
+}
+
 TEST_CASE("the exit code follows the contract") {
   const auto exit_of = [](std::initializer_list<TestRecord> tests, SummaryRecord summary = {}) {
     for (const TestRecord& test : tests) summary.add(test);
