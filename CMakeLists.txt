@@ -14,6 +14,11 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 option(CMAKE_UNITY_BUILD "Compile each part as one file" ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
 option(BUILD_TESTING "Build the tests and benchmarks" ON)
 option(WEAKSPOT_WERROR "Treat compiler warnings as errors" OFF)
 set(WEAKSPOT_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
@@ -34,13 +39,19 @@ if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(harness/testing)
 endif()
-add_subdirectory(affinity)
-add_subdirectory(reports)
-foreach(part text os litmus arch lang dialects catalogue model reference generator codegen runner verdict verify lift campaign compilers hunt fleet cli)
-  add_subdirectory(harness/${part})
+foreach(part
+    harness/base/text harness/base/os harness/base/records affinity
+    harness/litmus harness/litmus/arch harness/litmus/lang harness/litmus/dialects harness/litmus/catalogue
+    harness/model harness/model/reference
+    harness/machine/codegen harness/machine/runner
+    reports)
+  add_subdirectory(${part})
+endforeach()
+foreach(part generator verdict verify lift campaign compilers hunt fleet cli)
+  add_subdirectory(harness/commands/${part})
 endforeach()
 if(WEAKSPOT_SANITIZE MATCHES fuzzer)
-  add_subdirectory(harness/fuzz)
+  add_subdirectory(harness/testing/fuzz)
 endif()
 
 include(scripts/cmake/install.cmake)

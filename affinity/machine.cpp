@@ -7,8 +7,8 @@
 #include <stdexcept>
 #include <system_error>
 
-#include "harness/os/cpu_info.h"
-#include "harness/os/cpu_quota.h"
+#include "harness/base/os/cpu_info.h"
+#include "harness/base/os/cpu_quota.h"
 
 namespace weakspot::affinity {
 namespace {

@@ -1,5 +1,3 @@
-weakspot_part(records USES text nlohmann_json::nlohmann_json Threads::Threads FOLDERS records)
-
 weakspot_part(reports USES records pugixml::pugixml FOLDERS . analysis text html diagrams exports)
 weakspot_embed(reports page_files html/page *)
 weakspot_tests(reports)

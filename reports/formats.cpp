@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
-#include "harness/text/node_set.h"
-#include "harness/text/wording.h"
+#include "harness/base/text/node_set.h"
+#include "harness/base/text/wording.h"
 #include "reports/exports/json.h"
 #include "reports/text/history_text.h"
 #include "reports/text/night_text.h"

@@ -4,7 +4,7 @@
 #include <functional>
 #include <span>
 
-#include "harness/text/style.h"
+#include "harness/base/text/style.h"
 #include "reports/analysis/history.h"
 #include "reports/analysis/night.h"
 

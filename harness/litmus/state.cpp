@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <climits>
 
-#include "harness/text/strings.h"
+#include "harness/base/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {

@@ -6,9 +6,9 @@
 #include <map>
 #include <set>
 
+#include "harness/base/records/verdict.h"
 #include "harness/model/cat/model.h"
 #include "harness/model/paths/path.h"
-#include "reports/records/verdict.h"
 
 namespace weakspot::model {
 

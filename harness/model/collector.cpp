@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "harness/base/text/strings.h"
 #include "harness/litmus/state.h"
-#include "harness/text/strings.h"
 
 namespace weakspot::model {
 namespace {

@@ -4,9 +4,9 @@
 #include <map>
 #include <random>
 
-#include "harness/arch/architecture.h"
+#include "harness/base/text/strings.h"
+#include "harness/litmus/arch/architecture.h"
 #include "harness/testing/short_tests.h"
-#include "harness/text/strings.h"
 
 namespace weakspot::testing {
 
@@ -60,7 +60,8 @@ inline std::string random_c(std::mt19937& random) {
 ///   n  a number, which is defined here
 inline std::string random_assembly(const arch::Architecture& architecture, std::mt19937& random) {
   Grammar grammar{{'n', numbers()}};
-  const std::string path = fmt::format("{}/harness/arch/{}/tests/programs.txt", PROJECT_FOLDER, architecture.folder);
+  const std::string path =
+      fmt::format("{}/harness/litmus/arch/{}/tests/programs.txt", PROJECT_FOLDER, architecture.folder);
   for (const std::string& line : split(read_source(path).text, '\n')) {
     if (line.empty() || line.starts_with('#')) continue;
     for (const std::string& choice : split(line.substr(1), '|')) grammar[line[0]].emplace_back(trim(choice));

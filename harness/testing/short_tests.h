@@ -6,7 +6,7 @@
 #include <regex>
 #include <vector>
 
-#include "harness/dialects/dialects.h"
+#include "harness/litmus/dialects/dialects.h"
 
 namespace weakspot::testing {
 

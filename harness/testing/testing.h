@@ -15,8 +15,8 @@
 #include <set>
 #include <string>
 
-#include "harness/os/temporary_folder.h"
-#include "harness/text/source.h"
+#include "harness/base/os/temporary_folder.h"
+#include "harness/base/text/source.h"
 
 namespace weakspot::testing {
 

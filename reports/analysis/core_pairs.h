@@ -5,7 +5,7 @@
 #include <set>
 #include <span>
 
-#include "reports/records/record.h"
+#include "harness/base/records/record.h"
 
 namespace weakspot::reports {
 

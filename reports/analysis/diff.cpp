@@ -9,12 +9,12 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "harness/text/strings.h"
-#include "harness/text/wording.h"
+#include "harness/base/records/former_hashes.h"
+#include "harness/base/records/night_folder.h"
+#include "harness/base/records/read_ahead.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
 #include "reports/analysis/noise.h"
-#include "reports/records/former_hashes.h"
-#include "reports/records/night_folder.h"
-#include "reports/records/read_ahead.h"
 #include "reports/text/sentences.h"
 
 namespace weakspot::reports {

@@ -1,8 +1,8 @@
 // What changed between two runs, or two nights. Rates are never compared: they swing several times over.
 #pragma once
 
+#include "harness/base/records/known_faults.h"
 #include "reports/analysis/host_facts.h"
-#include "reports/records/known_faults.h"
 #include "reports/text/card.h"
 
 namespace weakspot::reports {

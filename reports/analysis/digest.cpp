@@ -10,7 +10,7 @@
 #include <fstream>
 #include <set>
 
-#include "harness/text/strings.h"
+#include "harness/base/text/strings.h"
 #include "reports/text/sentences.h"
 
 namespace weakspot::reports {

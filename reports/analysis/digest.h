@@ -2,7 +2,7 @@
 // not be read again. The file is only a cache: one that is missing, damaged or out of date is made anew.
 #pragma once
 
-#include "reports/records/results.h"
+#include "harness/base/records/results.h"
 
 namespace weakspot::reports {
 

@@ -5,10 +5,10 @@
 #include <filesystem>
 #include <set>
 
+#include "harness/base/records/former_hashes.h"
+#include "harness/base/records/night_folder.h"
 #include "reports/analysis/digest.h"
 #include "reports/analysis/host_facts.h"
-#include "reports/records/former_hashes.h"
-#include "reports/records/night_folder.h"
 
 namespace weakspot::reports {
 namespace {

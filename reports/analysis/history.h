@@ -1,7 +1,7 @@
 // A folder of nights: when each violation showed, and which hosts come and go.
 #pragma once
 
-#include "reports/records/known_faults.h"
+#include "harness/base/records/known_faults.h"
 
 namespace weakspot::reports {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 
 namespace weakspot::reports {
 namespace {

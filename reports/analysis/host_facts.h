@@ -3,7 +3,7 @@
 
 #include <unordered_map>
 
-#include "reports/records/results.h"
+#include "harness/base/records/results.h"
 
 namespace weakspot::reports {
 

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <set>
 
-#include "harness/text/wording.h"
+#include "harness/base/records/night_folder.h"
+#include "harness/base/text/wording.h"
 #include "reports/analysis/digest.h"
 #include "reports/analysis/group_comparison.h"
 #include "reports/analysis/host_facts.h"
-#include "reports/records/night_folder.h"
 #include "reports/text/sentences.h"
 
 namespace weakspot::reports {

@@ -1,7 +1,7 @@
 // One night of a fleet, reduced to what an operator needs: each cause once, with its hosts.
 #pragma once
 
-#include "reports/records/known_faults.h"
+#include "harness/base/records/known_faults.h"
 
 namespace weakspot::reports {
 

@@ -4,9 +4,9 @@
 
 #include <set>
 
-#include "harness/text/style.h"
+#include "harness/base/records/record.h"
+#include "harness/base/text/style.h"
 #include "reports/analysis/tearing.h"
-#include "reports/records/record.h"
 
 namespace weakspot::reports {
 

@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "harness/text/strings.h"
-#include "harness/text/wording.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
 
 namespace weakspot::reports {
 

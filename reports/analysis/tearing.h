@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "harness/text/style.h"
-#include "reports/records/record.h"
+#include "harness/base/records/record.h"
+#include "harness/base/text/style.h"
 
 namespace weakspot::reports {
 

@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "reports/records/results.h"
+#include "harness/base/records/results.h"
 
 namespace weakspot::reports {
 

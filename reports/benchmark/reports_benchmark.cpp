@@ -2,9 +2,9 @@
 #include <benchmark/benchmark.h>
 #include <sys/resource.h>
 
-#include "harness/os/temporary_folder.h"
-#include "harness/text/strings.h"
-#include "harness/text/wrapping.h"
+#include "harness/base/os/temporary_folder.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wrapping.h"
 #include "reports/formats.h"
 #include "reports/tests/simulated_night.h"
 #include "reports/text/diff_text.h"

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 #include "reports/diagrams/drawing.h"
 
 namespace weakspot::reports {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "harness/text/style.h"
-#include "reports/records/diagram.h"
+#include "harness/base/records/diagram.h"
+#include "harness/base/text/style.h"
 
 namespace weakspot::reports {
 

@@ -9,9 +9,9 @@
 #include <sstream>
 #include <utility>
 
-#include "harness/text/strings.h"
-#include "harness/text/wording.h"
-#include "harness/text/wrapping.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
+#include "harness/base/text/wrapping.h"
 #include "reports/diagrams/drawing.h"
 #include "reports/diagrams/routing.h"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 #include "reports/diagrams/drawing.h"
 
 namespace weakspot::reports {

@@ -1,7 +1,7 @@
 // A row for each state that was seen, and one with no state for a test that has none or a run that is not whole.
 #include <fmt/format.h>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 #include "reports/formats.h"
 
 namespace weakspot::reports {

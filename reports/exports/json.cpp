@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "harness/text/node_set.h"
+#include "harness/base/text/node_set.h"
 
 namespace weakspot::reports {
 namespace {

@@ -7,7 +7,7 @@
 #include <set>
 #include <sstream>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 #include "reports/formats.h"
 #include "reports/text/sentences.h"
 #include "reports/text/test_text.h"

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "harness/text/wording.h"
-#include "reports/records/witnesses.h"
+#include "harness/base/records/witnesses.h"
+#include "harness/base/text/wording.h"
 
 namespace weakspot::reports {
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "reports/records/record.h"
+#include "harness/base/records/record.h"
 
 namespace weakspot::reports {
 

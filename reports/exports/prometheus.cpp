@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <ctime>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 #include "reports/formats.h"
 
 namespace weakspot::reports {

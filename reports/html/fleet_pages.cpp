@@ -1,6 +1,6 @@
 // The page of a night, and that of a history.
-#include "harness/text/node_set.h"
-#include "harness/text/wording.h"
+#include "harness/base/text/node_set.h"
+#include "harness/base/text/wording.h"
 #include "reports/formats.h"
 #include "reports/html/html_page.h"
 #include "reports/text/history_text.h"

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <span>
 
-#include "harness/text/node_set.h"
-#include "harness/text/source.h"
-#include "harness/text/wording.h"
+#include "harness/base/text/node_set.h"
+#include "harness/base/text/source.h"
+#include "harness/base/text/wording.h"
 #include "reports/html/test_details.h"
 #include "reports/text/history_text.h"
 

@@ -2,7 +2,7 @@
 // page.js draws when they are opened.
 #pragma once
 
-#include "harness/text/template.h"
+#include "harness/base/text/template.h"
 #include "reports/text/card.h"
 
 namespace weakspot::reports {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 #include "reports/analysis/profile.h"
 
 namespace weakspot::reports {

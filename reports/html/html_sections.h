@@ -1,10 +1,10 @@
 // The fields of the page's other sections.
 #pragma once
 
+#include "harness/base/records/results.h"
 #include "reports/analysis/core_pairs.h"
 #include "reports/analysis/matrix.h"
 #include "reports/html/html_page.h"
-#include "reports/records/results.h"
 
 namespace weakspot::reports {
 

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <set>
 
-#include "harness/text/wording.h"
+#include "harness/base/records/night_folder.h"
+#include "harness/base/text/wording.h"
 #include "reports/formats.h"
 #include "reports/html/html_sections.h"
 #include "reports/html/test_table.h"
-#include "reports/records/night_folder.h"
 #include "reports/text/hunt_sentences.h"
 #include "reports/text/sentences.h"
 #include "reports/text/test_text.h"

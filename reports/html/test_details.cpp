@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 #include "reports/diagrams/drawing.h"
 #include "reports/text/hunt_sentences.h"
 #include "reports/text/sentences.h"

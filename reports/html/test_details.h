@@ -1,7 +1,7 @@
 // All that the page shows of one test when it is opened, as the JSON that page.js draws.
 #pragma once
 
-#include "reports/records/record.h"
+#include "harness/base/records/record.h"
 
 namespace weakspot::reports {
 

@@ -1,9 +1,9 @@
 // A large night, grouped by cause, in each format.
 #include <nlohmann/json.hpp>
 
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wrapping.h"
 #include "harness/testing/testing.h"
-#include "harness/text/strings.h"
-#include "harness/text/wrapping.h"
 #include "reports/exports/json.h"
 #include "reports/formats.h"
 #include "reports/tests/simulated_night.h"

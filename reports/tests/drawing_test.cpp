@@ -5,8 +5,8 @@
 #include <random>
 #include <sstream>
 
+#include "harness/base/text/wording.h"
 #include "harness/testing/testing.h"
-#include "harness/text/wording.h"
 #include "reports/diagrams/routing.h"
 #include "reports/tests/samples.h"
 

@@ -1,4 +1,4 @@
-#include "reports/records/known_faults.h"
+#include "harness/base/records/known_faults.h"
 
 #include "harness/testing/testing.h"
 #include "reports/analysis/diff.h"

@@ -1,6 +1,6 @@
+#include "harness/base/records/json_lines.h"
+#include "harness/base/records/results_file.h"
 #include "harness/testing/testing.h"
-#include "reports/records/json_lines.h"
-#include "reports/records/results_file.h"
 #include "reports/tests/samples.h"
 
 namespace weakspot::reports {

@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "harness/base/records/json_lines.h"
 #include "harness/testing/dice.h"
 #include "harness/testing/testing.h"
-#include "reports/records/json_lines.h"
 
 namespace weakspot::reports {
 namespace {

@@ -1,7 +1,7 @@
 // Records with every field filled in, and with hostile text wherever text comes from outside.
 #pragma once
 
-#include "reports/records/record.h"
+#include "harness/base/records/record.h"
 
 namespace weakspot::reports {
 

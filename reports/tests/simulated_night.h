@@ -9,7 +9,7 @@
 #include <functional>
 #include <random>
 
-#include "reports/records/results.h"
+#include "harness/base/records/results.h"
 
 namespace weakspot::reports {
 

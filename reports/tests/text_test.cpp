@@ -1,8 +1,8 @@
 #include "reports/text/text.h"
 
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
 #include "harness/testing/testing.h"
-#include "harness/text/strings.h"
-#include "harness/text/wording.h"
 #include "reports/exports/litmus7.h"
 #include "reports/tests/samples.h"
 #include "reports/tests/simulated_night.h"

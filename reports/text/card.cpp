@@ -6,9 +6,9 @@
 #include <map>
 #include <span>
 
-#include "harness/text/node_set.h"
-#include "harness/text/wording.h"
-#include "harness/text/wrapping.h"
+#include "harness/base/text/node_set.h"
+#include "harness/base/text/wording.h"
+#include "harness/base/text/wrapping.h"
 
 namespace weakspot::reports {
 namespace {

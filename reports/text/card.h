@@ -1,8 +1,8 @@
 // One cause and its hosts: the unit of a night, a diff and a history, as text and on the page.
 #pragma once
 
-#include "harness/text/style.h"
-#include "reports/records/record.h"
+#include "harness/base/records/record.h"
+#include "harness/base/text/style.h"
 
 namespace weakspot::reports {
 

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <set>
 
-#include "harness/text/strings.h"
-#include "harness/text/wording.h"
-#include "harness/text/wrapping.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
+#include "harness/base/text/wrapping.h"
 #include "reports/diagrams/drawing.h"
 
 namespace weakspot::reports {

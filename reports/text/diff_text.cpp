@@ -6,7 +6,7 @@
 #include <set>
 #include <span>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 
 namespace weakspot::reports {
 namespace {

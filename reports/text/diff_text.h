@@ -1,7 +1,7 @@
 // A diff as text: the verdict, and then each change once, with its hosts.
 #pragma once
 
-#include "harness/text/style.h"
+#include "harness/base/text/style.h"
 #include "reports/analysis/diff.h"
 
 namespace weakspot::reports {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 
 namespace weakspot::reports {
 

@@ -1,7 +1,7 @@
 // What the text and the page say about a hunt. None of it is escaped.
 #pragma once
 
-#include "reports/records/record.h"
+#include "harness/base/records/record.h"
 
 namespace weakspot::reports {
 

@@ -6,9 +6,9 @@
 #include <set>
 #include <span>
 
-#include "harness/text/node_set.h"
-#include "harness/text/strings.h"
-#include "harness/text/wording.h"
+#include "harness/base/text/node_set.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
 #include "reports/text/sentences.h"
 
 namespace weakspot::reports {

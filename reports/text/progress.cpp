@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstdio>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 
 namespace weakspot::reports {
 

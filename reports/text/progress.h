@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "harness/text/style.h"
+#include "harness/base/text/style.h"
 
 namespace weakspot::reports {
 

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <map>
 
-#include "harness/text/strings.h"
-#include "harness/text/wording.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
 
 namespace weakspot::reports {
 namespace {

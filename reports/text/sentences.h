@@ -1,8 +1,8 @@
 // What the text, the page and JUnit all say about records, in the same words. None of it is escaped.
 #pragma once
 
-#include "harness/text/style.h"
-#include "reports/records/record.h"
+#include "harness/base/records/record.h"
+#include "harness/base/text/style.h"
 
 namespace weakspot::reports {
 

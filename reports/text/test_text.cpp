@@ -5,9 +5,9 @@
 
 #include <algorithm>
 
-#include "harness/text/strings.h"
-#include "harness/text/wording.h"
-#include "harness/text/wrapping.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
+#include "harness/base/text/wrapping.h"
 #include "reports/diagrams/drawing.h"
 #include "reports/text/compiled_text.h"
 #include "reports/text/hunt_sentences.h"

@@ -1,8 +1,8 @@
 // One test's record as text: on one line, or in full.
 #pragma once
 
-#include "harness/text/style.h"
-#include "reports/records/record.h"
+#include "harness/base/records/record.h"
+#include "harness/base/text/style.h"
 
 namespace weakspot::reports {
 

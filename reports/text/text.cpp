@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "harness/text/wording.h"
+#include "harness/base/text/wording.h"
 #include "reports/text/card.h"
 #include "reports/text/hunt_sentences.h"
 #include "reports/text/sentences.h"

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "harness/text/style.h"
+#include "harness/base/records/results.h"
+#include "harness/base/text/style.h"
 #include "reports/analysis/matrix.h"
 #include "reports/analysis/profile.h"
-#include "reports/records/results.h"
 #include "reports/text/compiled_text.h"
 
 namespace weakspot::reports {

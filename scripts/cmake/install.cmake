@@ -2,7 +2,7 @@
 include(GNUInstallDirs)
 install(TARGETS weakspot)
 install(PROGRAMS scripts/nightly TYPE BIN RENAME weakspot-nightly)
-file(GLOB model_folders harness/model/models harness/arch/*/models harness/lang/*/models)
+file(GLOB model_folders harness/model/models harness/litmus/arch/*/models harness/litmus/lang/*/models)
 install(DIRECTORY tests-litmus ${model_folders} DESTINATION ${CMAKE_INSTALL_DATADIR}/weakspot)
 install(FILES scripts/package/weakspot.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES scripts/package/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME weakspot)

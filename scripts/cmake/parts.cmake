@@ -35,10 +35,17 @@ function(weakspot_unoptimized target)
   target_compile_options(${target} PRIVATE -O0 -Wp,-U_FORTIFY_SOURCE)
 endfunction()
 
-# weakspot_tests(PART [target...]) makes one test program of the files in tests/ and */tests/.
+# weakspot_tests(PART [target...]) makes one test program of the files in tests/, and in the tests/ of each folder that
+# is no part of its own.
 function(weakspot_tests part)
   if(BUILD_TESTING)
     file(GLOB sources CONFIGURE_DEPENDS tests/*.cpp */tests/*.cpp)
+    file(GLOB inner_parts */CMakeLists.txt)
+    foreach(inner IN LISTS inner_parts)
+      get_filename_component(inner ${inner} DIRECTORY)
+      get_filename_component(inner ${inner} NAME)
+      list(FILTER sources EXCLUDE REGEX "/${inner}/tests/[^/]*$")
+    endforeach()
     add_executable(${part}_tests ${sources})
     target_link_libraries(${part}_tests PRIVATE ${part} testing ${ARGN})
     target_compile_definitions(${part}_tests PRIVATE PART_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}"

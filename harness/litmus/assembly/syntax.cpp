@@ -3,7 +3,7 @@
 #include <charconv>
 #include <utility>
 
-#include "harness/text/strings.h"
+#include "harness/base/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {

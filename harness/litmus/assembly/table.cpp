@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "harness/base/text/strings.h"
 #include "harness/litmus/assembly/meaning.h"
 #include "harness/litmus/assembly/stack.h"
 #include "harness/litmus/assembly/syntax.h"
-#include "harness/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {

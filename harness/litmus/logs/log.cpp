@@ -6,8 +6,8 @@
 #include <cmath>
 #include <optional>
 
-#include "harness/text/error.h"
-#include "harness/text/strings.h"
+#include "harness/base/text/error.h"
+#include "harness/base/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/text/source.h"
+#include "harness/base/text/source.h"
 
 namespace weakspot::litmus {
 

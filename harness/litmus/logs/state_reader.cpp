@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "harness/base/text/strings.h"
 #include "harness/litmus/parse/test_builder.h"
 #include "harness/litmus/state.h"
-#include "harness/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {

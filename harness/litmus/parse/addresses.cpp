@@ -4,9 +4,9 @@
 #include <bit>
 #include <utility>
 
+#include "harness/base/text/overloaded.h"
 #include "harness/litmus/parse/location_use.h"
 #include "harness/litmus/state.h"
-#include "harness/text/overloaded.h"
 
 namespace weakspot::litmus {
 namespace {

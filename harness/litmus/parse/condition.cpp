@@ -3,10 +3,10 @@
 #include <numeric>
 #include <utility>
 
+#include "harness/base/text/strings.h"
 #include "harness/litmus/assembly/syntax.h"
 #include "harness/litmus/parse/test_builder.h"
 #include "harness/litmus/state.h"
-#include "harness/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {

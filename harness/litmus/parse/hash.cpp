@@ -7,7 +7,7 @@
 #include <set>
 #include <unordered_set>
 
-#include "harness/text/strings.h"
+#include "harness/base/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {

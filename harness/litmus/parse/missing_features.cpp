@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "harness/text/strings.h"
+#include "harness/base/text/strings.h"
 
 namespace weakspot::litmus {
 

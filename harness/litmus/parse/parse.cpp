@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "harness/base/text/strings.h"
 #include "harness/litmus/parse/addresses.h"
 #include "harness/litmus/parse/hash.h"
 #include "harness/litmus/parse/missing_features.h"
 #include "harness/litmus/parse/test_builder.h"
-#include "harness/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {

@@ -1,8 +1,8 @@
 // Reads herd's .litmus format.
 #pragma once
 
+#include "harness/base/text/source.h"
 #include "harness/litmus/test.h"
-#include "harness/text/source.h"
 
 namespace weakspot::litmus {
 

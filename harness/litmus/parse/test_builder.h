@@ -4,9 +4,9 @@
 #include <map>
 #include <set>
 
+#include "harness/base/text/scanner.h"
 #include "harness/litmus/parse/type_names.h"
 #include "harness/litmus/test.h"
-#include "harness/text/scanner.h"
 
 namespace weakspot::litmus {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <map>
 
-#include "harness/text/strings.h"
+#include "harness/base/text/strings.h"
 
 namespace weakspot::litmus {
 namespace {

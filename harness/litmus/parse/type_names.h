@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "harness/base/text/scanner.h"
 #include "harness/litmus/value.h"
-#include "harness/text/scanner.h"
 
 namespace weakspot::litmus {
 

@@ -1,7 +1,7 @@
 // model_benchmark [FLAGS] [MODEL TEST...]: the time to enumerate some large tests, the catalogue, and any tests given.
 #include <benchmark/benchmark.h>
 
-#include "harness/catalogue/selection.h"
+#include "harness/litmus/catalogue/selection.h"
 #include "harness/model/allowed.h"
 #include "harness/model/cat/library.h"
 #include "harness/testing/short_tests.h"

@@ -4,11 +4,11 @@
 #include <set>
 #include <utility>
 
-#include "harness/dialects/dialects.h"
+#include "harness/base/text/error.h"
+#include "harness/base/text/overloaded.h"
+#include "harness/litmus/dialects/dialects.h"
 #include "harness/model/cat/library.h"
 #include "harness/model/cat/syntax.h"
-#include "harness/text/error.h"
-#include "harness/text/overloaded.h"
 
 namespace weakspot::model {
 namespace {

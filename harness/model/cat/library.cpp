@@ -4,10 +4,10 @@
 #include <filesystem>
 #include <span>
 
-#include "harness/arch/architecture.h"
-#include "harness/lang/language.h"
-#include "harness/text/error.h"
-#include "harness/text/strings.h"
+#include "harness/base/text/error.h"
+#include "harness/base/text/strings.h"
+#include "harness/litmus/arch/architecture.h"
+#include "harness/litmus/lang/language.h"
 
 namespace weakspot {
 std::span<const EmbeddedFile> model_files();

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "harness/base/text/source.h"
 #include "harness/litmus/test.h"
-#include "harness/text/source.h"
 
 namespace weakspot::model {
 

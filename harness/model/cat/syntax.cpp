@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "harness/dialects/dialects.h"
-#include "harness/text/scanner.h"
-#include "harness/text/strings.h"
+#include "harness/base/text/scanner.h"
+#include "harness/base/text/strings.h"
+#include "harness/litmus/dialects/dialects.h"
 
 namespace weakspot::model::cat {
 namespace {

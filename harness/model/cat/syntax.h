@@ -5,8 +5,8 @@
 #include <variant>
 #include <vector>
 
+#include "harness/base/text/source.h"
 #include "harness/model/cat/model.h"
-#include "harness/text/source.h"
 
 namespace weakspot::model::cat {
 

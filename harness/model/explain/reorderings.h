@@ -1,8 +1,8 @@
 // Which reorderings a machine needs in order to end a test in a given state, by the test's structure alone.
 #pragma once
 
+#include "harness/base/records/reordering.h"
 #include "harness/model/allowed.h"
-#include "reports/records/reordering.h"
 
 namespace weakspot::model {
 

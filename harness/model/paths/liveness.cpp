@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "harness/text/overloaded.h"
+#include "harness/base/text/overloaded.h"
 
 namespace weakspot::model {
 namespace {

@@ -4,10 +4,10 @@
 #include <set>
 #include <vector>
 
+#include "harness/base/text/error.h"
 #include "harness/litmus/test.h"
 #include "harness/model/executions/relation.h"
 #include "harness/model/paths/term.h"
-#include "harness/text/error.h"
 
 namespace weakspot::model {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "harness/base/text/overloaded.h"
 #include "harness/litmus/assembly/notation.h"
 #include "harness/model/paths/turns.h"
-#include "harness/text/overloaded.h"
 
 namespace weakspot::model {
 namespace {

@@ -1,7 +1,7 @@
 // Short ways to ask a model about a test.
 #pragma once
 
-#include "harness/catalogue/selection.h"
+#include "harness/litmus/catalogue/selection.h"
 #include "harness/litmus/state.h"
 #include "harness/model/allowed.h"
 #include "harness/model/cat/library.h"

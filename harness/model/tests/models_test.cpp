@@ -1,6 +1,6 @@
 // The built-in models, on the cases that their papers and standards settle.
+#include "harness/base/text/strings.h"
 #include "harness/model/tests/asking.h"
-#include "harness/text/strings.h"
 
 namespace weakspot::model {
 

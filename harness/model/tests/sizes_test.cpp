@@ -1,11 +1,11 @@
 // Mixed sizes, unaligned and wide accesses, and non-temporal stores. The verdicts are model-labelled from the manuals.
 #include <random>
 
+#include "harness/base/text/strings.h"
 #include "harness/model/explain/explain.h"
 #include "harness/model/explain/reorderings.h"
 #include "harness/model/explain/tearing.h"
 #include "harness/model/tests/asking.h"
-#include "harness/text/strings.h"
 
 namespace weakspot::model {
 namespace {

@@ -1,7 +1,7 @@
 // Random loops from fixed seeds: each allows at least what its unrolling does, in every dialect and model.
+#include "harness/base/text/strings.h"
 #include "harness/model/tests/asking.h"
 #include "harness/testing/dice.h"
-#include "harness/text/strings.h"
 
 namespace weakspot::model::unrolling {
 namespace {

@@ -1,0 +1,283 @@
+// The fields of each record, as JSON names them.
+#pragma once
+
+#include <ranges>
+
+#include "harness/base/records/record.h"
+
+namespace weakspot::reports {
+
+template <typename Given, typename Wanted>
+concept Is = std::same_as<std::remove_const_t<Given>, Wanted>;
+
+// One list of each type's fields serves for writing and for reading. A `fixed` field is always there; any other is left
+// out when it is empty.
+
+void fields(auto& f, Is<Toolchain> auto& it) {
+  f.fixed("compiler", it.compiler);
+  f("flags", it.flags);
+  f("version", it.version);
+}
+
+void fields(auto& f, Is<MachineRecord> auto& it) {
+  f.fixed("schema", it.schema);
+  f.fixed("host", it.host);
+  f("architecture", it.architecture);
+  f("cpu_model", it.cpu_model);
+  f("stepping", it.stepping);
+  f("microcode", it.microcode);
+  f("topology", it.topology);
+  f("cpus", it.cpus);
+  f("cpu_quota", it.cpu_quota);
+  f("kernel", it.kernel);
+  f("hypervisor", it.hypervisor);
+  f("emulator", it.emulator);
+  f("toolchains", it.toolchains);
+  f("version", it.version);
+  f("started", it.started);
+  f("seed", it.seed);
+  f("command", it.command);
+  f("pack", it.pack);
+  f("hash_version", it.hash_version);
+  f("planned_tests", it.planned_tests);
+}
+
+void fields(auto& f, Is<Diagram::Event> auto& it) {
+  f("thread", it.thread);
+  f("line", it.line);
+  f("label", it.label);
+}
+void fields(auto& f, Is<Diagram::Edge> auto& it) {
+  f("from", it.from);
+  f("to", it.to);
+  f("kind", it.kind);
+}
+
+void fields(auto& f, Is<Diagram> auto& it) {
+  f("headline", it.headline);
+  f("rule", it.rule);
+  f("reason", it.reason);
+  f("conclusive", it.is_conclusive);
+  f("events", it.events);
+  f("edges", it.edges);
+  f("cycle", it.cycle);
+  f("order", it.order);
+}
+
+void fields(auto& f, Is<BySetting> auto& it) {
+  f.fixed("setting", it.setting);
+  f.fixed("count", it.count);
+}
+
+void fields(auto& f, Is<Outcome> auto& it) {
+  f.fixed("state", it.state);
+  f.fixed("count", it.count);
+  f.fixed("verdict", it.verdict);
+  f.fixed("target", it.is_target);
+  f("needs", it.needs);
+  f("despite", it.despite);
+  f("torn", it.is_torn);
+  f("by_setting", it.by_setting);
+  f("repeat_seconds", it.repeat_seconds);
+  f("explanation", it.explanation);
+}
+
+void fields(auto& f, Is<Placement> auto& it) {
+  f("kind", it.kind);
+  f("cpus", it.cpus);
+  f("split", it.split);
+  f("counts", it.counts);
+  f("filtered", it.filtered);
+  f("memory_bound", it.is_memory_bound);
+}
+
+template <typename Variation>
+requires Is<Variation, Control> || Is<Variation, Experiment>
+void fields(auto& f, Variation& it) {
+  f("change", it.change);
+  f("iterations", it.iterations);
+  f("seen", it.seen);
+  f("failure", it.failure);
+}
+
+void fields(auto& f, Is<Ordering> auto& it) {
+  f("name", it.name);
+  f("holds_back", it.holds_back);
+}
+
+void fields(auto& f, Is<TestedAccess> auto& it) {
+  f.fixed("bytes", it.bytes);
+  f("boundary", it.boundary);
+  f("splits_line", it.splits_line);
+  f("instructions", it.instructions);
+  f.fixed("promised_whole", it.is_promised_whole);
+}
+
+void fields(auto& f, Is<ProfileEvidence> auto& it) {
+  f("target_needs", it.target_needs);
+  f("orderings", it.orderings);
+  f("rules_out", it.rules_out);
+  f("leaves", it.leaves);
+  f("access", it.access);
+}
+
+void fields(auto& f, Is<Listing> auto& it) {
+  f("thread", it.thread);
+  f("text", it.text);
+}
+
+void fields(auto& f, Is<Triage> auto& it) {
+  f("blame", it.blame);
+  f("conclusion", it.conclusion);
+  f("experiments", it.experiments);
+  f("instructions", it.instructions);
+  f("reproducer", it.reproducer);
+  f("reproduced", it.is_reproduced);
+  f("omissions", it.omissions);
+}
+
+void fields(auto& f, Is<Discovery> auto& it) {
+  f("kind", it.kind);
+  f("source", it.source);
+  f("shows_alone", it.shows_alone);
+  f("program_seed", it.program_seed);
+  f("program", it.program);
+}
+
+void fields(auto& f, Is<CompiledCode> auto& it) {
+  f.fixed("dialect", it.dialect);
+  f("model", it.model);
+  f("variants", it.variants);
+  f("variant", it.variant);
+  f("threads", it.threads);
+  f("sequences", it.sequences);
+  f("execution", it.execution);
+  f("assembly_test", it.assembly_test);
+  f("source_file", it.source_file);
+}
+
+void fields(auto& f, Is<AttachedFile> auto& it) {
+  f.fixed("name", it.name);
+  f.fixed("text", it.text);
+}
+
+/// The fields that a brief record lacks.
+void detail_fields(auto& f, Is<TestRecord> auto& it) {
+  f("unseen", it.unseen);
+  f("unseen_count", it.unseen_count);
+  f("allowed_states", it.allowed_states);
+  f("allowed_seen", it.allowed_seen);
+  f("by_setting", it.by_setting);
+  f("controls", it.controls);
+  f("placements", it.placements);
+  f("outline_atomics", it.uses_outline_atomics);
+  f("replay", it.replay);
+  f("triage", it.triage);
+  f("description", it.description);
+  f("condition", it.condition);
+  f("threads", it.threads);
+  f("diagram", it.diagram);
+  f("discovery", it.discovery);
+  f("source", it.source);
+  f("files", it.files);
+}
+
+void fields(auto& f, Is<TestRecord> auto& it) {
+  f.fixed("name", it.name);
+  f.fixed("dialect", it.dialect);
+  f.fixed("hash", it.hash);
+  f.fixed("status", it.status);
+  f("reason", it.reason);
+  f.fixed("iterations", it.iterations);
+  f.fixed("filtered", it.filtered);
+  f.fixed("seconds", it.seconds);
+  f.fixed("folded", it.is_folded);
+  f.fixed("outcomes", it.outcomes);
+  f("former_hash", it.former_hash);
+  f("concurrent_seconds", it.concurrent_seconds);
+  f("starved", it.is_starved);
+  f("origin", it.origin);
+  f("model", it.model);
+  f("with_features", it.with_features);
+  f("without_features", it.without_features);
+  f("toolchain", it.toolchain);
+  f("applies", it.applies);
+  f("target_verdict", it.target);
+  f("has_condition", it.has_condition);
+  f("claim", it.claim);
+  f("race_free", it.is_race_free);
+  f("hang", it.hang);
+  f("given_up", it.given_up);
+  f("interrupted", it.was_interrupted);
+  f("placements_not_run", it.placements_not_run);
+  f("character", it.profile_evidence);  // the format fixes this key
+  f("code", it.code);
+  f("expected", it.is_expected);
+  f("known_fault", it.known_fault);
+  detail_fields(f, it);
+}
+
+void fields(auto& f, Is<PlantedFaults> auto& it) {
+  f("fault", it.fault);
+  f("programs", it.programs);
+  f("caught", it.caught);
+}
+
+void fields(auto& f, Is<FindingCount> auto& it) {
+  f("name", it.name);
+  f("kind", it.kind);
+  f("count", it.count);
+}
+
+void fields(auto& f, Is<HuntTotals> auto& it) {
+  f("seed", it.seed);
+  f("model", it.model);
+  f("seconds", it.seconds);
+  f("programs", it.programs);
+  f("program_runs", it.program_runs);
+  f("cycles", it.cycles);
+  f("cycle_runs", it.cycle_runs);
+  f("cycles_in_c", it.cycles_in_c);
+  f("model_for_c", it.model_for_c);
+  f("why_no_cycles", it.why_no_cycles);
+  f("unread_checks", it.unread_checks);
+  f("missed_cycle", it.missed_cycle);
+  f("planted", it.planted);
+  f("findings", it.findings);
+  f("unconfirmed", it.unconfirmed);
+}
+
+void fields(auto& f, Is<SummaryRecord> auto& it) {
+  for (size_t i = 0; i < it.tests.size(); ++i) f(names_of(Status())[i], it.tests[i]);
+  f("inapplicable", it.inapplicable);
+  f("broken_claims", it.broken_claims);
+  f("breakable_claims", it.breakable_claims);
+  f("forbidden_targets", it.forbidden_targets);
+  f("shown_by_controls", it.shown_by_controls);
+  f("iterations", it.iterations);
+  f("seconds", it.seconds);
+  f("assert", it.asserts_claims);
+  f("interrupted", it.was_interrupted);
+  f("accesses_checked", it.accesses_checked);
+  f("hunt", it.hunt);
+  f("compiled_only", it.compiled_only);
+  f("known_violations", it.known_violations);
+  f("expected_races", it.expected_races);
+}
+
+void fields(auto& f, Is<AbsenceRecord> auto& it) {
+  f.fixed("host", it.host);
+  f.fixed("cause", it.cause);
+  f("reason", it.reason);
+  f("drained", it.is_drained);
+}
+
+/// In the order of Record.
+constexpr std::array<std::string_view, 4> type_names{"machine", "test", "summary", "absence"};
+
+template <typename T>
+concept Scalar = std::is_arithmetic_v<T> || std::same_as<T, std::string>;
+template <typename T>
+concept List = std::ranges::range<T> && !Scalar<T>;
+
+}  // namespace weakspot::reports

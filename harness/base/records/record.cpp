@@ -1,0 +1,85 @@
+#include "harness/base/records/record.h"
+
+#include <algorithm>
+
+#include "harness/base/text/strings.h"
+
+namespace weakspot::reports {
+
+bool TestRecord::has_control_that_showed() const {
+  return controls && std::ranges::any_of(*controls, [](const Control& it) { return it.seen > 0; });
+}
+
+uint64_t TestRecord::targets_seen() const {
+  uint64_t seen = 0;
+  for (const Outcome& outcome : outcomes) seen += outcome.is_target ? outcome.count : 0;
+  return seen;
+}
+
+bool TestRecord::has_target_outcome() const { return std::ranges::any_of(outcomes, &Outcome::is_target); }
+
+uint64_t TestRecord::violations() const {
+  uint64_t seen = 0;
+  for (const Outcome& outcome : outcomes) seen += outcome.verdict == Verdict::forbidden ? outcome.count : 0;
+  return seen;
+}
+
+uint64_t TestRecord::violations_on(const Placement& placement) const {
+  uint64_t seen = 0;
+  for (size_t i = 0; i < outcomes.size(); ++i) {
+    seen += outcomes[i].verdict == Verdict::forbidden ? placement.counts[i] : 0;
+  }
+  return seen;
+}
+
+std::string TestRecord::title() const {
+  const bool is_qualified = origin.ends_with("/" + name) && origin.find('/') == origin.rfind('/');
+  return is_qualified || name.empty() ? origin : name;
+}
+
+std::string TestRecord::title_with_toolchain() const {
+  return title() + (toolchain && is_compiled() ? " (" + toolchain->command() + ")" : "");
+}
+
+std::string TestRecord::key() const {
+  return (hash.empty() ? origin + name : hash) + " " + (toolchain && is_compiled() ? toolchain->command() : "");
+}
+
+std::string HuntTotals::gaps_of_checker() const {
+  std::vector<std::string> gaps;
+  if (!unread_checks.empty()) gaps.push_back("leaves out '" + join(unread_checks, "' and '") + "'");
+  if (!missed_cycle.empty()) gaps.push_back("misses " + missed_cycle);
+  return gaps.empty() ? "" : "the checker " + join(gaps, ", and ");
+}
+
+void SummaryRecord::add(const TestRecord& test) {
+  ++tests[static_cast<size_t>(test.status)];
+  inapplicable += test.applies ? 0 : 1;
+  known_violations += test.is_known_fault() ? 1 : 0;
+  expected_races += test.is_expected && test.status == Status::undefined ? 1 : 0;
+  broken_claims += test.claim == Claim::broken && !test.is_known_fault() ? 1 : 0;
+  breakable_claims += test.has_breakable_claim() ? 1 : 0;
+  const bool has_sought_in_vain = test.target == Verdict::forbidden && test.iterations > 0 && test.targets_seen() == 0;
+  forbidden_targets += has_sought_in_vain ? 1 : 0;
+  shown_by_controls += has_sought_in_vain && test.has_control_that_showed() ? 1 : 0;
+  iterations += test.iterations;
+  compiled_only += test.code ? 1 : 0;
+}
+
+bool SummaryRecord::is_failed_by(const TestRecord& test) const {
+  if (test.is_known_fault()) return false;
+  return test.status == Status::violation || (asserts_claims && test.claim == Claim::broken);
+}
+
+bool SummaryRecord::is_complete() const {
+  const bool has_judged_all =
+      with(Status::unjudged) + with(Status::error) == 0 && with(Status::skipped) == inapplicable;
+  return has_judged_all && !was_interrupted && has_run_anything();
+}
+
+Exit SummaryRecord::exit() const {
+  if (new_violations() > 0 || (asserts_claims && broken_claims > 0)) return Exit::violation;
+  return is_complete() ? Exit::passed : Exit::incomplete;
+}
+
+}  // namespace weakspot::reports

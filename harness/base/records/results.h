@@ -1,0 +1,44 @@
+// Stored results, read back: one machine's file, or a folder of them.
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "harness/base/records/json_lines.h"
+
+namespace weakspot::reports {
+
+/// A sweep that is run again appends to a host's file, so one file may hold several runs. They count as one.
+class Run {
+ public:
+  void add(Record record);
+  /// Brings the summary up to date with `tests`, after they were changed.
+  void recount();
+  /// A hunt that has found nothing has no test records.
+  [[nodiscard]] bool has_results() const { return !tests.empty() || summary.accesses_checked > 0; }
+
+  MachineRecord machine;  ///< the last
+  std::vector<TestRecord> tests;
+  /// Counted from the tests. It is interrupted unless the last record is a summary that says otherwise.
+  SummaryRecord summary{.was_interrupted = true};
+  std::optional<AbsenceRecord> absence;
+  size_t with_former_hashes = 0;  ///< how many of the first tests have hashes of version 1
+
+ private:
+  double finished_seconds_ = 0;
+};
+
+/// A last line that was cut short counts as an interruption. Any other fault is a std::runtime_error with its line.
+Run read_run(const std::string& path, Detail detail = Detail::full);
+
+/// Calls its argument with each run in turn, so that a fleet's need not all be in memory.
+using Runs = std::function<void(const std::function<void(const Run&)>&)>;
+
+/// The .jsonl files of a folder, by the host that each is from. Throws if there is none.
+std::map<std::string, std::string> host_files(const std::string& folder);
+/// Reads one of those files. A damaged file makes its host absent, and keeps the records that can be read.
+Run read_host(const std::string& host, const std::string& path, Detail detail = Detail::brief);
+/// Reads each host's file in a folder, in the order of the hosts.
+void each_host(const std::string& folder, Detail detail, const std::function<void(Run)>& take);
+
+}  // namespace weakspot::reports

@@ -1,0 +1,59 @@
+#include "harness/commands/campaign/machine_record.h"
+
+#include <fmt/chrono.h>
+#include <sys/utsname.h>
+
+#include "affinity/drawing.h"
+#include "harness/base/os/cpu_info.h"
+#include "harness/base/os/hypervisor.h"
+#include "harness/base/os/system_files.h"
+#include "harness/base/text/strings.h"
+
+namespace weakspot::campaign {
+namespace {
+
+void add_virtualization(reports::MachineRecord& record, const os::CpuInfo& info) {
+  if (const std::string name = os::hypervisor_in_cpuid(); name == "TCG") {
+    record.emulator = "QEMU";
+  } else {
+    record.hypervisor = name.empty() ? os::hypervisor_in_firmware() : name;
+  }
+  // A user-mode emulator answers uname itself, but leaves /proc to the real kernel.
+  std::string real = os::first_line("/proc/sys/kernel/arch");
+  if (real.empty() && !info["cpu family"].empty()) real = "x86_64";
+  if (!real.empty() && real != record.architecture) record.emulator = "user-mode emulation on " + real;
+}
+
+}  // namespace
+
+std::string version() { return WEAKSPOT_VERSION; }
+
+reports::MachineRecord bare_record(const std::vector<std::string>& command) {
+  return {.version = version(),
+          .started = fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(std::time(nullptr))),
+          .command = shell_line(command),
+          .hash_version = reports::current_hash_version};
+}
+
+reports::MachineRecord machine_record(const affinity::Machine& machine, std::span<const codegen::Toolchain> toolchains,
+                                      const Options& options) {
+  utsname system{};
+  uname(&system);
+  const os::CpuInfo info;
+  reports::MachineRecord record = bare_record(options.command);
+  record.host = system.nodename;
+  record.architecture = system.machine;
+  record.kernel = fmt::format("{} {}", system.sysname, system.release);
+  record.cpu_model = trim(machine.cpu_model());
+  record.stepping = info.stepping();
+  record.microcode = info["microcode"];
+  add_virtualization(record, info);
+  record.topology = summarize(machine);
+  record.cpus = affinity::spell(machine.numbers());
+  record.cpu_quota = machine.cpu_quota();
+  record.seed = options.seed;
+  for (const codegen::Toolchain& it : toolchains) record.toolchains.push_back(recorded(it));
+  return record;
+}
+
+}  // namespace weakspot::campaign

@@ -1,0 +1,23 @@
+// The first record of a run: where it ran, and how to run it again.
+#pragma once
+
+#include <span>
+
+#include "affinity/machine.h"
+#include "harness/commands/campaign/options.h"
+#include "harness/machine/codegen/toolchain.h"
+
+namespace weakspot::campaign {
+
+std::string version();
+
+inline reports::Toolchain recorded(const codegen::Toolchain& toolchain) {
+  return {toolchain.compiler, toolchain.flags, toolchain.version};
+}
+
+/// All that is known without a machine: the version, the time and the command.
+reports::MachineRecord bare_record(const std::vector<std::string>& command);
+reports::MachineRecord machine_record(const affinity::Machine& machine, std::span<const codegen::Toolchain> toolchains,
+                                      const Options& options);
+
+}  // namespace weakspot::campaign

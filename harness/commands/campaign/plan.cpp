@@ -1,0 +1,165 @@
+#include "harness/commands/campaign/plan.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "harness/base/text/error.h"
+#include "harness/commands/campaign/narrow.h"
+#include "harness/commands/campaign/placement_planner.h"
+#include "harness/machine/codegen/build.h"
+#include "harness/machine/codegen/host.h"
+
+namespace weakspot::campaign {
+namespace {
+
+using reports::Status;
+
+// The parts of a budget by which each stage must end. Controls are an aid, and give way first.
+constexpr double for_the_model = 0.25;
+constexpr double for_controls = 0.35;
+constexpr double for_the_compiler = 0.75;
+
+void add_trials(Trial trial, Plan& plan) {
+  if (trial.refusal) return plan.trials.push_back(std::move(trial));
+  const litmus::Test& test = trial.prepared->test;
+  const std::vector<codegen::Toolchain>& toolchains = plan.toolchains;
+  if (!test.is_assembly()) {
+    for (; trial.toolchain < toolchains.size(); ++trial.toolchain) {
+      Trial& copy = plan.trials.emplace_back(trial);
+      if (const std::string reason = toolchains[trial.toolchain].language->why_not_expressible(test); !reason.empty()) {
+        copy.skip(reason);
+      }
+    }
+    return;
+  }
+  const auto suitability = [&](const codegen::Toolchain& it) {
+    return std::pair(it.language->compiler_takes_c && it.architecture->runs(test), it.failure.empty());
+  };
+  const auto assembler = std::ranges::max_element(toolchains, {}, suitability);
+  trial.toolchain = static_cast<size_t>(assembler - toolchains.begin());
+  if (!suitability(*assembler).first) {
+    trial.skip(fmt::format("none of the compilers takes {} assembly", test.dialect->name));
+  }
+  plan.trials.push_back(std::move(trial));
+}
+
+/// Gives the trials of a plan their compiled tests, with one build for each toolchain.
+class BatchCompiler {
+ public:
+  BatchCompiler(Plan& plan, bool caches) : plan_(plan), cache_(caches ? codegen::Cache() : codegen::Cache("")) {}
+
+  void compile_tests(codegen::Forms forms, const os::ShouldStop& should_stop) {
+    std::vector<Item> items;
+    for (Trial& trial : plan_.trials) {
+      if (!trial.refusal) items.push_back({&trial, &trial.prepared->test, ""});
+    }
+    for (const auto& [item, built] : compile(items, forms, should_stop)) {
+      if (built.was_stopped) {
+        item.trial->refuse(Status::skipped, "there was no time left to compile it");
+      } else if (built.is_unsupported) {
+        item.trial->skip(built.failure);
+      } else if (!built.failure.empty()) {
+        item.trial->refuse(Status::error, built.failure);
+      } else {
+        item.trial->compiled.push_back(built.code);
+      }
+    }
+  }
+
+  void compile_controls(const os::ShouldStop& should_stop) {
+    std::vector<Item> items;
+    for (Trial& trial : plan_.trials) {
+      if (trial.refusal) continue;
+      for (const litmus::Weakened& it : trial.prepared->controls) items.push_back({&trial, &it.test, it.change});
+    }
+    for (const auto& [item, built] : compile(items, codegen::Forms::only_tight, should_stop)) {
+      if (!built.failure.empty()) continue;
+      item.trial->compiled.push_back(built.code);
+      item.trial->control_changes.push_back(item.change);
+    }
+  }
+
+ private:
+  struct Item {
+    Trial* trial;
+    const litmus::Test* test;
+    std::string change;  ///< of a control
+  };
+
+  /// The items of one trial come back in the order that they were given.
+  std::vector<std::pair<Item, codegen::Built>> compile(const std::vector<Item>& items, codegen::Forms forms,
+                                                       const os::ShouldStop& should_stop) {
+    std::vector<std::pair<Item, codegen::Built>> done;
+    for (size_t toolchain = 0; toolchain < plan_.toolchains.size(); ++toolchain) {
+      std::vector<Item> its = items;
+      std::erase_if(its, [&](const Item& item) { return item.trial->toolchain != toolchain; });
+      std::vector<const litmus::Test*> tests(its.size());
+      std::ranges::transform(its, tests.begin(), &Item::test);
+      const std::vector<codegen::Built> built =
+          build(tests, plan_.toolchains[toolchain], cache_, {.at_once = cpus_, .should_stop = should_stop}, forms);
+      for (size_t i = 0; i < its.size(); ++i) done.emplace_back(its[i], built[i]);
+    }
+    return done;
+  }
+
+  Plan& plan_;
+  codegen::Cache cache_;
+  size_t cpus_ = parallelism(affinity::Machine::detect());
+};
+
+}  // namespace
+
+std::vector<codegen::Toolchain> toolchains_of(const Options& options, const Stopwatch& stopwatch) {
+  std::vector<codegen::Toolchain> toolchains;
+  for (const std::string& compiler :
+       options.compilers.empty() ? std::vector{codegen::default_compiler()} : options.compilers) {
+    for (const std::string& flags : options.flags.empty() ? std::vector<std::string>{""} : options.flags) {
+      toolchains.push_back(
+          codegen::identify(compiler, flags, stopwatch.stop_at(for_the_compiler, "asking " + compiler)));
+    }
+  }
+  return toolchains;
+}
+
+const arch::Architecture* target_of(const codegen::Toolchain& toolchain) {
+  const litmus::Test probe = dialects::parse({"probe", "C probe {} P0 (int* x) { *x = 1; }"});
+  const arch::Architecture* target = architecture_of(build_one(probe, toolchain));
+  if (target == nullptr) fail("'{}' builds for no architecture that weakspot runs on", toolchain.compiler);
+  return target;
+}
+
+Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<codegen::Toolchain> toolchains,
+               const Options& options, const WhySkip& why_skip, const Stopwatch& stopwatch) {
+  Plan plan{std::move(toolchains),
+            {},
+            std::make_shared<reference::Reference>(options.allowed_log.empty()
+                                                       ? reference::Reference::of_model(options.model)
+                                                       : reference::Reference::of_log(options.allowed_log))};
+  for (catalogue::Selected& one : selected) {
+    stopwatch.show("asking the model about " + one.heading.name);
+    if (stopwatch.is_interrupted()) break;
+    const std::string reason = one.test ? why_skip(*one.test) : "";
+    add_trials(prepare(std::move(one), reason, *plan.reference, stopwatch.deadline(for_the_model)), plan);
+  }
+  BatchCompiler compiler(plan, options.caches);
+  compiler.compile_tests(options.has_gaps ? codegen::Forms::both : codegen::Forms::only_tight,
+                         stopwatch.stop_at(for_the_compiler, "compiling"));
+  compiler.compile_controls(stopwatch.stop_at(for_controls, "compiling controls"));
+  return plan;
+}
+
+Plan plan_for_this_machine(const Options& options, const Stopwatch& stopwatch) {
+  std::vector<catalogue::Selected> selected = catalogue::select(options.tests);
+  if (options.tests.empty()) {
+    std::erase_if(selected, [](const auto& it) { return it.test && !codegen::is_for_this_architecture(*it.test); });
+  }
+  narrow(selected, options);
+  for (catalogue::Selected& it : selected) {
+    if (it.test) assume_features(*it.test, cpu::has_feature);
+  }
+  return make_plan(std::move(selected), toolchains_of(options, stopwatch), options, codegen::why_not_runnable,
+                   stopwatch);
+}
+
+}  // namespace weakspot::campaign

@@ -1,0 +1,15 @@
+// The command that runs one test again as it ran here.
+#pragma once
+
+#include "harness/commands/campaign/options.h"
+
+namespace weakspot::campaign {
+
+/// It names the CPUs on which a violation showed most, and runs long enough to show it again. A test from a `pack`
+/// is replayed from there, since the machine may have neither its source nor a compiler.
+std::string replay_command(const reports::TestRecord& record, const std::string& pack, const Options& options);
+
+/// The program as it was called, behind its emulator if it has one.
+std::vector<std::string> program_words(const Options& options);
+
+}  // namespace weakspot::campaign

@@ -1,0 +1,260 @@
+#include "harness/commands/campaign/triage.h"
+
+#include <algorithm>
+
+#include "harness/base/text/error.h"
+#include "harness/base/text/strings.h"
+#include "harness/commands/campaign/machine_record.h"
+#include "harness/commands/campaign/reproducer.h"
+#include "harness/commands/lift/bodies.h"
+#include "harness/commands/verdict/blame.h"
+#include "harness/commands/verdict/judge.h"
+#include "harness/machine/codegen/build.h"
+#include "harness/machine/codegen/disassembly.h"
+#include "harness/model/cat/library.h"
+
+namespace weakspot::campaign {
+namespace {
+
+using verdict::Rerun;
+using Seconds = std::chrono::duration<double>;
+
+/// A rerun that does not show the violation counts only if the first rate would have given this many. Rates swing
+/// several times over.
+constexpr double convincing_count = 30;
+constexpr Seconds shortest_rerun{0.4};
+constexpr Seconds longest_rerun{5};
+constexpr const char* out_of_time = "there was no time left";
+
+std::optional<ViolationSite> site_of(const Trial& trial) {
+  std::optional<ViolationSite> worst;
+  for (const runner::PlacementCounts& here : trial.counts.placements) {
+    ViolationSite site{here.placement};
+    std::pair<bool, uint64_t> best;
+    for (const auto& [state, first] : here.firsts) {
+      if (verdict_of(trial.prepared->test, trial.prepared->prediction, state) != Verdict::forbidden) continue;
+      const uint64_t count = here.states.at(state);
+      site.states.push_back(state);
+      site.count += count;
+      // A plain setting makes the simpler bug report.
+      if (const std::pair merit(first.setting.is_plain(), count); merit > best) {
+        site.first = first;
+        best = merit;
+      }
+    }
+    if (site.count > (worst ? worst->count : 0)) worst = std::move(site);
+  }
+  return worst;
+}
+
+std::string title_of(const codegen::Toolchain& toolchain) { return recorded(toolchain).command(); }
+
+class Investigation {
+ public:
+  Investigation(const Trial& trial, ViolationSite site, const Plan& plan, const affinity::Machine& machine,
+                const Options& options, const os::ShouldStop& should_stop)
+      : trial_(trial),
+        test_(trial.prepared->test),
+        site_(std::move(site)),
+        plan_(plan),
+        toolchain_(plan.toolchains[trial.toolchain]),
+        machine_(machine),
+        options_(options),
+        should_stop_(should_stop),
+        needed_(Seconds(trial.counts.time) * convincing_count / static_cast<double>(site_.count)) {}
+
+  reports::Triage run() {
+    verdict::Evidence evidence{title_of(toolchain_), rerun("again", trial_.compiled[0], site_.placement)};
+    evidence.is_assembly = test_.is_assembly();
+    evidence.permissive_model = permissive_model();
+    if (!evidence.is_assembly && evidence.permissive_model.empty()) judge_instructions(evidence);
+    if (evidence.again == Rerun::seen && evidence.permissive_model.empty()) {
+      if (const auto other = other_cpus()) {
+        evidence.elsewhere = rerun("on CPUs " + affinity::spell(other->cpus), trial_.compiled[0], *other);
+      }
+      if (!evidence.is_assembly) vary_the_compiler(evidence);
+    }
+    std::tie(triage_.blame, triage_.conclusion) = conclude(evidence);
+    return triage_;
+  }
+
+ private:
+  /// They are compiled again, to assembly. A pack may be from another compiler than this machine's of that name.
+  void judge_instructions(verdict::Evidence& evidence) try {
+    const codegen::Toolchain here = codegen::identify(toolchain_.compiler, toolchain_.flags, should_stop_);
+    if (here.version != toolchain_.version) fail("the compiler that made them is not on this machine");
+    const auto [model, allows] = lift::judge_bodies(test_, here, site_.states, should_stop_);
+    evidence.machine_model = model;
+    evidence.instructions_allow_it = allows;
+  } catch (const std::runtime_error& error) {
+    triage_.omissions.push_back(
+        fmt::format("No verdict on the instructions: {}", should_stop_() ? out_of_time : error.what()));
+  }
+
+  void vary_the_compiler(verdict::Evidence& evidence) {
+    if (!toolchain_.flags.ends_with("-O0")) {
+      const auto code =
+          built("at -O0", codegen::identify(toolchain_.compiler, toolchain_.flags + " -O0", should_stop_));
+      if (code) evidence.unoptimized = rerun("at -O0", *code, site_.placement);
+    }
+    bool has_tried_usual = false;
+    const codegen::Toolchain usual = codegen::identify(codegen::default_compiler(), "", should_stop_);
+    for (const Trial& sibling : plan_.trials) {
+      if (sibling.prepared != trial_.prepared || sibling.compiled.empty()) continue;
+      const codegen::Toolchain& other = plan_.toolchains[sibling.toolchain];
+      has_tried_usual |= is_same_compiler(usual, other);
+      const bool is_repeat = other.compiler == toolchain_.compiler && other.flags.ends_with("-O0") &&
+                             evidence.unoptimized != Rerun::untried;
+      if (sibling.toolchain != trial_.toolchain && !is_repeat) ask_witness(other, sibling.compiled[0], evidence);
+    }
+    if (has_tried_usual) return;
+    if (const auto code = built("with " + title_of(usual), usual)) ask_witness(usual, *code, evidence);
+  }
+
+  /// Under an emulator, the system's compiler builds for another machine.
+  void ask_witness(const codegen::Toolchain& other, const codegen::CompiledTest& code, verdict::Evidence& evidence) {
+    if (architecture_of(code) != &arch::host) return;
+    const Rerun result = rerun("with " + title_of(other), code, site_.placement);
+    evidence.other_compilers.push_back(result);
+    evidence.has_unrelated_witness |= result == Rerun::seen && are_unrelated(toolchain_, other);
+  }
+
+  std::optional<codegen::CompiledTest> built(const std::string& change, const codegen::Toolchain& toolchain) try {
+    return build_one(test_, toolchain, should_stop_);
+  } catch (const Error& error) {
+    leave_untried(change, error.what());
+    return std::nullopt;
+  }
+
+  Rerun leave_untried(const std::string& change, const std::string& reason) {
+    triage_.experiments.push_back({.change = change, .failure = should_stop_() ? out_of_time : reason});
+    return Rerun::untried;
+  }
+
+  Rerun rerun(const std::string& change, const codegen::CompiledTest& code, const affinity::Placement& placement) {
+    if (should_stop_()) return leave_untried(change, out_of_time);
+    reports::Experiment& experiment = triage_.experiments.emplace_back(reports::Experiment{change});
+    runner::Counts counts{.best = site_.first.setting};
+    const auto has_shown = [&] {
+      experiment.seen = 0;
+      for (const litmus::State& state : site_.states) {
+        experiment.seen += counts.states.contains(state) ? counts.states[state] : 0;
+      }
+      return experiment.seen > 0;
+    };
+    const auto time = std::chrono::duration_cast<Clock::duration>(std::clamp(needed_, shortest_rerun, longest_rerun));
+    const runner::Job job{.test = test_,
+                          .compiled = {code},
+                          .seed = triage_.experiments.size(),
+                          .sought = site_.states,
+                          .disturbing = options_.disturbing,
+                          .has_gaps = options_.has_gaps};
+    runner::run(job, machine_, std::array{affinity::Wave{placement}}, {time}, counts,
+                {[&] { return has_shown() || should_stop_(); }});
+    experiment.iterations = counts.runs();
+    experiment.failure = counts.failure;
+    if (has_shown()) return Rerun::seen;
+    const Seconds looked = counts.time - counts.concurrency.lost;
+    const bool was_long_enough = counts.time >= std::max(needed_, shortest_rerun / 2) && experiment.iterations > 0 &&
+                                 looked >= std::max(needed_, shortest_rerun / 20) / 2;
+    if (experiment.failure.empty() && !was_long_enough) experiment.failure = "it had too little time to tell";
+    return experiment.failure.empty() ? Rerun::absent : Rerun::untried;
+  }
+
+  /// Of the same kind and split as those of the site, and on other cores.
+  [[nodiscard]] std::optional<affinity::Placement> other_cpus() const {
+    std::vector<affinity::Cpu> free = machine_.cpus();
+    for (const affinity::Cpu& cpu : machine_.cpus()) {
+      if (std::ranges::count(site_.placement.cpus, cpu.number) > 0) {
+        std::erase_if(free, [&](const affinity::Cpu& it) { return it.core == cpu.core; });
+      }
+    }
+    const size_t width = site_.placement.cpus.size();
+    if (free.size() < width || !offers(free, site_.placement.kind)) return std::nullopt;
+    for (const affinity::Wave& wave : plan(free, std::array{site_.placement.kind}, width, 0)) {
+      const auto alike = std::ranges::find(wave, site_.placement.split, &affinity::Placement::split);
+      if (alike != wave.end()) return *alike;
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] std::string permissive_model() const {
+    const model::Model& usual = plan_.reference->model_named(std::string(test_.semantics().default_model));
+    try {
+      const model::AllowedSet set = allowed(test_, usual, Clock::now() + std::chrono::milliseconds(100));
+      const auto is_allowed = [&](const litmus::State& state) {
+        return verdict_in_set(set, state) < Verdict::unjudged;
+      };
+      return std::ranges::all_of(site_.states, is_allowed) ? usual.name : "";
+    } catch (const Error&) {
+      return {};
+    }
+  }
+
+  const Trial& trial_;
+  const litmus::Test& test_;
+  ViolationSite site_;
+  const Plan& plan_;
+  const codegen::Toolchain& toolchain_;
+  const affinity::Machine& machine_;
+  const Options& options_;
+  const os::ShouldStop& should_stop_;
+  Seconds needed_;
+  reports::Triage triage_;
+};
+
+/// Those on the cycle of a forbidden state, or all if there is none.
+std::set<int> offending_threads(const reports::TestRecord& record) {
+  std::set<int> threads;
+  for (const reports::Outcome& outcome : record.outcomes) {
+    if (!outcome.explanation) continue;
+    for (const reports::Diagram::Edge& edge : outcome.explanation->cycle) {
+      threads.insert(outcome.explanation->events[edge.from].thread);
+    }
+  }
+  threads.erase(reports::Diagram::Event::initial);
+  if (!threads.empty()) return threads;
+  while (threads.size() < record.threads.size()) threads.insert(static_cast<int>(threads.size()));
+  return threads;
+}
+
+}  // namespace
+
+void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, const affinity::Machine& machine,
+            const Options& options, const os::ShouldStop& should_stop) {
+  const std::optional<ViolationSite> site = site_of(trial);
+  if (!site) return;
+  const codegen::Toolchain& toolchain = plan.toolchains[trial.toolchain];
+  reports::Triage found;
+  const auto attempt = [&](std::string_view part, const auto& step) {
+    try {
+      step();
+    } catch (const std::runtime_error& error) {
+      found.omissions.push_back(fmt::format("No {}: {}", part, error.what()));
+    }
+  };
+  attempt("reruns", [&] { found = Investigation(trial, *site, plan, machine, options, should_stop).run(); });
+  attempt("instructions", [&] {
+    std::map<bool, std::vector<std::string>> listings;  // by whether they have gaps
+    for (const int thread : offending_threads(record)) {
+      const bool has_gaps = site->first.setting.threads[thread].has_gaps();
+      const codegen::CompiledTest code = has_gaps ? trial.compiled[0].gapped() : trial.compiled[0];
+      if (!listings.contains(has_gaps)) {
+        listings[has_gaps] = disassemble(code, record.threads.size(), toolchain, should_stop);
+      }
+      found.instructions.push_back({thread, listings[has_gaps][thread]});
+    }
+  });
+  attempt("reproducer", [&] {
+    found.reproducer =
+        save_reproducer(trial.prepared->test, record.model, *site, toolchain, machine, options.reproducers);
+  });
+  attempt("check of the reproducer", [&] {
+    if (found.reproducer.empty()) return;
+    if (should_stop()) throw Error(out_of_time);
+    found.is_reproduced = shows_its_state(found.reproducer, trial.prepared->test, toolchain, should_stop);
+  });
+  record.triage = found;
+}
+
+}  // namespace weakspot::campaign

@@ -1,0 +1,202 @@
+#include <bit>
+#include <filesystem>
+
+#include "harness/base/os/writable_folder.h"
+#include "harness/base/text/error.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
+#include "harness/commands/cli/command.h"
+#include "harness/commands/cli/console.h"
+#include "harness/commands/cli/quantities.h"
+#include "harness/commands/generator/cycle_family.h"
+#include "harness/commands/generator/family.h"
+#include "harness/model/cat/library.h"
+#include "reports/text/progress.h"
+
+namespace weakspot::cli {
+namespace {
+
+struct Generation : generator::Choices {
+  std::vector<std::string> shapes, cycles;
+  std::optional<size_t> length;
+  const litmus::Dialect* dialect = lang::c::language.dialect;
+  std::string edges, folder, model;
+  bool is_just_forbidden = false;
+  generator::AtomicType type;
+};
+
+std::set<generator::Kind> parse_kinds(std::string_view option, std::string_view text) {
+  const std::vector<std::string> names{"none", "exchange", "fetch_add", "compare-exchange",
+                                       "failing"};  // in the order of Kind
+  std::set<generator::Kind> kinds;
+  for (const std::string& name : split(text, ',')) {
+    const auto found = std::ranges::find(names, name);
+    if (found == names.end()) {
+      fail<UsageError>("{}: there is no kind '{}'{} (the kinds are {})", option, name, suggestion(name, names),
+                       join(names, ", "));
+    }
+    kinds.insert(static_cast<generator::Kind>(found - names.begin()));
+  }
+  if (kinds.contains(generator::Kind::failing)) kinds.insert(generator::Kind::failing_release);
+  return kinds;
+}
+
+const litmus::Dialect* parse_dialect(std::string_view option, const std::string& text) {
+  std::vector<std::string> names;
+  for (const litmus::Dialect* dialect : generator::dialects_with_forms()) {
+    if (lower(names.emplace_back(dialect->name)) == lower(text)) return dialect;
+  }
+  fail<UsageError>("{}: there is no dialect '{}'{} (the dialects are {})", option, text, suggestion(text, names),
+                   join(names, ", "));
+}
+
+int parse_bytes(std::string_view option, std::string_view text) {
+  const uint64_t bytes = parse_number(option, text);
+  if (!std::has_single_bit(bytes) || bytes > litmus::widest_bytes) {
+    fail<UsageError>("{} takes 1, 2, 4, 8 or 16, and not {}", option, text);
+  }
+  return static_cast<int>(bytes);
+}
+
+size_t parse_length(std::string_view option, std::string_view text) {
+  const uint64_t length = parse_number(option, text);
+  if (length < 3 || length > generator::max_cycle_edges) {
+    fail<UsageError>("{} takes from 3 to {} edges, and not {}", option, generator::max_cycle_edges, text);
+  }
+  return length;
+}
+
+std::vector<generator::Edge> edges_for(const Generation& given) {
+  using generator::FormKind;
+  using generator::Kind;
+  const generator::Forms& forms = generator::forms_of(*given.dialect);
+  std::vector<generator::Edge> edges = given.edges.empty() ? usual_edges(forms) : std::vector<generator::Edge>();
+  for (const std::string& word : generator::words_of_edges(given.edges)) {
+    std::ranges::move(as_usage([&] { return edges_named(word, forms); }), std::back_inserter(edges));
+  }
+  std::erase_if(edges, [&](const generator::Edge& it) {
+    const Kind kind = it.update == FormKind::add            ? Kind::fetch_add
+                      : it.update == FormKind::compare_swap ? Kind::compare_exchange
+                                                            : Kind::exchange;
+    return it.kind == generator::EdgeKind::update && !given.kinds.contains(kind);
+  });
+  return edges;
+}
+
+generator::CycleTest test_of_cycle(const std::string& cycle, const litmus::Dialect& dialect) try {
+  return test_of(read_cycle(cycle, generator::forms_of(dialect)), dialect);
+} catch (const Error& error) {
+  fail<UsageError>("the cycle '{}': {}", cycle, error.what());
+}
+
+generator::CycleFamily family_in_c(const generator::Shape& shape, const Generation& given,
+                                   const std::function<void(double)>& progress) {
+  const generator::Family family = family_of(shape, given, progress);
+  generator::CycleFamily written{.is_sample = family.is_sample};
+  for (const generator::Variant& it : family.members) {
+    written.tests.push_back({name_of(shape, it, given.type), text_of(shape, it, given.type)});
+  }
+  return written;
+}
+
+void generate(const Generation& given) {
+  // Whatever is wrong with the command line shows before any file is written.
+  std::vector<generator::CycleTest> single;
+  std::vector<generator::Shape> shapes;
+  for (const std::string& it : given.cycles) single.push_back(test_of_cycle(it, *given.dialect));
+  const bool takes_all = given.shapes.empty() && given.cycles.empty() && !given.length;
+  for (const std::string& it : takes_all ? generator::shape_names() : given.shapes) {
+    if (it.find(' ') != std::string::npos) {
+      single.push_back(test_of_cycle(it, *given.dialect));
+    } else {
+      shapes.push_back(generator::shape_named(it));
+    }
+  }
+  if (given.is_just_forbidden && !single.empty()) {
+    fail<UsageError>("--just-forbidden picks from a family, and a cycle is one test; ask `weakspot allowed` about it");
+  }
+  const bool has_only_shapes_in_c =
+      given.dialect->assembly == nullptr && given.edges.empty() && single.empty() && !given.length;
+  if (!has_only_shapes_in_c &&
+      (given.type.bytes != 4 || given.type.is_volatile || given.kinds.contains(generator::Kind::failing))) {
+    fail<UsageError>(
+        "--bytes, --volatile and the kind 'failing' are for shapes in C; a cycle has annotations, such as b0 and Fail");
+  }
+  reports::ProgressBar bar;
+  std::string title;
+  const generator::CycleChoices choices{given.dialect,
+                                        edges_for(given),
+                                        given.most_updates,
+                                        given.just_forbidden_by,
+                                        given.limit,
+                                        given.seed,
+                                        [&](double done) { bar.show(done, title); }};
+  const auto write = [&](const generator::CycleFamily& family) {
+    const std::filesystem::path folder = given.folder;
+    os::make_writable_folder(folder);
+    for (const auto& [name, text] : family.tests) write_file(folder / (name + ".litmus"), text);
+    bar.clear();
+    print(fmt::format("{}: {}{}\n", title, counted(family.tests.size(), "test"),
+                      family.is_sample ? ", a sample of a larger family; see --limit and --updates" : ""));
+  };
+  for (const generator::CycleTest& test : single) {
+    title = test.name;
+    write({{test}});
+  }
+  for (const generator::Shape& shape : shapes) {
+    title = shape.name;
+    write(given.dialect->assembly == nullptr && given.edges.empty()
+              ? family_in_c(shape, given, choices.progress)
+              : cycles_shaped_as(read_cycle(shape.cycle, generator::forms_of(*given.dialect)), choices));
+  }
+  if (!given.length) return;
+  title = fmt::format("cycles of up to {} edges", *given.length);
+  write(cycles_up_to(*given.length, choices));
+}
+
+}  // namespace
+
+Action generate_command(CLI::App& app) {
+  const auto given = std::make_shared<Generation>();
+  app.add_option("SHAPE", given->shapes,
+                 join(generator::shape_names(), ", ") + "\n(default: all, unless there is a --cycle or a --length)")
+      ->type_name("");
+  app.add_option("--out", given->folder, "Write the tests here")->type_name("FOLDER")->required();
+  add_parsed(app, "--dialect", given->dialect, parse_dialect, "NAME",
+             "C, X86, X86_64, AArch64, PPC or RISCV (default: C)");
+  add_repeated(app, "--cycle", given->cycles, "EDGES", "Write the test of this cycle, as in 'PodWR Fre PodWR Fre'");
+  add_parsed(app, "--length", given->length, parse_length, "COUNT", "Write every cycle of up to this many edges");
+  app.add_option(
+         "--edges", given->edges,
+         "For --length and the shapes, as in 'Rfe Fre Pod**'\n(default: each fence, dependency, order and update)")
+      ->type_name("EDGES");
+  auto* just = app.add_flag("--just-forbidden", given->is_just_forbidden,
+                            "Keep only the tests in which any one weakening allows the target");
+  app.add_option("--model", given->model, "The model that forbids them (default: the dialect's)")
+      ->type_name("MODEL")
+      ->needs(just);
+  add_parsed(app, "--kinds", given->kinds, parse_kinds, "KINDS",
+             "The updates to use: exchange,fetch_add,compare-exchange,failing, or none\n(default: all but failing, "
+             "which is a compare-exchange that fails)");
+  add_parsed(app, "--bytes", given->type.bytes, parse_bytes, "COUNT",
+             "The size of the atomics of a shape in C (default: 4)");
+  app.add_flag("--volatile", given->type.is_volatile, "Make them volatile");
+  add_parsed(app, "--updates", given->most_updates, parse_number, "COUNT", "At most this many in a test (default: 2)");
+  add_parsed(app, "--limit", given->limit, parse_count, "COUNT",
+             "Sample a family that has more tests than this (default: 2000)");
+  add_parsed(app, "--seed", given->seed, parse_number, "NUMBER", "For the sample");
+
+  return [given](const auto&) {
+    const litmus::Semantics& semantics = *given->dialect->semantics;
+    const model::Model model = as_usage(
+        [&] { return model::load_model(given->model.empty() ? std::string(semantics.default_model) : given->model); });
+    if (model.semantics != nullptr && model.semantics != &semantics) {
+      fail<UsageError>("{} is no model for {}", model.name, given->dialect->name);
+    }
+    given->just_forbidden_by = given->is_just_forbidden ? &model : nullptr;
+    generate(*given);
+    return Exit::passed;
+  };
+}
+
+}  // namespace weakspot::cli

@@ -1,0 +1,31 @@
+#include "harness/commands/campaign/import.h"
+
+#include "harness/commands/cli/command.h"
+#include "harness/commands/cli/record_output.h"
+
+namespace weakspot::cli {
+
+Action import_command(CLI::App& app) {
+  struct Given : campaign::Options {
+    std::string log;
+    Outputs outputs;
+  };
+  const auto given = std::make_shared<Given>();
+  app.add_option("LOG", given->log, "What litmus7's tests printed")
+      ->type_name("")
+      ->required()
+      ->check(CLI::ExistingPath.description(""));
+  add_tests(app, given->tests)->required();
+  add_model(app, given->model);
+  add_cpu_features(app, given->cpu_features);
+  add_outputs(app, given->outputs, {"text", "json"});
+
+  return [given](const std::vector<std::string>& command) {
+    given->command = command;
+    return with_record_output(given->outputs, std::nullopt, [&](const campaign::Observer& observer) {
+      return import_log(given->log, *given, observer);
+    });
+  };
+}
+
+}  // namespace weakspot::cli

@@ -1,0 +1,93 @@
+#include <random>
+
+#include "harness/base/text/error.h"
+#include "harness/commands/campaign/campaign.h"
+#include "harness/commands/cli/command.h"
+#include "harness/commands/cli/quantities.h"
+#include "harness/commands/cli/record_output.h"
+#include "harness/commands/fleet/pack.h"
+#include "harness/commands/hunt/hunt.h"
+
+namespace weakspot::cli {
+namespace {
+
+runner::Disturbing parse_disturbing(std::string_view option, const std::string& text) {
+  const auto* found = std::ranges::find(runner::disturbing_names, text);
+  if (found == runner::disturbing_names.end()) {
+    fail<UsageError>("{} takes sometimes, always or never, and not '{}'", option, text);
+  }
+  return static_cast<runner::Disturbing>(found - runner::disturbing_names.begin());
+}
+
+/// Every node of a sweep gets the same seed for its tests, and must not make the same programs.
+campaign::FirstStage hunting(const campaign::Options& options, int percent, const campaign::Observer& observer) {
+  hunt::Options its{options};
+  its.budget = options.budget.value() / 100 * percent;
+  its.seed = std::random_device()();
+  return [its, observer](const campaign::Plan& plan, reports::SummaryRecord& summary) {
+    run_before_tests(its, plan, observer, summary);
+  };
+}
+
+}  // namespace
+
+Action run_command(CLI::App& app) {
+  struct Given : campaign::Options {
+    Outputs outputs;
+    int percent_hunting = 0;
+  };
+  const auto given = std::make_shared<Given>();
+  given->seed = std::random_device()();
+
+  add_tests(app, given->tests)
+      ->description(
+          "A .litmus file, a folder, an @list, or a name or glob of the catalogue;\nor one pack (default: the "
+          "catalogue for this machine)");
+  add_narrowing(app, given->only, given->except);
+  auto* time = add_parsed(app, "--time", given->time, parse_duration, "TIME",
+                          "For each test, as in 2s (default: 1s, or less to end in a minute)");
+  auto* iterations =
+      add_parsed(app, "--iterations", given->iterations, parse_count, "COUNT", "For each test, as in 10M")
+          ->excludes(time);
+  auto* budget = add_parsed(app, "--budget", given->budget, parse_duration, "TIME",
+                            "For the whole run, compiling included, as in 8h")
+                     ->excludes(time, iterations);
+  add_parsed(app, "--hunt", given->percent_hunting, parse_percent, "SHARE",
+             "First hunt for this share of the budget, as in 25%, with a new seed")
+      ->needs(budget);
+  add_reference(app, *given);
+  add_cpus(app, given->cpus);
+  add_repeated(app, "--placement", given->placements, "KIND",
+               "smt, l2, l3, package, packages, numa, mixed, pairs or single\n(default: each distance that the machine "
+               "has, in turn)")
+      ->delimiter(',');
+  add_parsed(app, "--copies", given->copies, parse_count, "COUNT",
+             "Run at most this many copies of a test at once (default: all that fit)");
+  add_toolchains(app, *given);
+  add_parsed(app, "--seed", given->seed, parse_number, "NUMBER", "Repeat the random choices of an earlier run");
+  add_parsed(app, "--disturb", given->disturbing, parse_disturbing, "WHEN",
+             "sometimes, always or never: TLB misses, signals, evictions and the like\n(default: sometimes, which "
+             "gives each a small share)");
+  app.add_flag_callback(
+      "--no-gaps", [given] { given->has_gaps = false; }, "Never widen the gaps between a thread's accesses");
+  app.add_flag("--assert", given->asserts_claims, "Exit 1 too if a test's forall or ~exists is broken");
+  app.add_flag("--stop-on-violation", given->stops_on_violation, "End the run at the first forbidden state");
+  app.add_flag_callback(
+      "--no-triage", [given] { given->triages = false; }, "Do not rerun a violation to find whose fault it is");
+  app.add_option("--reproducers", given->reproducers, "Write a violation's reproducer here (default: in the cache)")
+      ->type_name("FOLDER");
+  add_outputs(app, given->outputs, {"text", "json", "litmus7"});
+
+  return [given](const std::vector<std::string>& command) {
+    given->command = command;
+    const auto planner =
+        std::ranges::any_of(given->tests, fleet::is_pack) ? fleet::plan_from_pack : campaign::plan_for_this_machine;
+    return with_record_output(given->outputs, given->budget, [&](const campaign::Observer& observer) {
+      return campaign::run(
+          *given, observer, planner,
+          given->percent_hunting == 0 ? campaign::FirstStage() : hunting(*given, given->percent_hunting, observer));
+    });
+  };
+}
+
+}  // namespace weakspot::cli

@@ -1,0 +1,17 @@
+#include "affinity/drawing.h"
+#include "harness/commands/campaign/placement_planner.h"
+#include "harness/commands/cli/command.h"
+#include "harness/commands/cli/console.h"
+
+namespace weakspot::cli {
+
+Action topology_command(CLI::App& app) {
+  const auto cpus = std::make_shared<std::string>();
+  add_cpus(app, *cpus);
+  return [cpus](const auto&) {
+    say(draw(campaign::restricted(affinity::Machine::detect(), *cpus)));
+    return Exit::passed;
+  };
+}
+
+}  // namespace weakspot::cli

@@ -1,0 +1,129 @@
+#include "harness/commands/compilers/batch.h"
+
+#include "harness/base/text/error.h"
+#include "harness/base/text/strings.h"
+#include "harness/commands/campaign/machine_record.h"
+#include "harness/commands/compilers/in_parallel.h"
+#include "harness/commands/lift/compile.h"
+#include "harness/commands/verdict/judge.h"
+
+namespace weakspot::compilers {
+namespace {
+
+using reports::Status;
+
+/// One test on its way through the batch.
+struct Entry {
+  const catalogue::Selected* selected = nullptr;
+  std::optional<SourceTest> source;
+  std::map<const codegen::Toolchain*, std::vector<lift::CompiledFunction>> functions;  ///< one for each piece
+  std::vector<Judgement> judgements;
+};
+
+Judgement refusal(const catalogue::Selected& it, Status status, const std::string& reason) {
+  reports::TestRecord record =
+      it.test ? verdict::describe(*it.test)
+              : reports::TestRecord{.name = it.heading.name, .dialect = it.heading.dialect, .origin = it.origin};
+  record.status = status;
+  record.reason = reason;
+  record.applies = status != Status::skipped || !it.is_built_in;
+  return {record};
+}
+
+void ask_the_model(Entry& entry, const BatchOptions& options) try {
+  const catalogue::Selected& selected = *entry.selected;
+  if (!selected.test) throw Error(selected.failure);
+  const litmus::Test& test = *selected.test;
+  if (test.is_assembly()) {
+    const std::string reason = fmt::format("it is {} assembly, which no compiler changes", test.dialect->name);
+    return entry.judgements.push_back(refusal(selected, Status::skipped, reason));
+  }
+  entry.source.emplace(test, reference::Prediction{options.model->name, options.model, allowed(test, *options.model)},
+                       options.cut);
+} catch (const Error& error) {
+  entry.judgements.push_back(refusal(*entry.selected, Status::error, error.what()));
+}
+
+void compile(std::vector<Entry>& entries, const codegen::Toolchain& toolchain, const codegen::BuildLimits& limits) {
+  std::vector<lift::FunctionWriter> writers;
+  std::vector<Entry*> owners;
+  for (Entry& entry : entries) {
+    if (!entry.source || !toolchain.language->why_not_expressible(entry.source->test).empty()) continue;
+    for (const lang::Piece& piece : entry.source->pieces) {
+      writers.emplace_back([&, &test = entry.source->test](const std::string& name) {
+        return toolchain.language->write_piece(test, piece, name);
+      });
+      owners.push_back(&entry);
+    }
+  }
+  for (size_t i = 0; lift::CompiledFunction & function : lift::compile_pieces(writers, toolchain, limits)) {
+    owners[i++]->functions[&toolchain].push_back(std::move(function));
+  }
+}
+
+Judgement judge_under(const Entry& entry, const SourceTest& source, const Toolchains& toolchains) {
+  const litmus::Test& test = source.test;
+  for (const codegen::Toolchain* toolchain : toolchains) {
+    if (!toolchain->failure.empty()) return refusal(*entry.selected, Status::error, toolchain->failure);
+    const std::string reason = toolchain->language->why_not_expressible(test);
+    if (!reason.empty()) return refusal(*entry.selected, Status::skipped, reason);
+  }
+  lift::Alternatives alternatives(test.threads.size());
+  for (size_t i = 0; i < source.pieces.size(); ++i) {
+    std::vector<lift::Alternative>& here = alternatives[source.pieces[i].thread].emplace_back();
+    for (const codegen::Toolchain* toolchain : toolchains) {
+      const auto& [listing, name, failure] = entry.functions.at(toolchain)[i];
+      if (!listing) return refusal(*entry.selected, Status::error, failure);
+      here.push_back({listing, lift::call_of(test, source.pieces[i], name)});
+    }
+  }
+  return judge(source, toolchains, alternatives);
+}
+
+reports::Toolchain recorded(const Toolchains& toolchains) {
+  if (toolchains.size() == 1) return campaign::recorded(*toolchains[0]);
+  std::vector<std::string> commands;
+  std::vector<std::string> versions;
+  for (const codegen::Toolchain* it : toolchains) {
+    commands.push_back(campaign::recorded(*it).command());
+    versions.push_back(it->version);
+  }
+  return {join(commands, " + "), "", join(versions, " + ")};
+}
+
+bool calls_libatomic(const reports::TestRecord& record) {
+  return record.status == Status::unjudged && record.reason.starts_with("the call to __atomic_");
+}
+
+}  // namespace
+
+std::vector<Judgement> judge_batch(std::span<const catalogue::Selected> tests, const std::vector<Toolchains>& columns,
+                                   const BatchOptions& options) {
+  std::vector<Entry> entries(tests.size());
+  const auto for_each_entry = [&](const std::function<void(Entry&)>& work) {
+    in_parallel(entries.size(), options.limits.at_once, [&](size_t i) {
+      entries[i].selected = &tests[i];
+      if (!options.is_interrupted()) work(entries[i]);
+    });
+  };
+  for_each_entry([&](Entry& entry) { ask_the_model(entry, options); });
+  for (const Toolchains& column : columns) {
+    for (const codegen::Toolchain* toolchain : column) {
+      if (toolchain->failure.empty()) compile(entries, *toolchain, options.limits);
+    }
+  }
+  for_each_entry([&](Entry& entry) {
+    for (size_t i = 0; entry.source && i < columns.size(); ++i) {
+      reports::TestRecord& record = entry.judgements.emplace_back(judge_under(entry, *entry.source, columns[i])).record;
+      record.toolchain = recorded(columns[i]);
+      if (options.is_built_in_sweep && calls_libatomic(record)) {
+        std::tie(record.status, record.applies) = std::pair(Status::skipped, false);
+      }
+    }
+  });
+  std::vector<Judgement> all;
+  for (Entry& entry : entries) std::ranges::move(entry.judgements, std::back_inserter(all));
+  return all;
+}
+
+}  // namespace weakspot::compilers

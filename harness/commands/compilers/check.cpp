@@ -1,0 +1,133 @@
+#include "harness/commands/compilers/check.h"
+
+#include "harness/base/text/error.h"
+#include "harness/base/text/strings.h"
+#include "harness/commands/campaign/emit.h"
+#include "harness/commands/campaign/machine_record.h"
+#include "harness/commands/campaign/narrow.h"
+#include "harness/commands/campaign/placement_planner.h"
+#include "harness/commands/campaign/plan.h"
+#include "harness/commands/compilers/batch.h"
+#include "harness/commands/compilers/sweep.h"
+#include "harness/commands/lift/compile.h"
+#include "harness/model/cat/library.h"
+
+namespace weakspot::compilers {
+namespace {
+
+/// Tests share many threads, and a batch compiles each once. Its records come out together.
+constexpr size_t tests_per_batch = 1024;
+/// Later violations get their files only if their instructions are new.
+constexpr size_t most_with_files = 100;
+
+model::Model model_for_c(const std::string& name) {
+  const litmus::Semantics& c = lang::c::semantics;
+  model::Model model = as_usage([&] { return model::load_model(name.empty() ? std::string(c.default_model) : name); });
+  if (model.semantics != nullptr && model.semantics != &c) {
+    fail<UsageError>("--model is for the source, and {} is no model for C; the code is judged by its architecture's",
+                     model.name);
+  }
+  return model;
+}
+
+void find_target(codegen::Toolchain& toolchain, const os::ShouldStop& should_stop) try {
+  toolchain.architecture = &lift::target_of(toolchain, should_stop);
+} catch (const Error& error) {
+  toolchain.failure = error.what();
+}
+
+std::vector<Toolchains> columns_of(const std::vector<codegen::Toolchain>& toolchains, bool mixes) {
+  std::vector<Toolchains> columns;
+  bool has_failure = false;
+  for (const codegen::Toolchain& it : toolchains) {
+    const auto alike = std::ranges::find_if(columns, [&](const Toolchains& column) {
+      return mixes && column[0]->failure.empty() && it.failure.empty() && column[0]->architecture == it.architecture;
+    });
+    (alike == columns.end() ? columns.emplace_back() : *alike).push_back(&it);
+    has_failure |= !it.failure.empty();
+  }
+  for (const Toolchains& column : columns) {
+    if (!mixes || column.size() > 1 || has_failure) continue;
+    fail<UsageError>("--mix has nothing to mix with '{}'; give another --cc or --cflags for {}",
+                     campaign::recorded(*column[0]).command(), column[0]->architecture->dialects.back()->name);
+  }
+  return columns;
+}
+
+/// Writes the files of violations, and notes their paths.
+class ViolationFiles {
+ public:
+  explicit ViolationFiles(std::string folder) : folder_(std::move(folder)) {}
+
+  void keep(Judgement& judgement) {
+    reports::TestRecord& record = judgement.record;
+    if (record.status != reports::Status::violation || !record.code || !record.toolchain) return;
+    bool is_wanted = ++violations_ <= most_with_files;
+    for (const std::string& sequence : record.code->sequences) {
+      is_wanted |= seen_.emplace(record.toolchain->command(), sequence).second;
+    }
+    if (!is_wanted) return;
+    const std::string stem = codegen::file_name_for(record.name, record.key() + record.model);
+    try {
+      record.code->assembly_test =
+          codegen::keep_file(folder_, "reproducers", stem + ".litmus", judgement.assembly_test);
+      record.code->source_file =
+          codegen::keep_file(folder_, "reproducers", stem + std::string(judgement.extension), judgement.source_file);
+    } catch (const std::runtime_error& error) {
+      record.reason = fmt::format("its files were not written: {}", error.what());
+    }
+  }
+
+ private:
+  std::string folder_;
+  size_t violations_ = 0;
+  std::set<std::pair<std::string, std::string>> seen_;
+};
+
+}  // namespace
+
+reports::SummaryRecord check(const Options& options, const campaign::Observer& observer) {
+  const campaign::Stopwatch stopwatch(std::nullopt, observer);
+  const affinity::Machine machine = affinity::Machine::detect();
+  const size_t cpus = campaign::parallelism(machine);
+  const model::Model model = model_for_c(options.model);
+  std::vector<codegen::Toolchain> toolchains = toolchains_of(options, stopwatch);
+  for (codegen::Toolchain& it : toolchains) find_target(it, stopwatch.stop_at(1, "asking " + it.compiler));
+  const std::vector<Toolchains> columns = columns_of(toolchains, options.mixes);
+  stopwatch.show("reading the tests");
+  std::vector<catalogue::Selected> tests =
+      options.tests.empty() ? built_in_sweep(cpus) : catalogue::select(options.tests);
+  narrow(tests, options);
+
+  reports::MachineRecord first = campaign::machine_record(machine, toolchains, options);
+  first.cpus.clear();  // no test runs on them
+  first.planned_tests = tests.size() * columns.size();
+  observer.record(first);
+  observer.under_way();
+
+  reports::SummaryRecord summary;
+  ViolationFiles files(options.reproducers);
+  for (size_t done = 0; done < tests.size() && !observer.is_interrupted(); done += tests_per_batch) {
+    const auto should_stop = [&] {
+      observer.progress(static_cast<double>(done) / static_cast<double>(tests.size()),
+                        fmt::format("{}/{} done", done, tests.size()));
+      return observer.is_interrupted();
+    };
+    const BatchOptions batch{&model,
+                             options.mixes ? lang::Cut::at_each_access : lang::Cut::whole,
+                             {.at_once = cpus, .should_stop = should_stop},
+                             observer.is_interrupted,
+                             options.tests.empty()};
+    for (Judgement& it :
+         judge_batch(std::span(tests).subspan(done, std::min(tests_per_batch, tests.size() - done)), columns, batch)) {
+      files.keep(it);
+      campaign::emit(std::move(it.record), summary, observer);
+    }
+  }
+  summary.seconds = stopwatch.elapsed().count();
+  summary.was_interrupted = observer.is_interrupted();
+  observer.record(summary);
+  return summary;
+}
+
+}  // namespace weakspot::compilers

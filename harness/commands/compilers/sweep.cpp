@@ -1,0 +1,40 @@
+#include "harness/commands/compilers/sweep.h"
+
+#include "harness/commands/compilers/in_parallel.h"
+#include "harness/commands/generator/family.h"
+#include "harness/commands/lift/compiled_states.h"
+#include "harness/litmus/lang/c/c.h"
+
+namespace weakspot::compilers {
+namespace {
+
+std::vector<catalogue::Selected> tests_of(const generator::Shape& shape) {
+  using enum generator::Kind;
+  const generator::Choices choices{
+      .kinds = {exchange, fetch_add, compare_exchange, failing, failing_release},
+      .most_updates = 1,
+      .just_forbidden_by = &lift::built_in_model(std::string(lang::c::semantics.default_model))};
+  std::vector<catalogue::Selected> tests;
+  const generator::Family family = family_of(shape, choices);
+  for (const generator::AtomicType type : {generator::AtomicType(), {.bytes = 1}, {.is_volatile = true}}) {
+    for (const generator::Variant& variant : family.members) {
+      const Source source{name_of(shape, variant, type), text_of(shape, variant, type)};
+      tests.push_back({.origin = source.name, .is_built_in = true, .test = dialects::parse(source)});
+    }
+  }
+  return tests;
+}
+
+}  // namespace
+
+std::vector<catalogue::Selected> built_in_sweep(size_t threads) {
+  std::vector<catalogue::Selected> all = catalogue::select({});
+  std::erase_if(all, [](const catalogue::Selected& it) { return it.test && it.test->is_assembly(); });
+  const std::vector<std::string> shapes = generator::shape_names();
+  std::vector<std::vector<catalogue::Selected>> families(shapes.size());
+  in_parallel(shapes.size(), threads, [&](size_t i) { families[i] = tests_of(generator::shape_named(shapes[i])); });
+  for (auto& family : families) std::ranges::move(family, std::back_inserter(all));
+  return all;
+}
+
+}  // namespace weakspot::compilers

@@ -1,0 +1,12 @@
+// The tests that check-compiler takes when it is given none.
+#pragma once
+
+#include "harness/litmus/catalogue/selection.h"
+
+namespace weakspot::compilers {
+
+/// The catalogue's tests in C. Then each shape with at most one update, under all orders that just forbid its target,
+/// with atomics that are ints, bytes and volatile ints.
+std::vector<catalogue::Selected> built_in_sweep(size_t threads);
+
+}  // namespace weakspot::compilers

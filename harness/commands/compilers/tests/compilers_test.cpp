@@ -1,0 +1,45 @@
+// The model reads a test and its compiled code apart. On random programs of one thread they must give the same state.
+#include "harness/commands/compilers/check.h"
+#include "harness/machine/codegen/toolchain.h"
+#include "harness/testing/random_programs.h"
+#include "harness/testing/testing.h"
+
+namespace weakspot::compilers {
+namespace {
+
+void compare_random_programs(unsigned first_seed, unsigned programs) {
+  const testing::Folder folder;
+  for (unsigned seed = first_seed; seed < first_seed + programs; ++seed) {
+    std::mt19937 random(seed);
+    folder.write(fmt::format("{}.litmus", seed), testing::random_c(random));
+  }
+  // .ci/compilers gives this the cross compilers.
+  const char* others = std::getenv("WEAKSPOT_TEST_COMPILERS");
+  for (const std::string& compiler : split(others != nullptr ? others : codegen::default_compiler(), ',')) {
+    for (const bool mixes : {false, true}) {
+      CAPTURE(compiler, mixes);
+      Options options{{.tests = {folder.path}, .compilers = {compiler}, .flags = {"-O0", "-O2"}}, mixes};
+      campaign::Observer observer;
+      observer.record = [](const reports::Record& record) {
+        const auto* test = std::get_if<reports::TestRecord>(&record);
+        if (test == nullptr || test->status == reports::Status::ok) return;
+        CAPTURE(read_source(test->origin).text, test->reason, test->toolchain.value().command());
+        CHECK(test->status == reports::Status::unjudged);
+        CHECK_THAT(test->reason, testing::says("the instruction '") || testing::says("the call to ") ||
+                                     testing::says("more than") || testing::says("is accessed here with"));
+      };
+      // Many have too many mixtures.
+      CHECK(check(options, observer).with(reports::Status::ok) > (mixes ? programs / 5 : programs / 2));
+    }
+  }
+}
+
+}  // namespace
+
+TEST_CASE("random programs compute the same when they are compiled, whole or in pieces") {
+  compare_random_programs(0, 10);
+}
+
+TEST_CASE("and so do many more", "[search]") { compare_random_programs(10, 90); }
+
+}  // namespace weakspot::compilers

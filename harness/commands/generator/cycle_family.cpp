@@ -1,0 +1,233 @@
+#include "harness/commands/generator/cycle_family.h"
+
+#include <algorithm>
+#include <set>
+
+#include "harness/base/text/error.h"
+#include "harness/litmus/dialects/dialects.h"
+#include "harness/model/allowed.h"
+
+namespace weakspot::generator {
+namespace {
+
+bool may_follow(const Edge& edge, const Edge& next) {
+  const bool is_redundant =
+      (next.kind == EdgeKind::co && (edge.kind == EdgeKind::co || edge.kind == EdgeKind::fr)) ||
+      (edge.kind == EdgeKind::rf && next.kind == EdgeKind::fr && edge.is_external == next.is_external);
+  return edge.to_write == next.from_write && !is_redundant;
+}
+
+/// With shared annotations, or nothing if it is no cycle.
+std::optional<Cycle> closed(const Cycle& edges) {
+  if (!may_follow(edges.back(), edges[0])) return std::nullopt;
+  std::optional<Cycle> cycle = with_shared_annotations(edges);
+  return cycle && why_impossible(*cycle).empty() ? cycle : std::nullopt;
+}
+
+/// Of the rotations that start a thread, the first by name.
+Cycle first_rotation(Cycle cycle, const Forms& forms) {
+  std::map<std::string, Cycle> rotations;
+  for (size_t i = 0; i < cycle.size(); ++i) {
+    if (cycle.back().is_external) rotations.emplace(spell(cycle, forms), cycle);
+    std::rotate(cycle.begin(), cycle.begin() + 1, cycle.end());
+  }
+  return rotations.begin()->second;
+}
+
+/// The cycle without each one of its fences, dependencies and orders.
+std::vector<Cycle> weaker_cycles(const Cycle& cycle) {
+  std::vector<Cycle> all;
+  for (size_t i = 0; i < cycle.size(); ++i) {
+    if (cycle[i].fence != nullptr) all.emplace_back(cycle)[i].fence = nullptr;
+    if (cycle[i].dependency != Dependency::none) all.emplace_back(cycle)[i].dependency = Dependency::none;
+    if (cycle[i].second.order.empty()) continue;
+    Cycle& weaker = all.emplace_back(cycle);
+    weaker[i].second.order = weaker[(i + 1) % cycle.size()].first.order = "";
+  }
+  return all;
+}
+
+class FamilyBuilder {
+ public:
+  explicit FamilyBuilder(const CycleChoices& choices) : choices_(choices), random_(choices.seed) {}
+
+  /// `fits(begun, edge)` says whether a cycle that has begun so may go on with that edge.
+  CycleFamily build(size_t shortest, size_t longest, const std::function<bool(const Cycle&, const Edge&)>& fits,
+                    const std::function<std::optional<Cycle>(std::mt19937_64&)>& pick) {
+    bool is_whole = true;
+    for (size_t length = shortest; is_whole && length <= longest; ++length) {
+      Cycle begun;
+      is_whole = extend(begun, length, fits);
+    }
+    if (is_whole) {
+      std::ranges::shuffle(candidates_, random_);
+      for (size_t i = 0; i < candidates_.size() && !is_full(); ++i) consider(candidates_[i], i, candidates_.size());
+    } else {
+      seen_.clear();
+      const size_t tries = most_steps();
+      for (size_t i = 0; i < tries && !is_full(); ++i) {
+        if (const std::optional<Cycle> cycle = pick(random_); cycle && note(*cycle)) {
+          consider(candidates_.back(), i, tries);
+        }
+        candidates_.clear();
+      }
+    }
+    family_.is_sample = !is_whole || is_full();
+    if (is_full()) family_.tests.pop_back();
+    return std::move(family_);
+  }
+
+ private:
+  [[nodiscard]] bool is_full() const { return family_.tests.size() > choices_.limit; }
+  [[nodiscard]] size_t most_steps() const { return 200'000 + 50 * std::min<size_t>(choices_.limit, 1'000'000); }
+
+  /// Returns false once there are too many to list.
+  bool extend(Cycle& begun, size_t length, const std::function<bool(const Cycle&, const Edge&)>& fits) {
+    if (begun.size() == length) {
+      if (const std::optional<Cycle> cycle = closed(begun)) note(*cycle);
+      return true;
+    }
+    for (const Edge& edge : choices_.edges) {
+      const bool is_last = begun.size() + 1 == length;
+      if ((!begun.empty() && !may_follow(begun.back(), edge)) || (is_last && !edge.is_external) || !fits(begun, edge)) {
+        continue;
+      }
+      begun.push_back(edge);
+      if (++steps_ > most_steps() || !extend(begun, length, fits)) return false;
+      begun.pop_back();
+    }
+    return true;
+  }
+
+  /// Returns whether it is a new candidate.
+  bool note(const Cycle& cycle) {
+    if (static_cast<size_t>(std::ranges::count(cycle, EdgeKind::update, &Edge::kind)) > choices_.most_updates) {
+      return false;
+    }
+    const Forms& forms = forms_of(*choices_.dialect);
+    const Cycle first = first_rotation(cycle, forms);
+    if (!seen_.insert(spell(first, forms)).second) return false;
+    candidates_.push_back(first);
+    return true;
+  }
+
+  /// A cycle that the dialect cannot write is not forbidden.
+  [[nodiscard]] bool is_forbidden(const Cycle& cycle) const try {
+    const litmus::Test test = dialects::parse({"generated", test_of(cycle, *choices_.dialect).text});
+    return judge_target(test, allowed(test, *choices_.just_forbidden_by)) == Verdict::forbidden;
+  } catch (const Error&) {
+    return false;
+  }
+
+  void consider(const Cycle& cycle, size_t done, size_t of) try {
+    const auto share = [](size_t part, size_t whole) { return static_cast<double>(part) / static_cast<double>(whole); };
+    choices_.progress(std::max(share(done, of), share(family_.tests.size(), choices_.limit)));
+    const auto forbidden = [&](const Cycle& it) { return is_forbidden(it); };
+    if (choices_.just_forbidden_by != nullptr &&
+        (!forbidden(cycle) || std::ranges::any_of(weaker_cycles(cycle), forbidden))) {
+      return;
+    }
+    family_.tests.push_back(test_of(cycle, *choices_.dialect));
+  } catch (const Error&) {
+    return;  // the dialect lacks one of its accesses
+  }
+
+  const CycleChoices& choices_;
+  std::mt19937_64 random_;
+  size_t steps_ = 0;
+  std::set<std::string> seen_;
+  std::vector<Cycle> candidates_;
+  CycleFamily family_;
+};
+
+bool may_stand_for(const Edge& edge, const Edge& of_shape) {
+  return edge.kind == of_shape.kind && edge.is_external == of_shape.is_external &&
+         edge.changes_location == of_shape.changes_location && edge.from_write == of_shape.from_write &&
+         edge.to_write == of_shape.to_write;
+}
+
+/// Null if none fits.
+const Edge* pick_edge(const std::vector<Edge>& edges, std::mt19937_64& random, const auto& fits) {
+  std::vector<const Edge*> fitting;
+  for (const Edge& edge : edges) {
+    if (fits(edge)) fitting.push_back(&edge);
+  }
+  return fitting.empty() ? nullptr : fitting[random() % fitting.size()];
+}
+
+}  // namespace
+
+std::vector<Edge> usual_edges(const Forms& forms) {
+  const auto orders = [&](bool of_write) {
+    std::vector<std::string> all;
+    for (const Form& form : forms.all) {
+      if (form.kind != (of_write ? FormKind::store : FormKind::load) || form.bytes != 4) continue;
+      all.push_back(of_write ? form.write_annotation : form.read_annotation);
+    }
+    return all;
+  };
+  std::vector<Edge> edges;
+  for (Edge& edge : all_edges(forms)) {
+    const bool is_plain = edge.fence == nullptr && edge.dependency == Dependency::none;
+    if (edge.kind != EdgeKind::po || !edge.changes_location) {
+      if (edge.is_communication() ? edge.is_external || edge.kind == EdgeKind::rf : is_plain) edges.push_back(edge);
+      continue;
+    }
+    for (const std::string& first : is_plain ? orders(edge.from_write) : std::vector<std::string>(1)) {
+      for (const std::string& second : is_plain ? orders(edge.to_write) : std::vector<std::string>(1)) {
+        edge.first.order = first;
+        edge.second.order = second;
+        edges.push_back(edge);
+      }
+    }
+  }
+  for (const std::string& name : forms.unusual) {
+    std::erase_if(edges, [&](const Edge& it) {
+      return it.name.starts_with(name) || it.first.order == name || it.second.order == name;
+    });
+  }
+  return edges;
+}
+
+CycleFamily cycles_up_to(size_t length, const CycleChoices& choices) {
+  constexpr size_t shortest = 3;
+  return FamilyBuilder(choices).build(
+      shortest, length, [](const Cycle&, const Edge&) { return true; },
+      [&](std::mt19937_64& random) {
+        return random_cycle(choices.edges, shortest + random() % (length + 1 - shortest), random);
+      });
+}
+
+CycleFamily cycles_shaped_as(const Cycle& shape, const CycleChoices& given) {
+  CycleChoices choices = given;
+  std::erase_if(choices.edges, [](const Edge& it) { return it.kind != EdgeKind::po; });
+  std::ranges::copy(external_edges(), std::back_inserter(choices.edges));
+  const auto pick = [&](std::mt19937_64& random) -> std::optional<Cycle> {
+    Cycle cycle;
+    for (const Edge& of_shape : shape) {
+      const Edge* edge = pick_edge(choices.edges, random, [&](const Edge& it) { return may_stand_for(it, of_shape); });
+      if (edge == nullptr) return std::nullopt;
+      cycle.push_back(*edge);
+    }
+    return closed(cycle);
+  };
+  return FamilyBuilder(choices).build(
+      shape.size(), shape.size(),
+      [&](const Cycle& begun, const Edge& edge) { return may_stand_for(edge, shape[begun.size()]); }, pick);
+}
+
+/// There are few edges of communication and many others, so it first picks between those two.
+std::optional<Cycle> random_cycle(const std::vector<Edge>& edges, size_t length, std::mt19937_64& random) {
+  Cycle cycle;
+  while (cycle.size() < length) {
+    const bool communicates = random() % 4 < (cycle.empty() || cycle.back().is_communication() ? 1 : 3);
+    const Edge* edge = pick_edge(edges, random, [&](const Edge& it) {
+      return it.is_communication() == communicates && (cycle.empty() || may_follow(cycle.back(), it));
+    });
+    if (edge == nullptr) return std::nullopt;
+    cycle.push_back(*edge);
+  }
+  return closed(cycle);
+}
+
+}  // namespace weakspot::generator

@@ -1,0 +1,218 @@
+#include "harness/commands/hunt/check/rules.h"
+
+#include <fmt/format.h>
+
+#include "harness/commands/hunt/check/terms.h"
+#include "harness/model/cat/library.h"
+
+namespace weakspot::hunt {
+namespace {
+
+using generator::Dependency;
+using generator::Form;
+using generator::FormKind;
+
+bool includes_classes(const EventClasses& set, const EventClasses& part) { return (part & ~set).none(); }
+
+struct Rule {
+  EventClasses first, second;
+  EventClasses fences;  ///< one of these lies between, if there are any
+  Dependency dependency = Dependency::none;
+  bool is_direct = false;
+  bool from_write = false;
+  bool to_write = false;
+  bool operator==(const Rule&) const = default;
+
+  [[nodiscard]] bool implies(const Rule& other) const {
+    const bool is_same_way = dependency == other.dependency && is_direct == other.is_direct &&
+                             fences.none() == other.fences.none() && includes_classes(fences, other.fences);
+    const bool is_unconditional = dependency == Dependency::none && fences.none();
+    return (is_same_way || is_unconditional) && includes_classes(first, other.first) &&
+           includes_classes(second, other.second);
+  }
+};
+
+class RuleFinder {
+ public:
+  RuleFinder(const model::Model& model, const generator::Forms& forms) : forms_(forms), terms_(model, forms) {
+    rules.has_whole_accesses = true;
+    for (const model::Check& check : model.checks) {
+      if (check.role == model::Check::Role::axiom && !read_check(model, check)) {
+        rules.unread_checks.push_back(check.text);
+      }
+    }
+    if (std::ranges::none_of(rules.axioms, &Axiom::has_co)) {
+      rules.axioms.push_back({.has_co = true});
+      rules.has_whole_accesses = false;
+    }
+    rules.of_form.resize(forms.all.size());
+    for (size_t i = 0; i < found_.size(); ++i) tabulate(found_[i], Clauses{1} << i);
+  }
+
+  Rules rules;
+
+ private:
+  /// Whether the checker has anything of it.
+  bool read_check(const model::Model& model, const model::Check& check) {
+    static const model::Model granted = model::compile(model::built_in_file("locations.cat").value());
+    if (check.is_negated) return false;
+    const size_t known = rules.axioms.size();
+    const bool is_transitive = model.nodes[check.node].op == model::Op::transitive;
+    using enum model::Check::Property;
+    if (check.property == acyclic || (check.property == irreflexive && is_transitive)) add_axiom(terms_.of(check.node));
+    // The fourth step is past what a term holds, so the two axioms on fragments are known by their name.
+    const bool is_on_fragments = check.name == "single-copy-atomicity";
+    rules.forbids_fragments |= is_on_fragments;
+    return rules.axioms.size() > known || is_on_fragments ||
+           std::ranges::count(granted.checks, check.text, &model::Check::text) > 0;
+  }
+
+  /// Whether there is a term of these steps that holds for all events.
+  [[nodiscard]] bool has_term(const std::vector<Term>& terms, const std::vector<Step>& steps, const EventClasses& from,
+                              const EventClasses& to) const {
+    return std::ranges::any_of(terms, [&](const Term& it) {
+      return it.steps == steps && includes_classes(it.sets[0], from) && includes_classes(it.sets[1], to) &&
+             includes_classes(it.sets.back(), to);
+    });
+  }
+
+  /// With `suffix` after each step.
+  [[nodiscard]] Axiom communication_in(const std::vector<Term>& terms, const std::vector<Step>& suffix) const {
+    const EventClasses& reads = terms_.reads;
+    const EventClasses& writes = terms_.writes;
+    const auto has = [&](Step step, const EventClasses& from, const EventClasses& to) {
+      std::vector<Step> steps{step};
+      steps.insert(steps.end(), suffix.begin(), suffix.end());
+      return has_term(terms, steps, from, to);
+    };
+    const bool has_internal = has(Step::po_loc, reads | writes, writes);
+    const bool has_co = has(Step::co, writes, writes) || (has(Step::coe, writes, writes) && has_internal);
+    return {.has_rfe = has(Step::rf, writes, reads) || has(Step::rfe, writes, reads),
+            .has_co = has_co,
+            .has_rb = has_co && (has(Step::rb, reads, writes) || (has(Step::rbe, reads, writes) && has_internal))};
+  }
+
+  void add_axiom(const std::vector<Term>& terms) {
+    std::vector<Rule> its;
+    for (const Term& term : terms) {
+      for (const Rule& rule : rules_in(term)) {
+        if (std::ranges::any_of(its, [&](const Rule& it) { return it.implies(rule); })) continue;
+        std::erase_if(its, [&](const Rule& it) { return rule.implies(it); });
+        its.push_back(rule);
+      }
+    }
+    if (its.empty()) return;
+    Axiom& axiom = rules.axioms.emplace_back(communication_in(terms, {}));
+    const Axiom whole = communication_in(terms, {Step::si});
+    rules.has_whole_accesses &= whole.has_rfe && whole.has_rb;
+    for (const Rule& rule : its) {
+      const size_t index = std::ranges::find(found_, rule) - found_.begin();
+      if (index == max_rules) break;
+      if (index == found_.size()) found_.push_back(rule);
+      axiom.rules |= Clauses{1} << index;
+    }
+  }
+
+  /// One for each of read and write at each end, so that a finding can say which failed.
+  [[nodiscard]] std::vector<Rule> rules_in(const Term& term) const {
+    static const std::map<Step, Dependency> dependencies{
+        {Step::address, Dependency::address}, {Step::data, Dependency::data}, {Step::control, Dependency::control}};
+    if (term.steps.empty()) return {};
+    Rule rule;
+    std::span steps(term.steps);
+    if (dependencies.contains(steps[0])) rule.dependency = dependencies.at(steps[0]);
+    // A control dependency reaches every later event by itself, and the other two need a po for that.
+    if (rule.dependency == Dependency::address || rule.dependency == Dependency::data) {
+      steps = steps.subspan(1);
+      rule.is_direct = steps.empty();
+      if (!rule.is_direct && !includes_classes(term.sets[1], terms_.reads | terms_.writes)) return {};
+    }
+    const size_t orders = std::ranges::count(steps, Step::po) + (rule.dependency == Dependency::control ? 1 : 0);
+    if (steps.size() == 2) rule.fences = term.sets[term.sets.size() - 2] & terms_.fences;
+    if (orders != steps.size() || steps.size() > 2 || (steps.size() == 2 && rule.fences.none())) return {};
+    std::vector<Rule> all;
+    for (const int ends : {0, 1, 2, 3}) {
+      rule.from_write = ends >= 2;
+      rule.to_write = ends % 2 == 1;
+      rule.first = term.sets[0] & (rule.from_write ? terms_.writes : terms_.reads);
+      rule.second = term.sets.back() & (rule.to_write ? terms_.writes : terms_.reads);
+      const bool is_possible = rule.dependency == Dependency::none || !rule.from_write;
+      if (is_possible && rule.first.any() && rule.second.any()) all.push_back(rule);
+    }
+    return all;
+  }
+
+  /// By the first of its forms, which is the plainest.
+  [[nodiscard]] std::string describe(const EventClasses& set, bool is_write) const {
+    const Form& form = *std::ranges::find_if(
+        forms_.all, [&](const Form& it) { return set[event_class(it, false)] || set[event_class(it, true)]; });
+    const std::string& annotation = is_write ? form.write_annotation : form.read_annotation;
+    const bool is_plain = std::ranges::any_of(forms_.all, [&](const Form& it) {
+      return it.kind == (is_write ? FormKind::store : FormKind::load) && it.tags == litmus::Tags() &&
+             set[event_class(it, is_write)];
+    });
+    const std::string_view noun = is_write ? "store" : "load";
+    return is_plain             ? fmt::format("a {}", noun)
+           : annotation.empty() ? fmt::format("an atomic {}", noun)
+                                : fmt::format("a {} marked {}", noun, annotation);
+  }
+
+  void tabulate(const Rule& rule, Clauses bit) {
+    constexpr auto dependencies = std::to_array<std::string_view>(
+        {"", ", by an address dependency", ", by a data dependency", ", by a control dependency"});
+    std::string fence;
+    for (const Form& form : forms_.all) {
+      FormRules& it = rules.of_form[form.index];
+      for (const bool is_write : {false, true}) {
+        (is_write ? it.write : it.read).as_first |= rule.first[event_class(form, is_write)] ? bit : 0;
+        (is_write ? it.write : it.read).as_second |= rule.second[event_class(form, is_write)] ? bit : 0;
+      }
+      if (!rule.fences[event_class(form, false)]) continue;
+      it.as_fence |= bit;
+      fence += (fence.empty() ? ", across " : " or ") + form.fence_name;
+    }
+    rules.fenced |= rule.fences.any() ? bit : 0;
+    rules.direct |= rule.is_direct ? bit : 0;
+    rules.by_dependency[static_cast<size_t>(rule.dependency)] |= bit;
+    rules.names.push_back(fmt::format("the order of {} before {}{}{}", describe(rule.first, rule.from_write),
+                                      describe(rule.second, rule.to_write),
+                                      dependencies[static_cast<size_t>(rule.dependency)], fence));
+  }
+
+  const generator::Forms& forms_;
+  Terms terms_;
+  std::vector<Rule> found_;
+};
+
+}  // namespace
+
+Rules Rules::without(Clauses excused) const {
+  Rules fewer = *this;
+  for (Axiom& axiom : fewer.axioms) axiom.rules &= ~excused;
+  return fewer;
+}
+
+int Rules::whole_bytes_of(const generator::Operation& access) const {
+  const FormRules& its = of_form[access.form->index];
+  const litmus::ByteRange bytes = access.bytes();
+  if ((bytes.offset & (bytes.size - 1)) == 0) return its.whole_bytes;
+  return its.whole_block != 0 && bytes.lies_within(its.whole_block) ? bytes.size : 1;
+}
+
+Rules rules_of(const model::Model& model, const generator::Forms& forms,
+               const std::function<bool(std::string_view)>& has_feature) {
+  const std::optional<Source> restated = model::built_in_file(model.name + "-for-hunt.cat");
+  Rules rules = RuleFinder(restated ? model::compile(*restated) : model, forms).rules;
+  rules.update_is_one_event = forms.dialect->semantics->update_is_one_event;
+  rules.failed_swap_may_write = forms.dialect->semantics->failed_swap_may_write;
+  const auto has = [&](std::string_view feature) { return feature.empty() || has_feature(feature); };
+  for (const Form& form : forms.all) {
+    FormRules& it = rules.of_form[form.index];
+    it.is_usable = has(form.feature);
+    it.whole_block = has(form.atomicity.feature) ? form.atomicity.block_bytes : 0;
+    it.whole_bytes = it.whole_block >= form.bytes ? form.bytes : form.part_bytes;
+  }
+  return rules;
+}
+
+}  // namespace weakspot::hunt

@@ -1,0 +1,178 @@
+#include "harness/commands/hunt/check/terms.h"
+
+namespace weakspot::hunt {
+namespace {
+
+using model::Base;
+using model::NodeId;
+using model::Op;
+
+constexpr size_t most_steps = 3;
+constexpr size_t most_terms = 1000;
+
+EventClasses every_class() { return ~EventClasses(); }
+Term only_step(Step step) { return {{step}, {every_class(), every_class()}}; }
+
+void add_term(std::vector<Term>& terms, Term term) {
+  if (term.steps == std::vector{Step::rf_inverse, Step::co} && term.sets[1].all()) {
+    term = {{Step::rb}, {term.sets[0], term.sets[2]}};
+  }
+  const bool is_wanted = term.steps.size() <= most_steps && std::ranges::none_of(term.sets, &EventClasses::none);
+  if (is_wanted && terms.size() < most_terms && std::ranges::count(terms, term) == 0) terms.push_back(std::move(term));
+}
+
+Term in_sequence(Term first, const Term& second) {
+  first.sets.back() &= second.sets[0];
+  first.steps.insert(first.steps.end(), second.steps.begin(), second.steps.end());
+  first.sets.insert(first.sets.end(), second.sets.begin() + 1, second.sets.end());
+  return first;
+}
+
+Term between(const EventClasses& first, const Term& term, const EventClasses& last) {
+  return in_sequence(in_sequence({{}, {first}}, term), {{}, {last}});
+}
+
+}  // namespace
+
+Terms::Terms(const model::Model& model, const generator::Forms& forms) : model_(model), forms_(forms) {
+  const litmus::Semantics& semantics = *forms.dialect->semantics;
+  for (const generator::Form& form : forms.all) {
+    const size_t first = event_class(form, false);
+    const bool is_one_event = form.reads() && form.writes() && semantics.update_is_one_event;
+    fences.set(first, form.kind == generator::FormKind::fence);
+    reads.set(first, form.reads());
+    writes.set(event_class(form, !is_one_event), form.writes());
+    tags_[first] = form.tags.without(semantics.tags_of_the_write);
+    tags_[event_class(form, true)] = form.tags.without(semantics.tags_of_the_read);
+  }
+}
+
+bool Terms::is_base(NodeId id, Base base) const {
+  return model_.nodes[id].op == Op::base && model_.nodes[id].base == base;
+}
+
+Terms::Bounds Terms::set_of(NodeId id) {
+  const model::Node& node = model_.nodes[id];
+  const auto exactly = [](const EventClasses& set) { return Bounds{set, set}; };
+  const auto [left, right] = node.operands;
+  switch (node.op) {
+    case Op::nothing: return {};
+    case Op::base:
+      return exactly(node.base == Base::reads        ? reads
+                     : node.base == Base::writes     ? writes
+                     : node.base == Base::fences     ? fences
+                     : node.base == Base::everything ? every_class()
+                                                     : EventClasses());
+    case Op::tagged: {
+      EventClasses set;
+      for (const litmus::TagName& name : forms_.dialect->semantics->tags) {
+        for (const auto& [index, tags] : tags_) {
+          set[index] = set[index] || (name.set == node.tag_set && tags.has(name.tag));
+        }
+      }
+      return exactly(set);
+    }
+    case Op::range: return {range_of_updates(left), every_class()};
+    case Op::domain: return {{}, every_class()};
+    default: break;
+  }
+  const Bounds a = set_of(left);
+  const Bounds b = set_of(right);
+  return node.op == Op::union_of       ? Bounds{a.surely | b.surely, a.possibly | b.possibly}
+         : node.op == Op::intersection ? Bounds{a.surely & b.surely, a.possibly & b.possibly}
+         : node.op == Op::difference   ? Bounds{a.surely & ~b.possibly, a.possibly & ~b.surely}
+                                       : Bounds{~a.possibly, ~a.surely};
+}
+
+/// The part of a relation's range that terms such as [A]; amo; [L] give.
+EventClasses Terms::range_of_updates(NodeId relation) {
+  EventClasses range;
+  for (const Term& term : of(relation)) {
+    for (const generator::Form& form : forms_.all) {
+      const size_t write = event_class(form, true);
+      if (term.steps == std::vector{Step::amo} && form.reads() && term.sets[0][event_class(form, false)] &&
+          term.sets[1][write]) {
+        range.set(write);
+      }
+    }
+  }
+  return range;
+}
+
+const std::vector<Term>& Terms::of(NodeId relation) {
+  if (!known_.contains(relation)) known_.emplace(relation, expand(model_.nodes[relation]));
+  return known_[relation];
+}
+
+std::vector<Term> Terms::expand(const model::Node& node) {
+  static const std::map<Base, Step> steps{{Base::po, Step::po},
+                                          {Base::addr, Step::address},
+                                          {Base::pick_addr, Step::address},
+                                          {Base::data, Step::data},
+                                          {Base::pick_data, Step::data},
+                                          {Base::ctrl, Step::control},
+                                          {Base::pick_ctrl, Step::control},
+                                          {Base::amo, Step::amo},
+                                          {Base::rf, Step::rf},
+                                          {Base::co, Step::co},
+                                          {Base::strict_si, Step::si}};
+  const auto [left, right] = node.operands;
+  std::vector<Term> terms;
+  switch (node.op) {
+    case Op::base: return steps.contains(node.base) ? std::vector{only_step(steps.at(node.base))} : terms;
+    case Op::inverse: return is_base(left, Base::rf) ? std::vector{only_step(Step::rf_inverse)} : terms;
+    case Op::transitive: return of(left);
+    case Op::intersection:
+      return model_.nodes[left].op == Op::product ? intersect(right, left) : intersect(left, right);
+    case Op::difference: return subtract(left, right);
+    case Op::reflexive:
+      terms = of(left);
+      terms.insert(terms.begin(), {{}, {every_class()}});
+      return terms;
+    case Op::union_of:
+      if (model_.nodes[left].is_set) return {{{}, {set_of(left).surely}}};  // this is [S]
+      terms = of(left);
+      for (const Term& term : of(right)) add_term(terms, term);
+      return terms;
+    case Op::sequence:
+      for (const Term& first : of(left)) {
+        for (const Term& second : of(right)) add_term(terms, in_sequence(first, second));
+      }
+      return terms;
+    default: return terms;
+  }
+}
+
+std::vector<Term> Terms::intersect(NodeId left, NodeId right) {
+  static const std::map<Step, Step> externals{{Step::rf, Step::rfe}, {Step::co, Step::coe}, {Step::rb, Step::rbe}};
+  const model::Node& filter = model_.nodes[right];
+  const bool is_external = filter.op == Op::complement && is_base(filter.operands[0], Base::internal);
+  std::vector<Term> terms;
+  for (const Term& term : of(left)) {
+    if (filter.op == Op::product) {
+      add_term(terms, between(set_of(filter.operands[0]).surely, term, set_of(filter.operands[1]).surely));
+    } else if (is_external && term.steps.size() == 1 && externals.contains(term.steps[0])) {
+      add_term(terms, {{externals.at(term.steps[0])}, term.sets});
+    } else if (is_base(right, Base::loc) && term.steps == std::vector{Step::po}) {
+      add_term(terms, {{Step::po_loc}, term.sets});
+    }
+  }
+  return terms;
+}
+
+std::vector<Term> Terms::subtract(NodeId left, NodeId right) {
+  const model::Node& removed = model_.nodes[right];
+  std::vector<Term> terms;
+  for (const Term& term : of(left)) {
+    if (removed.op == Op::product) {
+      add_term(terms, between(~set_of(removed.operands[0]).possibly, term, every_class()));
+      add_term(terms, between(every_class(), term, ~set_of(removed.operands[1]).possibly));
+    } else if ((is_base(right, Base::id) && !term.steps.empty()) ||
+               (is_base(right, Base::amo) && term.steps == std::vector{Step::data})) {
+      add_term(terms, term);  // the checker has no edge from an event to itself, nor one of data within an update
+    }
+  }
+  return terms;
+}
+
+}  // namespace weakspot::hunt

@@ -1,0 +1,309 @@
+#include "harness/commands/hunt/hunt.h"
+
+#include "harness/base/os/writable_folder.h"
+#include "harness/base/text/error.h"
+#include "harness/base/text/wording.h"
+#include "harness/commands/campaign/campaign.h"
+#include "harness/commands/campaign/placement_planner.h"
+#include "harness/commands/hunt/check/coverage.h"
+#include "harness/commands/hunt/cycle_source.h"
+#include "harness/commands/hunt/findings.h"
+#include "harness/litmus/lang/c/c.h"
+#include "harness/model/cat/library.h"
+
+namespace weakspot::hunt {
+namespace {
+
+using namespace std::chrono_literals;
+using reports::Status;
+
+constexpr double share_of_cycles = 0.15;
+constexpr size_t cycles_at_once = 24;
+constexpr auto time_of_a_cycle = 15ms;
+/// Wider programs get their CPUs at random.
+constexpr size_t widest_planned = 4;
+
+bool is_for_c(const std::string& given_model, const model::Model& model_for_assembly) {
+  return !given_model.empty() && given_model != model_for_assembly.name;
+}
+
+class Hunt {
+ public:
+  Hunt(const Context& context, reports::SummaryRecord& summary)
+      : context_(context),
+        options_(context.options),
+        summary_(summary),
+        machine_(campaign::restricted(affinity::Machine::detect(), options_.cpus)),
+        planner_(machine_, options_),
+        random_(options_.seed),
+        findings_(context, summary) {
+    if (context.toolchains.empty() || options_.only_program) return;
+    sources_.emplace_back(*lang::c::language.dialect, context, machine_.cpus().size());
+    if (std::ranges::any_of(context.toolchains, [](const auto& it) { return it.language->compiler_takes_c; })) {
+      sources_.emplace_back(*context.forms.dialect, context, machine_.cpus().size());
+    }
+  }
+
+  void run() {
+    if (std::ranges::count(model::model_names(), context_.model.name) == 0) {
+      totals_.unread_checks = context_.rules.unread_checks;
+      totals_.missed_cycle = cycle_missed_by(context_.rules, context_.model, context_.forms);
+    }
+    context_.observer.under_way();
+    while (!is_over()) {
+      show_progress();
+      const Clock::time_point start = Clock::now();
+      if (has_run_ && !sources_.empty() && time_of_cycles_ < share_of_cycles * (start - start_)) {
+        run_cycles();
+        time_of_cycles_ += Clock::now() - start;
+      } else {
+        run_long_programs();
+      }
+    }
+    finish();
+  }
+
+ private:
+  void show_progress() const {
+    const std::chrono::duration<double> elapsed = Clock::now() - start_;
+    context_.observer.progress(elapsed / (context_.deadline - start_),
+                               fmt::format("hunting: {} accesses, {}", rough(static_cast<double>(counts_.accesses)),
+                                           counted(summary_.with(Status::violation), "finding")));
+  }
+
+  /// Every hunt runs one program, however short its budget.
+  [[nodiscard]] bool is_over() const {
+    return context_.observer.is_interrupted() || (options_.stops_on_violation && summary_.new_violations() > 0) ||
+           failures_in_a_row_ == 3 || (Clock::now() > context_.deadline && has_run_);
+  }
+
+  /// A third of the time two threads, and otherwise any number up to all the CPUs.
+  affinity::Wave next_wave() {
+    affinity::CpuList cpus = machine_.numbers();
+    if (options_.only_program) return {{affinity::Kind::package, cpus}};
+    const size_t most =
+        std::max<size_t>(std::min(campaign::parallelism(machine_), cpus.size()), std::min<size_t>(cpus.size(), 2));
+    size_t width = 2;
+    while (width < most && random_() % 3 != 0) width += 1 + random_() % width;
+    width = std::min(width, most);
+    if (width <= widest_planned) {
+      const std::vector<affinity::Wave> waves = planner_.waves(width, random_());
+      return waves[random_() % waves.size()];
+    }
+    std::ranges::shuffle(cpus, random_);
+    affinity::Wave wave;
+    for (auto first = cpus.begin(); wave.size() < most / width; first += static_cast<ptrdiff_t>(width)) {
+      wave.push_back({affinity::Kind::package, {first, first + static_cast<ptrdiff_t>(width)}});
+    }
+    return wave;
+  }
+
+  void run_long_programs() {
+    const ProgramJob job{context_.forms,        context_.rules,      random_(),
+                         options_.only_program, options_.disturbing, findings_.known_rules()};
+    const affinity::Wave wave = next_wave();
+    // Long enough that starting the workers is a small part of it.
+    const Clock::duration time =
+        std::clamp<Clock::duration>((context_.deadline - start_) / 30, 250ms, 2s) + 10ms * std::ssize(wave);
+    const Clock::time_point end = Clock::now() + time;
+    const ProgramSlice slice = run_programs(job, machine_, wave, [&] {
+      show_progress();
+      return is_over() || Clock::now() > end;
+    });
+    counts_ += slice.counts;
+    for (size_t rule = 0; rule < max_rules; ++rule) findings_.add_repeats(rule, slice.counts.known[rule]);
+    has_run_ |= slice.counts.runs > 0 || Clock::now() > context_.deadline + 5s;
+    failures_in_a_row_ = slice.failure.empty() ? 0 : failures_in_a_row_ + 1;
+    if (!slice.failure.empty()) {
+      findings_.add_trouble(trouble(Status::error, "The long programs of a hunt", slice.failure));
+    }
+    std::vector<Sighting> sightings;
+    for (const Rejection& rejection : slice.rejections) {
+      // One is examined even past the deadline, or a violation would pass unreported.
+      if (!sightings.empty() && context_.is_over()) break;
+      sightings.push_back(examine(rejection, job, context_));
+    }
+    findings_.add(std::move(sightings));
+  }
+
+  /// A third are in C. The first are for the model that was given.
+  const CycleSource& next_source() {
+    const bool is_first = time_of_cycles_ == Clock::duration() && !options_.model.empty();
+    const bool is_in_c = is_first ? is_for_c(options_.model, context_.model) : random_() % 3 == 0;
+    return is_in_c ? sources_.front() : sources_.back();
+  }
+
+  void run_cycles() {
+    const CycleSource& source = next_source();
+    std::map<std::string, RandomCycle> cycles;
+    std::vector<Source> tests;
+    for (size_t i = 0; i < cycles_at_once; ++i) {
+      const std::optional<RandomCycle> cycle = source.next(random_);
+      if (!cycle) break;
+      if (cycles.emplace(cycle->source.name, *cycle).second) tests.push_back(cycle->source);
+    }
+    if (tests.empty()) return;
+    std::vector<Sighting> sightings;
+    for (reports::TestRecord& record : run_tests(context_, tests, time_of_a_cycle, random_(), false)) {
+      totals_.cycles += record.iterations > 0 ? 1 : 0;
+      totals_.cycles_in_c += record.iterations > 0 && &source == &sources_.front() ? 1 : 0;
+      totals_.cycle_runs += record.iterations;
+      const RandomCycle& cycle = cycles.at(record.origin);
+      if (record.status == Status::violation) {
+        sightings.push_back(examine(cycle.program, cycle.source.text, record, context_));
+      }
+      if (record.status != Status::error || context_.is_over()) continue;
+      record.description = "A cycle of a hunt, in " + record.dialect;
+      record.replay.clear();
+      findings_.add_trouble(std::move(record));
+    }
+    findings_.add(std::move(sightings));
+  }
+
+  [[nodiscard]] reports::TestRecord trouble(Status status, const std::string& description,
+                                            const std::string& reason) const {
+    return {.name = "hunt",
+            .dialect = std::string(context_.forms.dialect->name),
+            .description = description,
+            .status = status,
+            .reason = reason};
+  }
+
+  /// Threads that never ran at the same time could show nothing.
+  [[nodiscard]] std::string why_starved() const {
+    if (machine_.cpus().size() == 1) {
+      return options_.cpus.empty() ? "it had only one CPU, which shows no reordering" : "";
+    }
+    const auto [together, lost] = counts_.concurrency;
+    return together < lost / 9
+               ? fmt::format("its threads ran together for only {} of their time, since other programs had the CPUs",
+                             share(together.count(), (together + lost).count()))
+               : "";
+  }
+
+  /// Only cycles check a model for C, or what the checker lacks of a model for assembly.
+  [[nodiscard]] std::string why_model_is_unchecked() const {
+    if (summary_.with(Status::violation) > 0) return {};
+    if (is_for_c(options_.model, context_.model) && totals_.cycles_in_c == 0) {
+      return fmt::format(
+          "no cycle in C ran, so {} judged nothing; that takes a second or more, no --program, and a "
+          "model that forbids some states and allows others",
+          options_.model);
+    }
+    const std::string gaps = totals_.gaps_of_checker();
+    if (gaps.empty() || totals_.cycles > totals_.cycles_in_c) return {};
+    return gaps +
+           ", and no cycle in assembly ran; give the hunt a compiler and time, or restate the model as acyclic checks";
+  }
+
+  void finish() {
+    if (const std::string reason = why_starved(); !reason.empty() && summary_.new_violations() == 0) {
+      reports::TestRecord record = trouble(Status::unjudged, "A hunt that was starved", reason);
+      record.is_starved = true;
+      findings_.add_trouble(std::move(record));
+    }
+    totals_.model_for_c = context_.model_name_for(*lang::c::language.dialect);
+    if (const std::string reason = why_model_is_unchecked(); !reason.empty()) {
+      findings_.add_trouble(trouble(Status::unjudged, "A hunt that could not check its whole model", reason));
+    }
+    totals_.seed = options_.seed;
+    totals_.model = context_.model.name;
+    totals_.seconds = std::chrono::duration<double>(Clock::now() - start_).count();
+    totals_.programs = counts_.programs;
+    totals_.program_runs = counts_.runs;
+    if (sources_.empty()) {
+      totals_.why_no_cycles =
+          options_.only_program ? "it was given one program" : "it had no compiler for this machine";
+    }
+    for (size_t i = 0; const auto [programs, caught] : counts_.planted) {
+      totals_.planted.push_back({std::string(planted_fault_names[i++]), programs, caught});
+    }
+    findings_.finish(totals_);
+    summary_.accesses_checked = counts_.accesses;
+    summary_.hunt = totals_;
+  }
+
+  const Clock::time_point start_ = Clock::now();
+  const Context& context_;
+  const Options& options_;
+  reports::SummaryRecord& summary_;
+  affinity::Machine machine_;
+  campaign::PlacementPlanner planner_;
+  std::mt19937_64 random_;
+  std::vector<CycleSource> sources_;
+  Findings findings_;
+  ProgramCounts counts_;
+  reports::HuntTotals totals_;
+  Clock::duration time_of_cycles_{};
+  int failures_in_a_row_ = 0;
+  bool has_run_ = false;
+};
+
+/// The one that was given, unless that is for C.
+model::Model model_for_assembly(const std::string& given) {
+  const litmus::Semantics& host = arch::host.semantics();
+  if (given.empty()) return model::load_model(std::string(host.default_model));
+  model::Model model = as_usage([&] { return model::load_model(given); });
+  if (model.semantics == nullptr || model.semantics == &host) return model;
+  if (model.semantics == &lang::c::semantics) return model_for_assembly("");
+  fail<UsageError>("{} is a model for {}, and this machine is {}", given, model.semantics->name, host.name);
+}
+
+/// Nothing if it builds code that this machine runs.
+std::string why_unusable(const codegen::Toolchain& toolchain) try {
+  return campaign::target_of(toolchain) == &arch::host
+             ? ""
+             : fmt::format("'{}' does not build for {}", toolchain.compiler, arch::host.name());
+} catch (const Error& error) {
+  return error.what();
+}
+
+void hunt_with(const Options& options, const model::Model& model, std::vector<codegen::Toolchain> toolchains,
+               Clock::time_point deadline, const campaign::Observer& observer, reports::SummaryRecord& summary) {
+  const generator::Forms& forms = generator::forms_of(*arch::host.dialects.back());
+  const Context context{
+      options, observer, std::move(toolchains), model, forms, rules_of(model, forms, cpu::has_feature), deadline};
+  Hunt(context, summary).run();
+}
+
+}  // namespace
+
+reports::SummaryRecord run(const Options& options, const campaign::Observer& observer) {
+  const Clock::time_point deadline = Clock::now() + options.budget.value_or(1min);
+  const model::Model model = model_for_assembly(options.model);
+  // One that cannot be written should fail before the hunt, and not after hours of it.
+  if (!options.reproducers.empty()) os::make_writable_folder(options.reproducers);
+  campaign::Options without_tests = static_cast<const campaign::Options&>(options);
+  without_tests.budget.reset();
+  const bool needs_compiler = is_for_c(options.model, model) || !options.compilers.empty() || !options.flags.empty();
+  const auto find_compilers = [&](const campaign::Options&, const campaign::Stopwatch& stopwatch) {
+    campaign::Plan plan{toolchains_of(options, stopwatch)};
+    std::erase_if(plan.toolchains, [&](const codegen::Toolchain& it) {
+      const std::string reason = why_unusable(it);
+      if (!reason.empty() && needs_compiler) throw Error(reason);
+      return !reason.empty();
+    });
+    return plan;
+  };
+  return campaign::run(without_tests, observer, find_compilers,
+                       [&](const campaign::Plan& plan, reports::SummaryRecord& summary) {
+                         hunt_with(options, model, plan.toolchains, deadline, observer, summary);
+                       });
+}
+
+void run_before_tests(Options options, const campaign::Plan& plan, const campaign::Observer& observer,
+                      reports::SummaryRecord& summary) {
+  const Clock::time_point deadline = Clock::now() + options.budget.value();
+  options.model.clear();
+  for (const campaign::Trial& trial : plan.trials) {
+    const model::Model* model = trial.refusal ? nullptr : trial.prepared->prediction.model;
+    if (model != nullptr && (model->semantics == nullptr || model->semantics == &arch::host.semantics())) {
+      options.model = model->name;
+    }
+  }
+  std::vector<codegen::Toolchain> toolchains = plan.pack.empty() ? plan.toolchains : std::vector<codegen::Toolchain>();
+  std::erase_if(toolchains, [](const codegen::Toolchain& it) { return !why_unusable(it).empty(); });
+  hunt_with(options, model_for_assembly(options.model), std::move(toolchains), deadline, observer, summary);
+}
+
+}  // namespace weakspot::hunt

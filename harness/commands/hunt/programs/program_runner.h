@@ -1,0 +1,73 @@
+// Runs long programs on pinned threads, and checks each run.
+//
+// It works in batches. The threads first make several runs, each on memory of its own, and then share out the checking.
+#pragma once
+
+#include <memory>
+
+#include "harness/commands/hunt/check/checker.h"
+#include "harness/commands/hunt/programs/pinned_threads.h"
+#include "harness/commands/hunt/programs/thread_code.h"
+#include "harness/machine/runner/hot_loop/calibration.h"
+#include "harness/machine/runner/hot_loop/concurrency.h"
+#include "harness/machine/runner/hot_loop/stress_threads.h"
+#include "harness/machine/runner/hot_loop/system_disturbances.h"
+
+namespace weakspot::hunt {
+
+class ProgramRunner {
+ public:
+  /// Throws if a thread cannot be pinned. `spare_cpus` are for stress threads.
+  ProgramRunner(const affinity::Machine& machine, const affinity::CpuList& cpus, const affinity::CpuList& spare_cpus,
+                runner::Disturbing disturbing, uint64_t seed);
+
+  /// From now on `executed` runs, and is checked as if it were `checked`, which must outlive its batches, as must
+  /// `rules`.
+  void load(const generator::Program& checked, const generator::Program& executed, Padding padding, const Rules& rules);
+
+  /// Returns the results of a run that the checker rejected, if there was one.
+  const Results* run_batch();
+
+  [[nodiscard]] size_t runs_in_batch() const { return runs_.size(); }
+  /// How long the threads ran together since the last call. Throws if one has been moved.
+  runner::Concurrency take_concurrency();
+
+ private:
+  struct alignas(cpu::apart) Thread {
+    runner::Random random{0};
+    std::optional<ThreadCode> code;
+    std::optional<Checker> checker;
+    runner::Interrupter interrupter;
+    runner::BatchTimer timer;
+    runner::BatchTime time;
+    const Results* rejected = nullptr;
+  };
+
+  struct Timing {
+    runner::Disturbances disturbances;
+    size_t disturber = 0;
+    uint32_t longest_delay = 0;  ///< in spins
+    uint32_t longest_gap = 0;
+  };
+
+  Timing random_timing();
+  void make_runs(size_t number, const Timing& timing);
+  void check_runs(size_t number);
+  [[nodiscard]] char* memory_of(size_t run) const;
+
+  PinnedThreads pinned_;
+  runner::Arena arena_{runner::Arena::Pages::small};
+  runner::StressThreads stress_threads_;
+  runner::Disturbances possible_;
+  uint32_t percent_disturbed_;
+  runner::Calibration calibration_ = runner::Calibration::measure();
+  runner::Random random_;
+  std::vector<Thread> threads_;
+  size_t checkers_;  ///< the first so many threads
+  std::vector<Results> runs_;
+  const generator::Program* program_ = nullptr;
+  std::optional<ResultLayout> layout_;
+  runner::Concurrency concurrency_;
+};
+
+}  // namespace weakspot::hunt

@@ -1,0 +1,61 @@
+// Runs long programs in worker processes, one for each placement, so that a crash or a hang costs only that worker.
+#pragma once
+
+#include "affinity/placement.h"
+#include "harness/base/os/programs.h"
+#include "harness/commands/hunt/check/results.h"
+#include "harness/commands/hunt/check/rules.h"
+#include "harness/commands/hunt/programs/planted_fault.h"
+#include "harness/machine/runner/hot_loop/concurrency.h"
+#include "harness/machine/runner/tuning/disturbance.h"
+
+namespace weakspot::hunt {
+
+struct ProgramJob {
+  const generator::Forms& forms;
+  const Rules& rules;
+  uint64_t seed = 0;
+  std::optional<uint64_t> only_program;  ///< its seed
+  runner::Disturbing disturbing = runner::Disturbing::sometimes;
+  /// Rules that the machine is known to break. A program that breaks no other is counted, and goes on without them.
+  Clauses known = 0;
+};
+
+struct ProgramCounts {
+  struct Planted {
+    uint64_t programs = 0;
+    uint64_t caught = 0;
+  };
+
+  // These leave out the programs with planted faults.
+  uint64_t programs = 0;
+  uint64_t runs = 0;
+  uint64_t accesses = 0;
+  std::array<Planted, planted_fault_names.size()> planted{};
+  std::array<uint64_t, max_rules> known{};  ///< by rule: the programs that broke it
+  runner::Concurrency concurrency;
+
+  ProgramCounts& operator+=(const ProgramCounts& more);
+};
+
+/// A run that the checker rejected, even without the known rules. Its program is left at that.
+struct Rejection {
+  uint64_t seed = 0;  ///< of the program
+  affinity::Placement placement;
+  Results results;
+};
+
+struct ProgramSlice {
+  ProgramCounts counts;
+  std::vector<Rejection> rejections;
+  std::string failure;
+};
+
+/// Until `should_stop`, a failure, or as many rejections as are worth examining at once.
+ProgramSlice run_programs(const ProgramJob& job, const affinity::Machine& machine, const affinity::Wave& wave,
+                          const os::ShouldStop& should_stop);
+
+/// As a worker made it, with the outcome that was rejected.
+generator::Program program_of(const Rejection& rejection, const ProgramJob& job);
+
+}  // namespace weakspot::hunt

@@ -1,0 +1,110 @@
+// Long programs on this machine. With one thread they have one outcome, so these hold under an emulator too.
+#include "harness/commands/hunt/programs/planted_fault.h"
+#include "harness/commands/hunt/programs/program_runner.h"
+#include "harness/commands/hunt/programs/program_workers.h"
+#include "harness/commands/hunt/programs/random_program.h"
+#include "harness/model/cat/library.h"
+#include "harness/testing/testing.h"
+
+namespace weakspot::hunt {
+namespace {
+
+const generator::Forms& host_forms() { return generator::forms_of(*arch::host.dialects.back()); }
+
+const Rules& sequential_rules() {
+  static const Rules rules = rules_of(model::load_model("sc"), host_forms(), cpu::has_feature);
+  return rules;
+}
+
+/// Runs the first thread, and holds its outcome against the program read in order. Returns the forms that took effect.
+std::set<size_t> run_and_interpret(const generator::Program& checked, const generator::Program& executed) {
+  const runner::Arena arena(runner::Arena::Pages::small);
+  runner::Random random(1);
+  ThreadCode code(executed, 0, {10, 10}, random);
+  code.set_gaps(20, random);
+  Results results(ResultLayout(checked).size);
+  code.run(arena.start(), results.data());
+  std::vector<std::string> memory(checked.locations.size(), std::string(checked.locations[0].size(), 0));
+  std::set<size_t> forms;
+  const generator::Program outcome = with_outcome(checked, results);
+  for (const generator::Operation& it : outcome.threads[0]) {
+    char* const place = &memory[it.location][it.offset];
+    if (it.form->reads() && std::memcmp(place, it.loaded.data(), it.form->bytes) != 0) {
+      FAIL("wrong value from " << it.form->text);
+    }
+    if (it.has_written()) std::memcpy(place, it.value.data(), it.form->bytes);
+    if (!it.has_failed) forms.insert(it.form->index);
+  }
+  for (size_t i = 0; i < memory.size(); ++i) {
+    REQUIRE(memory[i] == std::string(arena.start() + i * location_stride, memory[i].size()));
+  }
+  return forms;
+}
+
+}  // namespace
+
+TEST_CASE("every form's machine code does what its operation says") {
+  std::set<size_t> ran;
+  for (uint64_t seed = 0; seed < 500; ++seed) {
+    const generator::Program program = random_program(host_forms(), sequential_rules(), seed, {1, 200, 200});
+    ran.merge(run_and_interpret(program, program));
+  }
+  for (const generator::Form& form : host_forms().all) {
+    CAPTURE(form.text);
+    // A conditional store may always fail, and under qemu 7.2 stqcx. does.
+    const bool is_in_programs =
+        sequential_rules().of_form[form.index].is_usable && form.kind != generator::FormKind::add;
+    if (form.kind != generator::FormKind::conditional_store || form.bytes < 16) {
+      CHECK(ran.contains(form.index) == is_in_programs);
+    }
+  }
+}
+
+TEST_CASE("a planted fault changes nothing that one thread can see") {
+  runner::Random random(1);
+  size_t changed = 0;
+  for (uint64_t seed = 0; seed < 60; ++seed) {
+    const generator::Program program = random_program(host_forms(), sequential_rules(), seed, {1, 200, 200});
+    const auto planted = with_planted_fault(program, static_cast<PlantedFault>(seed % 3), random);
+    if (!planted) continue;
+    run_and_interpret(program, *planted);
+    changed += planted->size() != program.size() ? 1 : 0;
+  }
+  CHECK(changed > 5);
+}
+
+TEST_CASE("workers run programs, and count them") {
+  const affinity::Machine machine = affinity::Machine::detect();
+  const ProgramJob job{host_forms(), sequential_rules(), 1, {}, runner::Disturbing::always};
+  ProgramCounts counts;
+  for (auto time = std::chrono::milliseconds(100); counts.programs < 3 && time < std::chrono::minutes(1); time *= 2) {
+    const auto end = std::chrono::steady_clock::now() + time;
+    const ProgramSlice slice = run_programs(job, machine, {{affinity::Kind::single, {machine.numbers()[0]}}},
+                                            [&] { return std::chrono::steady_clock::now() > end; });
+    CHECK((slice.failure.empty() && slice.rejections.empty()));
+    counts += slice.counts;
+  }
+  CHECK((counts.programs >= 3 && counts.runs > counts.programs && counts.accesses > 100 * counts.runs));
+  CHECK_THAT(run_programs(job, machine, {{affinity::Kind::single, {100'000}}}, os::never).failure,
+             testing::says("100000"));
+}
+
+TEST_CASE("a program of many threads keeps its values apart") {
+  for (const size_t threads : {8, 384}) {
+    generator::Program program = random_program(host_forms(), sequential_rules(), threads, {threads});
+    std::vector<std::string> memory(program.locations.size(), std::string(program.locations[0].size(), 0));
+    for_each_access(program, [&](generator::Operation& it) {  // a thread after another
+      char* const place = &memory[it.location][it.offset];
+      std::memcpy(it.loaded.data(), place, it.form->bytes);
+      it.has_failed = it.form->kind == generator::FormKind::compare_swap &&
+                      std::memcmp(place, it.expected.data(), it.form->bytes) != 0;
+      if (it.has_written()) std::memcpy(place, it.value.data(), it.form->bytes);
+    });
+    for (size_t i = 0; i < memory.size(); ++i) {
+      std::copy_n(memory[i].begin(), program.locations[i].size(), program.locations[i].begin());
+    }
+    CHECK((program.threads.back().size() > 100 && fault_of(program, sequential_rules()) == Fault::absent));
+  }
+}
+
+}  // namespace weakspot::hunt

@@ -1,0 +1,84 @@
+#include "harness/commands/lift/flow.h"
+
+#include "harness/base/text/error.h"
+
+namespace weakspot::lift {
+namespace {
+
+constexpr size_t max_nodes = 100'000;
+constexpr size_t max_calls = 32;
+
+}  // namespace
+
+Flow::Flow(const Listing& listing, const std::string& function, const ThreadState& at_start, Decoder& decoder,
+           const arch::OutlineAtomics* outline_atomics)
+    : decoder_(decoder), outline_atomics_(outline_atomics) {
+  node_at({});
+  if (!listing.find(function)) fail("the compiler's output lacks a function of the test");
+  enter({place_of(function, listing)}, at_start);
+  while (!waiting_.empty()) follow_from(waiting_.extract(waiting_.begin()).value());
+  if (states_.contains(end)) at_end = states_.at(end);
+}
+
+size_t Flow::node_at(const Position& position) {
+  const auto [entry, is_new] = numbers_.try_emplace(position, nodes.size());
+  if (!is_new) return entry->second;
+  if (nodes.size() == max_nodes) fail("a thread has more than {} instructions", max_nodes);
+  if (position.size() > max_calls) fail("calls are more than {} deep", max_calls);
+  nodes.push_back({position.empty() ? nullptr : &position.back().first->lines[position.back().second]});
+  positions_.push_back(position);
+  return entry->second;
+}
+
+Flow::Place Flow::place_of(const std::string& label, const Listing& listing) {
+  if (const auto line = listing.find(label)) return {&listing, *line};
+  const std::string text = outline_atomics_ != nullptr ? outline_atomics_->text_of(label) : "";
+  if (text.empty()) fail("the call to {} cannot be followed", label);
+  calls_outline_atomics = true;
+  return place_of(label, outlined_.try_emplace(label, text, *listing.architecture).first->second);
+}
+
+size_t Flow::enter(const Position& position, const ThreadState& state) {
+  const size_t node = node_at(position);
+  const auto [entry, is_new] = states_.try_emplace(node, state);
+  if ((is_new || entry->second.merge(state)) && node != end) waiting_.insert(node);
+  return node;
+}
+
+/// Up to the next place where paths may meet.
+void Flow::follow_from(size_t node) {
+  ThreadState state = states_.at(node);
+  for (Position position = positions_[node]; step(nodes[node], position, state);) {
+    ++position.back().second;
+    const size_t next = *(nodes[node].next = node_at(position));
+    if (nodes[next].line->has_label) return void(enter(position, state));
+    node = next;
+  }
+}
+
+/// Returns whether the next line can follow.
+bool Flow::step(Node& node, const Position& position, ThreadState& state) {
+  const Listing& listing = *position.back().first;
+  const std::string& text = node.line->text;
+  Position target = position;
+  if (text.starts_with(arch::call_prefix)) {
+    ++target.back().second;
+    target.push_back(place_of(text.substr(arch::call_prefix.size()), listing));
+    node.taken = enter(target, state);
+    return false;
+  }
+  const std::optional<Decoded>& decoded = decoder_.read(text);
+  if (!decoded) fail("the instruction '{}' cannot be followed", node.line->written);
+  node.decoded = &*decoded;
+  node.effect = state.run(decoded->meaning);
+  if (!node.effect.problem.empty()) fail("the instruction '{}' {}", node.line->written, node.effect.problem);
+  const std::optional<bool> jumps = node.effect.jumps.truth();
+  if (jumps.value_or(true)) {
+    target.pop_back();
+    if (decoded->target != litmus::end_label) target.push_back(place_of(decoded->target, listing));
+    node.taken = enter(target, state);
+  }
+  return !jumps.value_or(false);
+}
+
+}  // namespace weakspot::lift

@@ -1,0 +1,119 @@
+#include "harness/commands/lift/listing.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "harness/base/text/strings.h"
+
+namespace weakspot::lift {
+namespace {
+
+/// The starts of the directives that put nothing among the instructions, or only padding that does nothing.
+constexpr auto silent_directives = std::to_array<std::string_view>(
+    {".cfi_", ".p2align", ".align", ".balign", ".loc", ".file", ".globl", ".global", ".weak", ".hidden", ".type",
+     ".size", ".option", ".machine", ".arch", ".cpu", ".attribute", ".variant_"});
+
+std::string_view take_word(std::string_view& text) {
+  const std::string_view word = text.substr(0, text.find_first_of(" \t"));
+  text = trim(text.substr(word.size()));
+  return word;
+}
+
+/// Up to the first semicolon that is not in quotes.
+std::string_view take_statement(std::string_view& text) {
+  size_t end = 0;
+  for (bool is_quoted = false; end < text.size() && (is_quoted || text[end] != ';'); ++end) {
+    is_quoted ^= text[end] == '"';
+    if (is_quoted && text[end] == '\\') ++end;
+  }
+  const std::string_view statement = text.substr(0, end);
+  text = text.substr(std::min(end + 1, text.size()));
+  return trim(statement);
+}
+
+/// At the commas that are in no brackets.
+std::vector<std::string> operands_in(std::string_view text) {
+  std::vector<std::string> operands(text.empty() ? 0 : 1);
+  int depth = 0;
+  for (const char c : text) {
+    depth += (c == '(' || c == '[' ? 1 : 0) - (c == ')' || c == ']' ? 1 : 0);
+    if (c == ',' && depth == 0) {
+      operands.emplace_back();
+    } else {
+      operands.back() += c;
+    }
+  }
+  for (std::string& operand : operands) operand = std::string(trim(operand));
+  return operands;
+}
+
+}  // namespace
+
+Listing::Listing(std::string_view assembly, const arch::Architecture& its_architecture)
+    : architecture(&its_architecture), model(architecture->compiler_output->model_asked_by(assembly)) {
+  while (!assembly.empty()) read_line(trim(take_until(assembly, '\n')));
+  add_line(std::string(arch::not_followed), "the end of the file");
+}
+
+std::optional<size_t> Listing::find(std::string_view label) const {
+  const auto alias = aliases_.find(label);
+  const auto found = labels_.find(alias == aliases_.end() ? label : alias->second);
+  return found == labels_.end() ? std::nullopt : std::optional(found->second);
+}
+
+/// On every architecture, a line that starts with # is a comment.
+void Listing::read_line(std::string_view text) {
+  text = text.substr(0, text.starts_with('#') ? 0 : text.find(architecture->compiler_output->comment));
+  while (!(text = trim(text)).empty()) {
+    const std::string_view name = litmus::label_at(text);
+    const std::string_view rest = trim(text.substr(name.size()));
+    if (rest.starts_with(':')) {
+      add_label(local_labels_.define(name));
+      text = rest.substr(1);
+    } else if (rest.starts_with('=')) {
+      text = rest.substr(1);
+      aliases_.emplace(name, take_statement(text));
+    } else if (name.starts_with('.')) {
+      read_directive(take_statement(text));
+    } else {
+      read_instruction(take_statement(text));
+    }
+  }
+}
+
+void Listing::read_directive(std::string_view text) {
+  std::string_view rest = text;
+  const std::string_view name = take_word(rest);
+  if (name == ".set") {
+    const std::string_view alias = trim(take_until(rest, ','));
+    aliases_.emplace(alias, trim(rest));
+  } else if (std::ranges::none_of(silent_directives, [&](std::string_view it) { return name.starts_with(it); })) {
+    add_line(std::string(arch::not_followed), text);
+  }
+}
+
+void Listing::read_instruction(std::string_view text) {
+  const arch::CompilerOutput& output = *architecture->compiler_output;
+  if (text.empty()) return;
+  const std::string word(take_word(text));
+  if (word == output.prefix) {
+    prefix_ = word + " ";
+    return read_instruction(text);
+  }
+  arch::Statement statement{std::exchange(prefix_, "") + word, operands_in(text)};
+  const std::string written = statement.text();
+  if (!statement.operands.empty()) statement.operands.back() = local_labels_.use(statement.operands.back());
+  for (std::string& line : output.translate(std::move(statement))) add_line(std::move(line), written);
+  if (const auto label = local_labels_.pass_instruction()) add_label(*label);
+}
+
+void Listing::add_label(const std::string& name) {
+  labels_.emplace(name, lines.size());
+  has_label_ = true;
+}
+
+void Listing::add_line(std::string text, std::string_view written) {
+  lines.push_back({std::move(text), std::string(written), std::exchange(has_label_, false)});
+}
+
+}  // namespace weakspot::lift

@@ -1,0 +1,110 @@
+#include "harness/commands/verify/formats.h"
+
+#include <fmt/ranges.h>
+#include <nlohmann/json.hpp>
+
+#include "harness/base/records/json_lines.h"
+#include "harness/base/text/strings.h"
+#include "harness/base/text/wording.h"
+#include "harness/litmus/state.h"
+#include "reports/diagrams/drawing.h"
+
+namespace weakspot::verify {
+namespace {
+
+std::string what_holds(const litmus::Test& test, bool is_race_free) {
+  std::vector<std::string> parts;
+  if (test.has_condition && test.quantifier != litmus::Quantifier::exists) parts.emplace_back("breaks its claim");
+  if (std::ranges::any_of(test.threads, [](const litmus::Thread& it) { return it.assert_failed.has_value(); })) {
+    parts.emplace_back("fails an assert");
+  }
+  if (is_race_free) parts.emplace_back("has a data race");
+  return fmt::format("No execution {}{}hangs.", join(parts, ", "), parts.empty() ? "" : " or ");
+}
+
+std::string_view heading_of(const Changes& orders, bool is_cure) {
+  if (!is_cure) {
+    return orders.changes.empty() ? "No order can be weaker." : "It still holds with all these orders weaker:";
+  }
+  switch (orders.kind) {
+    case Changes::Kind::weakest: return "The weakest change of orders that cures it:";
+    case Changes::Kind::sufficient: return "These orders cure it, and the search for weaker ones met its limit:";
+    case Changes::Kind::none: return "No change of orders cures it: it fails even if all are seq_cst.";
+    default: return "No cure was found: with every order seq_cst, it is unjudged.";
+  }
+}
+
+std::string orders_as_text(const Changes& orders, bool is_cure) {
+  std::string text = fmt::format("  {}\n", heading_of(orders, is_cure));
+  for (const auto& [operation, lines, from, to] : orders.changes) {
+    text += fmt::format("    {} in place of {}, for {} on line{} {}\n", order_name(litmus::Tags{to}),
+                        order_name(litmus::Tags{from}), operation, lines.size() > 1 ? "s" : "", fmt::join(lines, ", "));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string as_text(const Verified& verified, Style style) {
+  const auto& [result, reason, execution, caveats, has_few_retries, is_race_free, steps] = verified.answer;
+  std::string text = fmt::format("{}: {}", style.bold(printable(verified.name)),
+                                 is_failure(result)        ? style.alarm(upper(name(result)))
+                                 : result == Result::holds ? style.good(name(result))
+                                                           : style.warning(name(result)));
+  if (!verified.model.empty()) {
+    text += style.faint(printable(fmt::format("  ({} under {})", verified.dialect, verified.model)));
+  }
+  text += "\n";
+  if (const litmus::Test* test = verified.test) {
+    if (!test->description.empty()) text += "  " + printable(test->description) + "\n";
+    if (test->has_condition) text += "  " + style.faint(spell_condition(*test)) + "\n";
+    if (result == Result::holds) text += "  " + what_holds(*test, is_race_free) + "\n";
+  }
+  if (execution) text += as_text(*execution, style, "  ") + "\n";
+  if (!execution && !reason.empty()) text += "  " + printable(reason, "    ") + "\n";
+  for (const std::string& caveat : caveats) text += "  " + printable(caveat) + "\n";
+  if (verified.orders) text += orders_as_text(*verified.orders, is_failure(result));
+  return text + "\n";
+}
+
+std::string as_json(const Verified& verified) {
+  using Json = nlohmann::ordered_json;
+  const Answer& answer = verified.answer;
+  Json line{{"name", verified.name}, {"result", name(answer.result)}, {"dialect", verified.dialect}};
+  if (verified.test != nullptr) line["hash"] = verified.test->hash;
+  if (!verified.model.empty()) line["model"] = verified.model;
+  if (!answer.reason.empty()) line["reason"] = answer.reason;
+  if (answer.has_few_retries) line["spurious_failures"] = model::most_retries;
+  if (!answer.caveats.empty()) line["caveats"] = answer.caveats;
+  if (answer.execution) line["execution"] = Json::parse(reports::as_json(*answer.execution));
+  if (verified.orders) {
+    Json changes = Json::array();
+    for (const auto& [operation, lines, from, to] : verified.orders->changes) {
+      changes.push_back({{"operation", operation},
+                         {"lines", lines},
+                         {"from", order_name(litmus::Tags{from})},
+                         {"to", order_name(litmus::Tags{to})}});
+    }
+    constexpr std::array kinds{"weakest", "sufficient", "none", "unknown"};
+    if (is_failure(answer.result)) {
+      line["cure"] = {{"kind", kinds[static_cast<size_t>(verified.orders->kind)]}, {"changes", changes}};
+    } else {
+      line["weaker_orders"] = changes;
+    }
+  }
+  return line.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::string totals(const std::map<Result, size_t>& results) {
+  constexpr std::array words{"with a race", "broken", "with a hang", "unjudged", "that hold"};
+  std::vector<std::string> parts;
+  size_t tests = 0;
+  for (const auto& [result, count] : results) {
+    parts.push_back(fmt::format("{} {}{}", exact(count), words[static_cast<size_t>(result)],
+                                result == Result::holds && count == 1 ? "s" : ""));
+    tests += count;
+  }
+  return fmt::format("{}: {}\n", counted(tests, "test"), join(parts, ", "));
+}
+
+}  // namespace weakspot::verify

@@ -1,0 +1,188 @@
+#include "harness/commands/verify/orders.h"
+
+#include <algorithm>
+
+#include "harness/base/text/overloaded.h"
+
+namespace weakspot::verify {
+namespace {
+
+using litmus::Expr;
+using litmus::Tag;
+using litmus::Tags;
+
+/// Of all the tries for one cure: a few seconds.
+constexpr uint64_t most_steps_for_a_cure = model::max_steps_in_program_order / 2;
+
+/// Whether `stronger` gives all that `weaker` does.
+bool includes(Tag stronger, Tag weaker) {
+  const auto bits = [](Tag order) {
+    const Tags it{order};
+    return (it.meets({Tag::relaxed, Tag::release}) ? 0U : 1U) |
+           (it.meets({Tag::relaxed, Tag::release, Tag::load_store}) ? 0U : 2U) |
+           (it.meets({Tag::release, Tag::acq_rel, Tag::seq_cst}) ? 4U : 0U) | (order == Tag::seq_cst ? 8U : 0U);
+  };
+  return (bits(weaker) & ~bits(stronger)) == 0;
+}
+
+/// One order in the source. An inlined function, or identical threads, have it several times.
+struct Order {
+  Change change;
+  std::vector<Tag> possible;  ///< the weakest first
+  std::vector<Tags*> uses;
+
+  void set(Tag order) {
+    for (Tags* tags : uses) *tags = tags->without({change.to}).with({order});
+    change.to = order;
+  }
+};
+
+std::string operation_of(const litmus::Test& test, const Expr& expr) {
+  if (expr.as<litmus::Fence>()) return "the fence";
+  std::string location;
+  for_each_node(expr.operands[0], [&](const Expr& part) {
+    const auto* address = part.as<litmus::AddressOf>();
+    if (address && !has_access(expr.operands[0])) location = test.locations[address->location].name;
+  });
+  const std::string_view noun = match(
+      expr.action, [](litmus::Load) { return "load"; }, [](litmus::Store) { return "store"; },
+      [](litmus::Update it) { return it.op == litmus::Operator::replace ? "exchange" : "update"; },
+      [](const auto&) { return "compare-exchange"; });
+  return fmt::format("the {}{}{}", noun, location.empty() ? "" : noun == "store" ? " to " : " of ", location);
+}
+
+/// Tries other orders on a copy of a test.
+class OrderSearch {
+ public:
+  OrderSearch(litmus::Test test, const model::Model& model, uint64_t most_steps)
+      : test_(std::move(test)), model_(model), steps_left_(most_steps) {
+    std::vector<std::vector<Expr*>> nodes;
+    for (litmus::Thread& thread : test_.threads) {
+      for_each_node(thread.body, [&all = nodes.emplace_back()](Expr& expr) { all.push_back(&expr); });
+    }
+    std::vector<std::vector<Expr*>> originals = nodes;
+    for (const std::vector<size_t>& group : model::Symmetry(test_).groups) {
+      for (const size_t thread : group) originals[thread] = nodes[group[0]];
+    }
+    for (size_t thread = 0; thread < nodes.size(); ++thread) {
+      for (size_t i = 0; i < nodes[thread].size(); ++i) add_orders(*nodes[thread][i], *originals[thread][i]);
+    }
+  }
+
+  Changes cure() {
+    if (const std::optional<Change> change = single_cure()) return {Changes::Kind::weakest, {*change}};
+    for (const Tag most : {Tag::acq_rel, Tag::seq_cst}) {
+      for (Order& order : orders_) {
+        for (const Tag it : order.possible) {
+          if (includes(most, it) && includes(it, order.change.to)) order.set(it);
+        }
+      }
+      const Result result = try_it();
+      if (result == Result::holds) return weaken(true);
+      if (most == Tag::seq_cst) return {result == Result::unjudged ? Changes::Kind::unknown : Changes::Kind::none};
+    }
+    return {};
+  }
+
+  /// The test must hold. Makes each order in turn as weak as it can be.
+  Changes weaken(bool keeps_the_original) {
+    Changes found;
+    for (Order& order : orders_) {
+      const Tag holding = order.change.to;
+      std::vector<Tag> weaker = order.possible;
+      if (keeps_the_original) weaker.insert(weaker.begin(), order.change.from);
+      for (std::set<Tag> tried{holding}; const Tag it : weaker) {
+        if (!includes(holding, it) || includes(it, holding) ||
+            (keeps_the_original && !includes(it, order.change.from)) || !tried.insert(it).second) {
+          continue;
+        }
+        if (steps_left_ == 0) found.kind = Changes::Kind::sufficient;
+        order.set(it);
+        if (steps_left_ > 0 && try_it() == Result::holds) break;
+        order.set(holding);
+      }
+      if (!includes(order.change.to, order.change.from) || !includes(order.change.from, order.change.to)) {
+        found.changes.push_back(order.change);
+      }
+    }
+    return found;
+  }
+
+ private:
+  /// A try that fails is mostly short, and one that holds is a whole search. So this is the quick way, if it works.
+  std::optional<Change> single_cure() {
+    const uint64_t steps_to_keep = steps_left_ / 2;
+    for (Order& order : orders_) {
+      for (const Tag it : order.possible) {
+        if (it == Tag::seq_cst || includes(order.change.from, it) || !includes(it, order.change.from)) continue;
+        if (steps_left_ <= steps_to_keep) return std::nullopt;
+        order.set(it);
+        if (try_it() == Result::holds) return order.change;
+        order.set(order.change.from);
+      }
+    }
+    return std::nullopt;
+  }
+
+  /// `original` is the same node in the first of the identical threads.
+  void add_orders(Expr& expr, const Expr& original) {
+    using enum Tag;
+    const std::vector<Tag> of_load{relaxed, acquire, seq_cst};
+    const std::vector<Tag> of_update{relaxed, acquire, release, acq_rel, seq_cst};
+    const auto add = [&](Tags& tags, const std::vector<Tag>& possible, bool is_failure = false) {
+      const auto* given =
+          std::ranges::find_if(litmus::memory_orders, [&](const auto& it) { return tags.has(it.first); });
+      if (given == litmus::memory_orders.end()) return;
+      const auto [entry, is_new] = numbers_.try_emplace(
+          {original.line, original.column, expr.action.index(), is_failure, given->first}, orders_.size());
+      const std::string operation = (is_failure ? "the failure of " : "") + operation_of(test_, expr);
+      if (is_new) orders_.push_back({{operation, {}, given->first, given->first}, possible});
+      Order& order = orders_[entry->second];
+      if (order.change.operation != operation) {
+        order.change.operation = operation.substr(0, operation.rfind(' ', operation.rfind(' ') - 1));
+      }
+      if (std::ranges::count(order.change.lines, expr.line) == 0) order.change.lines.push_back(expr.line);
+      order.uses.push_back(&tags);
+    };
+    match(
+        expr.action, [&](litmus::Load& it) { add(it.tags, of_load); },
+        [&](litmus::Store& it) {
+          add(it.tags, {relaxed, release, seq_cst});
+        },
+        [&](litmus::Update& it) { add(it.tags, of_update); },
+        [&](litmus::CompareExchange& it) {
+          add(it.tags, of_update);
+          add(it.failure, of_load, true);
+        },
+        [&](litmus::Fence& it) {
+          if (!it.is_signal) add(it.tags, of_update);
+        },
+        [](auto&) {});
+  }
+
+  Result try_it() try {
+    const Answer answer = verify(test_, model_, Wanted::any_failure);
+    steps_left_ -= std::min(steps_left_, answer.steps);
+    return answer.result;
+  } catch (const Error&) {
+    return Result::unjudged;  // these orders leave the filter no state, which is no cure
+  }
+
+  litmus::Test test_;
+  const model::Model& model_;
+  uint64_t steps_left_;
+  std::vector<Order> orders_;
+  std::map<std::tuple<int, int, size_t, bool, Tag>, size_t> numbers_;
+};
+
+}  // namespace
+
+Changes cure_for(const litmus::Test& test, const model::Model& model) {
+  return OrderSearch(test, model, most_steps_for_a_cure).cure();
+}
+
+Changes weakest_orders_of(const litmus::Test& test, const model::Model& model) {
+  return OrderSearch(test, model, UINT64_MAX).weaken(false);
+}
+
+}  // namespace weakspot::verify

@@ -1,0 +1,30 @@
+// The memory orders that a test needs: those that cure a failure, and those that it could do without.
+#pragma once
+
+#include "harness/commands/verify/verify.h"
+
+namespace weakspot::verify {
+
+struct Change {
+  std::string operation;   ///< such as "the exchange of lock"
+  std::vector<int> lines;  ///< several, where identical threads have it
+  litmus::Tag from, to;
+};
+
+struct Changes {
+  enum class Kind : uint8_t {
+    weakest,     ///< with all of them the test holds, and with any one of them weaker it was not shown to
+    sufficient,  ///< it holds with them, and the search for weaker ones met its limit
+    none,        ///< it fails even if every order is seq_cst
+    unknown,     ///< with every order seq_cst it is unjudged
+  };
+  Kind kind = Kind::weakest;
+  std::vector<Change> changes;
+};
+
+/// For a test in a source language that fails. It only makes orders stronger, and adds no fence.
+Changes cure_for(const litmus::Test& test, const model::Model& model);
+/// For one that holds.
+Changes weakest_orders_of(const litmus::Test& test, const model::Model& model);
+
+}  // namespace weakspot::verify

@@ -1,0 +1,73 @@
+// How compilers write AArch64. The stack pointer is the symbolic register %sp.
+#include "harness/litmus/arch/aarch64/aarch64.h"
+#include "harness/litmus/arch/aarch64/instruction.h"
+#include "harness/litmus/arch/aarch64/outline_atomics.h"
+
+namespace weakspot::arch::aarch64 {
+namespace {
+
+/// These guard returns and indirect branches. `hint` is how they are spelled for older assemblers.
+constexpr std::array<std::string_view, 6> guards{"bti", "paciasp", "autiasp", "pacibsp", "autibsp", "hint"};
+
+Translation translate(Statement it) {
+  if (std::ranges::count(guards, it.mnemonic) > 0) return {};
+  if (it.mnemonic == "retaa" || it.mnemonic == "retab") return {"ret"};
+  if (it.operands.empty()) return {it.text()};
+  const std::string& last = it.operands.back();
+  if (it.mnemonic == "bl") return {std::string(call_prefix) + last};
+  const bool gives_symbol_address = it.mnemonic == "adrp" || last.find(":got_lo12:") != std::string::npos ||
+                                    (it.mnemonic == "add" && last.starts_with(":lo12:"));
+  if (gives_symbol_address) return {fmt::format("mov {},{}", it.operands[0], symbol_address)};
+  for (std::string& operand : it.operands) {
+    if (operand == "sp") operand = "%sp";
+    if (operand.starts_with("[sp")) operand.insert(1, "%");
+  }
+  return {it.text()};
+}
+
+AnyInstruction any(Instruction instruction) { return AnyInstruction::of(std::move(instruction)); }
+
+AnyInstruction transfer_with_slot(const Transfer& it, const Reg& slot) {
+  const Reg sized = slot.with_size(it.data.bytes);
+  if (is_store(it.kind)) return any(Move{MoveKind::mov, sized, {it.data}});
+  if (it.bytes == 0) return any(Move{MoveKind::mov, it.data, {sized}});
+  const auto first = static_cast<int>(it.is_signed ? Modifier::sxtb : Modifier::uxtb);
+  return any(Extend{static_cast<Modifier>(first + it.bytes / 2), it.data, slot.with_size(4)});
+}
+
+std::vector<AnyInstruction> with_slots(const AnyInstruction& instruction, std::span<const RegisterOperand> slots) {
+  std::vector<Transfer> transfers;
+  if (const auto* pair = std::get_if<PairTransfer>(instruction.as<Instruction>())) {
+    const bool extends = pair->kind == PairKind::ldpsw;
+    for (const Reg& data : {pair->first, pair->second}) {
+      transfers.push_back({single_form_of(pair->kind), data, pair->memory, extends ? 4 : 0, extends});
+    }
+  } else {
+    transfers.push_back(std::get<Transfer>(*instruction.as<Instruction>()));
+  }
+  std::vector<AnyInstruction> all;
+  all.reserve(transfers.size() + 1);
+  for (const Transfer& transfer : transfers) all.push_back(transfer_with_slot(transfer, slots[all.size()]));
+  const Memory& memory = transfers[0].memory;
+  const auto step = memory.post_step        ? Flexible{*memory.post_step}
+                    : memory.is_pre_indexed ? memory.offset
+                                            : std::nullopt;
+  if (step) all.push_back(any(Arithmetic{ArithmeticKind::add, memory.base, memory.base, *step}));
+  return all;
+}
+
+}  // namespace
+
+const CompilerOutput compiler_output{
+    .comment = "//",
+    .arguments = {"X0", "X1", "X2", "X3", "X4", "X5"},
+    .stack_pointer = "%sp",
+    .copy = "mov {to},{from}",
+    .jump = "b {to}",
+    .full_fence = "dmb ish",
+    .translate = translate,
+    .with_slots = with_slots,
+    .outline_atomics = outline_atomics,
+};
+
+}  // namespace weakspot::arch::aarch64

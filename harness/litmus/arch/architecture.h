@@ -1,0 +1,57 @@
+// The descriptor of an architecture. Generic code asks it, and never asks which architecture it has.
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "harness/base/text/source.h"
+#include "harness/litmus/arch/compiler_output.h"
+#include "harness/litmus/test.h"
+
+namespace weakspot::arch {
+
+/// In the register numbers of the architecture's dialects. A register that is in neither list is never used.
+struct CallingConvention {
+  std::array<int, 4> arguments;
+  std::vector<int> scratch;  ///< free to use
+  std::vector<int> saved;    ///< free to use once saved
+};
+
+/// For a CallingConvention: the numbers of each range, with both its ends.
+std::vector<int> numbers_in(std::initializer_list<std::pair<int, int>> ranges);
+
+struct Architecture {
+  std::string_view folder;
+  /// They share one Semantics. The catalogue's tests are in the last.
+  std::vector<const litmus::Dialect*> dialects;
+
+  CallingConvention convention;
+  std::string (*assembler_name)(int number, int bytes);
+  uint16_t elf_machine;
+  const CompilerOutput* compiler_output;
+
+  // For a reproducer, which is one C file:
+  std::string_view macro;  ///< that the compiler defines
+  std::string_view stall;  ///< instructions that keep later stores waiting; %0 holds the address of a spare line
+
+  /// Where compilers may turn an atomic update into a call to a helper: a symbol that every such helper uses.
+  std::string_view outline_atomics_symbol;
+
+  [[nodiscard]] const litmus::Semantics& semantics() const { return *dialects[0]->semantics; }
+  [[nodiscard]] std::string_view name() const { return semantics().name; }
+  [[nodiscard]] bool runs(const litmus::Test& test) const {
+    return !test.is_assembly() || &test.semantics() == &semantics();
+  }
+  /// The text of a template or a model in its folder.
+  [[nodiscard]] std::string_view file(std::string_view path) const;
+};
+
+/// `dialect` must be one of assembly.
+const Architecture& architecture_of(const litmus::Dialect& dialect);
+
+/// The templates and models of all architectures, by their paths under arch/.
+std::span<const EmbeddedFile> files();
+
+}  // namespace weakspot::arch

@@ -1,0 +1,67 @@
+// The descriptor of Power, and its registers.
+#include "harness/litmus/arch/power/power.h"
+
+#include <elf.h>
+
+#include "harness/base/text/strings.h"
+#include "harness/litmus/arch/power/instruction.h"
+#include "harness/litmus/assembly/table.h"
+#include "harness/litmus/assembly/weakenings.h"
+
+namespace weakspot::arch::power {
+namespace {
+
+std::optional<Reg> find_register(std::string_view name) {
+  const auto number = lower(name).starts_with('r') ? number_below(name.substr(1), 32) : std::nullopt;
+  return number ? std::optional(Reg{*number}) : std::nullopt;
+}
+
+std::string register_name(int number, int /*bytes*/) { return "r" + std::to_string(number); }
+
+constexpr AssemblySyntax syntax{find_register, register_name,
+                                [](OperandReader& reader) { return AnyInstruction::of(read_instruction(reader)); }, ".",
+                                "r1"};
+
+constexpr auto tag_names = std::to_array<TagName>({
+    {Tag::exclusive, "X", "atomic"},
+    {tag::sync, "SYNC", "sync"},
+    {tag::lwsync, "LWSYNC", "lwsync"},
+    {tag::eieio, "EIEIO", "eieio"},
+    {tag::isync, "ISYNC", "isync"},
+});
+
+/// Book II of the ISA promises nothing for an unaligned access, and one that reserves or has 16 bytes is an interrupt.
+Atomicity atomicity_of(Tags tags, int bytes) {
+  return {.misaligned = tags.has(Tag::exclusive) || bytes == 16 ? Misaligned::faults : Misaligned::tears};
+}
+
+constexpr Semantics semantics{
+    .name = "PPC",
+    .default_model = "power",
+    .tags = tag_names,
+    .prelude = "ppcfences.cat",
+    .orderings = "power-orderings.cat",
+    // A stwcx. cannot succeed before its lwarx is performed, and sets cr0 only then. docs/models.md has the source.
+    .exclusive_result = ExclusiveResult::operands_and_reservation,
+    .reserves_one_size = true,
+    .atomicity_of = atomicity_of,
+    .line_bytes = 128,
+};
+
+constexpr Dialect dialect{"PPC", &semantics, read_table, offer_assembly_weakenings, &syntax};
+
+}  // namespace
+
+const Architecture architecture{
+    .folder = "power",
+    .dialects = {&dialect},
+    // r0 cannot hold an address, and r1, r2 and r13 are the ABI's.
+    .convention = {.arguments = {3, 4, 5, 6}, .scratch = numbers_in({{3, 12}}), .saved = numbers_in({{14, 31}})},
+    .assembler_name = [](int number, int /*bytes*/) { return std::to_string(number); },
+    .elf_machine = EM_PPC64,
+    .compiler_output = &compiler_output,
+    .macro = "__powerpc64__",
+    .stall = "dcbf 0,%0; eieio",
+};
+
+}  // namespace weakspot::arch::power

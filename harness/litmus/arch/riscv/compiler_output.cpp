@@ -1,0 +1,60 @@
+// How compilers write RV64.
+#include "harness/litmus/arch/riscv/instruction.h"
+#include "harness/litmus/arch/riscv/riscv.h"
+
+namespace weakspot::arch::riscv {
+namespace {
+
+/// Compilers count on Zalasr's loads and stores being RCsc, and rvwmo has them as RCpc.
+bool is_of_zalasr(std::string_view mnemonic) {
+  const std::string_view stem = mnemonic.substr(0, 3);
+  return stem.ends_with('.') && stem != "lr." && stem != "sc.";
+}
+
+Translation translate(Statement it) {
+  if (it.operands.empty()) return {it.text()};
+  if (is_of_zalasr(it.mnemonic)) return {std::string(not_followed)};
+  const std::string& last = it.operands.back();
+  const std::string function = last.substr(0, last.find('@'));
+  if (it.mnemonic == "tail") return {"j " + function};
+  if (it.mnemonic == "call" || it.mnemonic == "jal") {
+    return {it.operands.size() == 1 ? std::string(call_prefix) + function : std::string(not_followed)};
+  }
+  const bool gives_symbol_address = it.mnemonic == "la" || it.mnemonic == "lla" || it.mnemonic == "auipc" ||
+                                    ((it.mnemonic == "lui" || it.mnemonic == "addi") && last.starts_with('%'));
+  return {gives_symbol_address ? fmt::format("li {},{}", it.operands[0], symbol_address) : it.text()};
+}
+
+std::vector<AnyInstruction> with_slots(const AnyInstruction& instruction, std::span<const RegisterOperand> slots) {
+  const auto& it = std::get<Transfer>(*instruction.as<Instruction>());
+  const auto compute = [](Operation operation, bool is_word, const Reg& to, const Reg& left, Value right) {
+    return AnyInstruction::of(Instruction(Arithmetic{operation, is_word, to, left, right}));
+  };
+  if (it.is_store) return {compute(Operation::add, false, slots[0], it.data, 0)};
+  if (it.bytes >= 4 && !it.is_unsigned) return {compute(Operation::add, it.bytes == 4, it.data, slots[0], 0)};
+  const int spare_bits = 64 - 8 * it.bytes;
+  return {compute(Operation::sll, false, it.data, slots[0], spare_bits),
+          compute(it.is_unsigned ? Operation::srl : Operation::sra, false, it.data, it.data, spare_bits)};
+}
+
+/// The extensions are listed in an attribute, as in "rv64i2p1_a2p1_ztso1p0".
+std::string_view model_asked_by(std::string_view assembly) {
+  const std::string_view from_list = assembly.substr(std::min(assembly.find("\"rv64"), assembly.size()));
+  return from_list.substr(0, from_list.find('\n')).find("_ztso") != std::string_view::npos ? "ztso" : "";
+}
+
+}  // namespace
+
+const CompilerOutput compiler_output{
+    .comment = "#",
+    .arguments = {"x10", "x11", "x12", "x13", "x14", "x15"},
+    .stack_pointer = "x2",
+    .copy = "mv {to},{from}",
+    .jump = "j {to}",
+    .full_fence = "fence rw,rw",
+    .translate = translate,
+    .with_slots = with_slots,
+    .model_asked_by = model_asked_by,
+};
+
+}  // namespace weakspot::arch::riscv

@@ -1,0 +1,69 @@
+// Finds out which optional instructions a RISC-V process may execute.
+#include "harness/litmus/arch/riscv/riscv.h"
+
+#if defined(__riscv)
+
+#include <ucontext.h>
+
+#include <csignal>
+
+namespace weakspot::cpu {
+namespace {
+
+volatile sig_atomic_t has_trapped = 0;
+
+/// None of the instructions tried here is a compressed one.
+void skip_instruction(int /*signal*/, siginfo_t* /*details*/, void* context) {
+  has_trapped = 1;
+  static_cast<ucontext_t*>(context)->uc_mcontext.__gregs[REG_PC] += 4;
+}
+
+bool executes(void (*instruction)(uint64_t& word), uint64_t& word) {
+  has_trapped = 0;
+  instruction(word);
+  return has_trapped == 0;
+}
+
+}  // namespace
+
+Abilities detect_abilities() noexcept {
+  struct sigaction skip {};
+  struct sigaction before {};
+  skip.sa_sigaction = skip_instruction;
+  skip.sa_flags = SA_SIGINFO;
+  sigaction(SIGILL, &skip, &before);
+  sigset_t illegal;
+  sigset_t blocked;
+  sigemptyset(&illegal);
+  sigaddset(&illegal, SIGILL);
+  sigprocmask(SIG_UNBLOCK, &illegal, &blocked);
+
+  Abilities found;
+  alignas(line_bytes) uint64_t word = 0;
+  found.reads_time = executes([](uint64_t& to) { asm volatile("rdtime %0" : "=r"(to) : : "memory"); }, word);
+  found.reads_cycles = executes([](uint64_t& to) { asm volatile("rdcycle %0" : "=r"(to) : : "memory"); }, word);
+  found.flushes =
+      executes([](uint64_t& it) { asm volatile(".insn i 0x0F, 2, x0, %0, 2" ::"r"(&it)
+                                               : "memory"); }, word);
+  // sd.rl of a zero, and then ld.aq. A core that decodes them as something else does not count.
+  word = 1;
+  found.has_zalasr = executes(
+                         [](uint64_t& it) {
+                           uint64_t loaded = 1;
+                           asm volatile(".insn r 0x2F, 3, 0x1D, x0, %1, x0; .insn r 0x2F, 3, 0x1A, %0, %1, x0"
+                                        : "+r"(loaded)
+                                        : "r"(&it)
+                                        : "memory");
+                           it |= loaded;
+                         },
+                         word) &&
+                     word == 0;
+
+  sigprocmask(SIG_SETMASK, &blocked, nullptr);
+  sigaction(SIGILL, &before, nullptr);
+  return found;
+}
+
+}  // namespace weakspot::cpu
+
+#endif

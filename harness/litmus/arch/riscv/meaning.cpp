@@ -1,0 +1,115 @@
+// What RISC-V's instructions do.
+#include "harness/litmus/assembly/meaning.h"
+
+#include "harness/base/text/overloaded.h"
+#include "harness/litmus/arch/riscv/instruction.h"
+
+namespace weakspot::arch::riscv {
+namespace {
+
+using enum Operator;
+
+Tags tags_of(Ordering ordering) {
+  return std::array{Tags(), Tags{tag::acquire}, Tags{tag::release},
+                    Tags{tag::acquire_release}}[static_cast<size_t>(ordering)];
+}
+
+class Definer {
+ public:
+  explicit Definer(Meaning& meaning) : meaning_(meaning) {}
+
+  void operator()(NoOperands it) {
+    if (it >= NoOperands::fence_tso) {
+      meaning_.does(make(Fence{{it == NoOperands::fence_tso ? tag::fence_tso : tag::fence_i}}, void_type));
+    }
+  }
+
+  /// A test has no devices, so only r and w count.
+  void operator()(const Barrier& it) {
+    const unsigned before = it.before & 3U;
+    const unsigned after = it.after & 3U;
+    if (before != 0 && after != 0) meaning_.does(make(Fence{{tag::fence(before, after)}}, void_type));
+  }
+
+  void operator()(const Arithmetic& it) {
+    // In the order of Operation.
+    constexpr std::array operators{add,  subtract, multiply, shift_left, shift_right, shift_right,
+                                   less, less,     bit_xor,  bit_or,     bit_and};
+    const Operator op = operators[static_cast<size_t>(it.operation)];
+    const int bytes = it.is_word ? 4 : 8;
+    const bool is_signed = it.operation == Operation::sra || it.operation == Operation::slt;
+    Expr left = converted(value(it.left), is_signed ? signed_type(bytes) : unsigned_type(bytes));
+    Expr right = value(it.right);
+    if (op == shift_left || op == shift_right) right = combine(bit_and, std::move(right), Value{8} * bytes - 1);
+    Expr result = combine(op, std::move(left), std::move(right));
+    write(it.to, it.is_word ? as_signed(std::move(result)) : std::move(result));
+  }
+
+  void operator()(const LoadImmediate& it) { write(it.to, constant(it.value, word_type)); }
+
+  void operator()(const Branch& it) {
+    // In the order of Comparison.
+    constexpr std::array operators{equal, not_equal, less, greater_equal, less, greater_equal};
+    const bool is_signed = it.comparison == Comparison::blt || it.comparison == Comparison::bge;
+    Expr left = is_signed ? as_signed(value(it.left)) : value(it.left);
+    meaning_.jumps(it.label, combine(operators[static_cast<size_t>(it.comparison)], std::move(left), value(it.right)));
+  }
+
+  void operator()(const Goto& it) { meaning_.jumps(it.label); }
+
+  void operator()(const Transfer& it) {
+    const Type type = it.is_unsigned ? unsigned_type(it.bytes) : signed_type(it.bytes);
+    Expr address = it.offset == 0 ? value(it.base) : combine(add, value(it.base), it.offset);
+    note_size(it.data, it.bytes);
+    if (!it.is_store) return write(it.data, make(Load{tags_of(it.ordering)}, type, std::move(address)));
+    meaning_.does(make(Store{tags_of(it.ordering)}, void_type, std::move(address), converted(value(it.data), type)));
+  }
+
+  void operator()(const Atomic& it) {
+    // The specification gives lr.rl and sc.aq no ordering.
+    const bool is_ignored = (it.kind == AtomicKind::lr && it.ordering == Ordering::rl) ||
+                            (it.kind == AtomicKind::sc && it.ordering == Ordering::aq);
+    const Tags tags = tags_of(is_ignored ? Ordering::none : it.ordering).with({Tag::exclusive});
+    const Type type = it.kind >= AtomicKind::amominu ? unsigned_type(it.bytes) : signed_type(it.bytes);
+    Expr operand = converted(value(it.operand), type);
+    note_size(it.operand, it.bytes);
+    if (it.kind == AtomicKind::sc) {
+      return write(it.result,
+                   combine(equal, make(StoreExclusive{tags}, int_type, value(it.base), std::move(operand)), 0));
+    }
+    note_size(it.result, it.bytes);
+    if (it.kind == AtomicKind::lr) return write(it.result, make(Load{tags, true}, type, value(it.base)));
+    // In the order of AtomicKind, from amoswap.
+    constexpr std::array operators{replace, add, bit_xor, bit_and, bit_or, minimum, maximum, minimum, maximum};
+    const Update update{operators[static_cast<size_t>(it.kind) - static_cast<size_t>(AtomicKind::amoswap)], tags};
+    write(it.result, as_signed(make(update, type, value(it.base), std::move(operand))));
+  }
+
+ private:
+  Expr value(const RegisterOrImmediate& operand) {
+    return match(
+        operand, [&](const Reg& reg) { return reg.number == 0 ? constant(0, word_type) : get(meaning_.use(reg)); },
+        [](Value number) { return constant(number, word_type); });
+  }
+
+  void note_size(const Reg& reg, int bytes) {
+    if (reg.number != 0) meaning_.data(reg.with_size(bytes));
+  }
+
+  void write(const Reg& reg, Expr result) {
+    meaning_.does(reg.number == 0 ? std::move(result) : set(meaning_.use(reg), std::move(result)));
+  }
+
+  Meaning& meaning_;
+};
+
+}  // namespace
+
+void define(const Instruction& instruction, Meaning& meaning) { std::visit(Definer(meaning), instruction); }
+
+std::string_view feature_of(const Instruction& instruction) {
+  const auto* transfer = std::get_if<Transfer>(&instruction);
+  return transfer != nullptr && transfer->ordering != Ordering::none ? "Zalasr" : "";
+}
+
+}  // namespace weakspot::arch::riscv

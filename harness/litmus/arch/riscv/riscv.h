@@ -1,0 +1,16 @@
+// 64-bit RISC-V, with the extensions I, A and Zalasr, `pause` and `fence.i`.
+#pragma once
+
+#include "harness/litmus/arch/architecture.h"
+
+#if defined(__riscv) && __riscv_xlen == 64
+#define WEAKSPOT_HOST riscv
+#include "harness/litmus/arch/riscv/cpu.h"
+#endif
+
+namespace weakspot::arch::riscv {
+
+extern const Architecture architecture;
+extern const CompilerOutput compiler_output;
+
+}  // namespace weakspot::arch::riscv

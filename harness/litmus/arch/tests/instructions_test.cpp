@@ -1,0 +1,97 @@
+// What must hold of the instructions of every architecture.
+#include "harness/litmus/arch/architectures.h"
+#include "harness/litmus/arch/x86/instruction.h"
+#include "harness/litmus/assembly/meaning.h"
+#include "harness/litmus/catalogue/selection.h"
+#include "harness/litmus/weaken.h"
+#include "harness/model/allowed.h"
+#include "harness/model/cat/library.h"
+#include "harness/testing/random_programs.h"
+#include "harness/testing/testing.h"
+
+namespace weakspot::arch {
+namespace {
+
+void check_round_trip(const litmus::Test& test) {
+  for (const litmus::Thread& thread : test.threads) {
+    std::vector<std::string> printed;
+    for (const litmus::AssemblyLine& it : thread.assembly) printed.push_back(text_of(it.instruction, *test.dialect));
+    const Source source{"printed", join(printed, " ;\n") + " ;"};
+    Scanner in(source, {.name_marks = test.dialect->assembly->name_marks});
+    litmus::TestBuilder builder(in, *test.dialect);
+    builder.test.threads.push_back({.registers = thread.registers});
+    litmus::OperandReader::LabelUses labels;
+    for (const litmus::AssemblyLine& it : thread.assembly) {
+      CAPTURE(it.text, text_of(it.instruction, *test.dialect));
+      litmus::OperandReader reader(builder, 0, labels);
+      if (it.instruction.as<litmus::LabelDefinition>() != nullptr) {
+        in.until(";");
+      } else if (!(test.dialect->assembly->read_instruction(reader) == it.instruction)) {
+        FAIL("it was read back as another instruction");
+      }
+      in.expect(";");
+    }
+  }
+  SUCCEED();
+}
+
+void check_round_trip_with_weakenings(const litmus::Test& test) {
+  check_round_trip(test);
+  offer_weakenings(test, [](const litmus::Weakened& weakened) {
+    check_round_trip(weakened.test);
+    return false;
+  });
+}
+
+}  // namespace
+
+TEST_CASE("an instruction that is printed is read back the same") {
+  for (const Architecture* architecture : architectures) {
+    for (unsigned seed = 0; seed < 60; ++seed) {
+      std::mt19937 random(seed);
+      check_round_trip_with_weakenings(testing::parsed(testing::random_assembly(*architecture, random)));
+    }
+    for (const auto& selected : catalogue::select({lower(architecture->dialects.back()->name) + "/*"})) {
+      check_round_trip_with_weakenings(selected.test.value());
+    }
+  }
+  check_round_trip_with_weakenings(testing::parsed(testing::assembly_text(
+      "X86", {{"MOV [x],$-1", "LOCK XADD [EBX+4],EAX", "XCHGQ [y],ECX", "CMOVGE EAX,%r", "SETB EDX", "L:", "JGT L"}},
+      "", "int a[2]; 0:EBX=a; %r=1")));
+}
+
+TEST_CASE("a weakening computes the same state as its instruction, when one thread runs alone", "[search]") {
+  const model::Model sc = model::load_model("sc");
+  const auto states_of = [&](const litmus::Test& test) {
+    std::set<litmus::State> states;
+    for (const auto& [state, entry] : allowed(test, sc).states) states.insert(state);
+    return states;
+  };
+  for (const Architecture* architecture : architectures) {
+    for (unsigned seed = 0; seed < 100; ++seed) {
+      std::mt19937 random(seed);
+      const litmus::Test test = testing::parsed(testing::random_assembly(*architecture, random));
+      offer_weakenings(test, [&](const litmus::Weakened& weakened) {
+        CAPTURE(test.threads[0].text, weakened.change);
+        CHECK((states_of(weakened.test) == states_of(test)));
+        return false;
+      });
+    }
+  }
+}
+
+TEST_CASE("a thread can be built from instructions, without any text") {
+  using x86::Opcode;
+  litmus::Test test{.dialect = &x86::att_dialect, .threads = {{}}, .observed = {{.index = 0}}, .shown = 1};
+  const x86::Operand x = x86::Memory{"x"};
+  for (const x86::Instruction& it :
+       {x86::Instruction{Opcode::mov, 4, {x, litmus::Value{41}}}, x86::Instruction{Opcode::inc, 4, {x}, true}}) {
+    test.threads[0].assembly.push_back({litmus::AnyInstruction::of(it)});
+  }
+  define_body(test, 0);
+  CHECK(allowed(test, model::load_model("tso")).states.begin()->first == litmus::State{42});
+  CHECK(text_of(test.threads[0].assembly[1].instruction, x86::att_dialect) == "lock incl (x)");
+  CHECK(text_of(test.threads[0].assembly[0].instruction, x86::intel_dialect) == "MOV [x],$41");
+}
+
+}  // namespace weakspot::arch

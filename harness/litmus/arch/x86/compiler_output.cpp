@@ -1,0 +1,98 @@
+// How compilers write x86-64, for the System V ABI. The stack pointer is the symbolic register %rsp.
+#include "harness/litmus/arch/x86/vector.h"
+#include "harness/litmus/arch/x86/x86.h"
+
+namespace weakspot::arch::x86 {
+namespace {
+
+/// From `f`, `f@PLT` or `*f@GOTPCREL(%rip)`.
+std::string function_in(const std::string& operand) {
+  const size_t start = operand.starts_with('*') && operand.ends_with("@GOTPCREL(%rip)") ? 1 : 0;
+  return operand.substr(start, operand.find('@') - start);
+}
+
+bool is_symbol_address(const Statement& it, const std::string& operand) {
+  const bool is_immediate = operand.starts_with('$') && operand.find_first_of("-0123456789") != 1;
+  return is_immediate || operand.ends_with("@GOTPCREL(%rip)") || (it.mnemonic == "leaq" && operand.ends_with("(%rip)"));
+}
+
+/// A locked instruction that leaves a word of the stack as it is, which compilers use as a fence.
+bool is_fence_on_the_stack(const Statement& it) {
+  return (it.mnemonic.starts_with("lock or") || it.mnemonic.starts_with("lock add")) && it.operands.size() == 2 &&
+         it.operands[0] == "$0" && it.operands[1].ends_with("(%rsp)");
+}
+
+Translation translate(Statement it) {
+  const std::string down = "leaq -8(%rsp),%rsp";
+  const std::string up = "leaq 8(%rsp),%rsp";
+  const auto is = [&](const std::string& name) { return it.mnemonic == name || it.mnemonic == name + "q"; };
+  if (is("endbr64") || is("vzeroupper")) return {};
+  if (is("leave")) return {"movq %rbp,%rsp", "movq (%rsp),%rbp", up};
+  if (it.operands.empty()) return {it.text()};
+
+  std::string& first = it.operands[0];
+  if (is("call")) return {down, std::string(call_prefix) + function_in(first), up};
+  if (it.mnemonic.starts_with('j')) {
+    first = function_in(first);
+  } else if (is_symbol_address(it, first)) {
+    first = "$" + std::string(symbol_address);
+    if (is("lea")) it.mnemonic = "movq";
+  }
+  if (is("push")) return {down, "movq " + first + ",(%rsp)"};
+  if (is("pop")) return {"movq (%rsp)," + first, up};
+  if (is_fence_on_the_stack(it)) it.operands[1] = fmt::format("({})", spare_word_register);
+  // The lifter takes the result of any other xor to be as unknown as its operands.
+  if (it.mnemonic == "xorl" && it.operands == std::vector{first, first}) {
+    return {"movl $0," + first, Statement{"cmpl", it.operands}.text()};
+  }
+  return {it.text()};
+}
+
+bool is_in_memory(const Operand& operand) { return std::holds_alternative<Memory>(operand); }
+
+std::vector<AnyInstruction> vector_with_slots(VectorInstruction it, std::span<const RegisterOperand> slots) {
+  if (!it.is_whole_move()) {
+    std::ranges::replace_if(it.operands, is_in_memory, slots[0].with_size(it.opcode == VectorOpcode::movd ? 4 : 8));
+    return {AnyInstruction::of(it)};
+  }
+  if (slots.size() != 2) return {};
+  const auto sse = [](VectorOpcode opcode, std::vector<Operand> operands) {
+    return AnyInstruction::of(VectorInstruction{opcode, false, std::move(operands)});
+  };
+  if (is_in_memory(it.operands[0])) {
+    return {sse(VectorOpcode::movq, {slots[0], it.operands[1]}),
+            sse(VectorOpcode::pextrq, {slots[1], it.operands[1], Value{1}})};
+  }
+  return {sse(VectorOpcode::movq, {it.operands[0], slots[0]}),
+          sse(VectorOpcode::pinsrq, {it.operands[0], slots[1], Value{1}})};
+}
+
+std::vector<AnyInstruction> with_slots(const AnyInstruction& instruction, std::span<const RegisterOperand> slots) {
+  if (const auto* vector = instruction.as<VectorInstruction>()) return vector_with_slots(*vector, slots);
+  Instruction it = *instruction.as<Instruction>();
+  if (it.opcode == Opcode::cmpxchg || it.compares_a_pair()) return {};
+  // A narrower move would keep the rest of the slot, and so depend on what it held before.
+  if (it.opcode == Opcode::mov && it.writes_to_memory() && it.bytes < 4) {
+    it.bytes = 4;
+    if (auto* source = std::get_if<RegisterOperand>(&it.operands[1])) source->bytes = 4;
+  }
+  std::ranges::replace_if(it.operands, is_in_memory,
+                          slots[0].with_size(it.source_bytes != 0 ? it.source_bytes : it.bytes));
+  return {AnyInstruction::of(it)};
+}
+
+}  // namespace
+
+const CompilerOutput compiler_output{
+    .comment = "#",
+    .prefix = "lock",
+    .arguments = {"rdi", "rsi", "rdx", "rcx", "r8", "r9"},
+    .stack_pointer = "%rsp",
+    .copy = "movq {from},{to}",
+    .jump = "jmp {to}",
+    .full_fence = "mfence",
+    .translate = translate,
+    .with_slots = with_slots,
+};
+
+}  // namespace weakspot::arch::x86

@@ -1,0 +1,29 @@
+// From the TEST arguments of a command line to tests.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/litmus/dialects/dialects.h"
+
+namespace weakspot::catalogue {
+
+/// A file that cannot be read is selected too, so that it is reported and the others still run.
+struct Selected {
+  std::string origin;
+  bool is_built_in = false;
+  std::string text;
+  litmus::Heading heading;
+  std::optional<litmus::Test> test;
+  std::string failure;  ///< why there is no test
+};
+
+/// An argument is a file, a folder, an @list, or a name or glob of the catalogue or of files. One that names nothing is
+/// a UsageError. No argument at all selects the whole catalogue.
+std::vector<Selected> select(const std::vector<std::string>& arguments);
+
+/// Throws unless `argument` names exactly one test, which can be read.
+litmus::Test select_one(const std::string& argument);
+
+}  // namespace weakspot::catalogue

@@ -1,0 +1,20 @@
+#include "harness/litmus/lang/cpp/cpp.h"
+
+#include <fmt/format.h>
+
+namespace weakspot::lang::cpp {
+
+std::string why_not_expressible(const litmus::Test& test) {
+  std::string found;
+  for (const litmus::Thread& thread : test.threads) {
+    for_each_node(thread.body, [&](const litmus::Expr& expr) {
+      const auto* update = expr.as<litmus::Update>();
+      if (update != nullptr && update->op != litmus::Operator::replace && accessed_type(expr).size() > 8) {
+        found = fmt::format("std::atomic has no arithmetic on 128 bits (line {})", expr.line);
+      }
+    });
+  }
+  return found;
+}
+
+}  // namespace weakspot::lang::cpp

@@ -1,0 +1,13 @@
+// The table of source languages.
+#pragma once
+
+#include "harness/litmus/lang/c/c.h"
+#include "harness/litmus/lang/cpp/cpp.h"
+#include "harness/litmus/lang/rust/rust.h"
+
+namespace weakspot::lang {
+
+/// A compiler that none of them claims gets the first.
+inline constexpr std::array languages{&c::language, &cpp::language, &rust::language};
+
+}  // namespace weakspot::lang

@@ -1,0 +1,24 @@
+// The memory orders that each kind of operation may take.
+#pragma once
+
+#include "harness/litmus/lang/reader/thread_builder.h"
+
+namespace weakspot::lang::reader {
+
+struct OrderRule {
+  std::string_view operation;
+  Tags refused;
+};
+
+constexpr OrderRule load_rule{"a load", {Tag::release, Tag::acq_rel}};
+constexpr OrderRule store_rule{"a store", {Tag::load_store, Tag::consume, Tag::acquire, Tag::acq_rel}};
+constexpr OrderRule update_rule{"an update", {}};
+constexpr OrderRule failure_rule{"a failed compare-exchange", load_rule.refused};
+constexpr OrderRule fence_rule{"a fence", {Tag::load_store}};
+
+/// That of a compare-exchange's failure, where only one order is given.
+constexpr Tag order_on_failure(Tag order) {
+  return order == Tag::acq_rel ? Tag::acquire : order == Tag::release ? Tag::relaxed : order;
+}
+
+}  // namespace weakspot::lang::reader

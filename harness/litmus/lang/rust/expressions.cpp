@@ -1,0 +1,304 @@
+// Reads Rust's expressions, other than blocks and calls.
+#include <algorithm>
+
+#include "harness/litmus/lang/rust/reader.h"
+
+namespace weakspot::lang::rust {
+namespace {
+
+using Kind = Operand::Kind;
+
+/// Rust has the bitwise operators bind tighter than the comparisons.
+int precedence_of(const Infix& infix) {
+  if (!infix.op) return infix.precedence;
+  return is_comparison(*infix.op) ? 3 : infix.precedence + (infix.precedence <= 5 ? 1 : 0);
+}
+
+Operand as_bool(Expr truth) { return {converted(std::move(truth), bool_type)}; }
+
+std::optional<Tag> order_named(const ItemPath& path) {
+  static const std::map<std::string, Tag> orders{{"Relaxed", Tag::relaxed},
+                                                 {"Acquire", Tag::acquire},
+                                                 {"Release", Tag::release},
+                                                 {"AcqRel", Tag::acq_rel},
+                                                 {"SeqCst", Tag::seq_cst}};
+  return orders.contains(path.name) ? std::optional(orders.at(path.name)) : std::nullopt;
+}
+
+std::optional<Expr> limit_named(const ItemPath& path) {
+  const std::optional<Type> type = scalar_named(path.owner);
+  if (!type || type->is_bool) return std::nullopt;
+  if (path.name == "BITS") return constant(Value{8} * type->bytes, unsigned_type(4));
+  return path.name == "MAX" || path.name == "MIN" ? std::optional(limit_of(*type, path.name == "MAX")) : std::nullopt;
+}
+
+}  // namespace
+
+Operand Reader::read_expression() {
+  const Scanner::Nesting nesting(in);
+  const Position start(in);
+  Operand left = read_binary(1);
+  if (!in.sees("=>") && in.accept("=")) return {start.mark(assign(std::move(left), read_expression(), start.offset))};
+  const Infix* infix = next_infix(in, true);
+  if (!infix) return left;
+  in.advance(infix->token.size() + 1);
+  // The right side comes first, and the address is computed once.
+  Steps steps;
+  Operand right = scalar(read_expression(), start.offset);
+  sequence(right.expr, left.expr, steps);
+  if (left.is_in_memory() && has_access(left.expr.operands[0])) {
+    left.expr.operands[0] = keep(std::move(left.expr.operands[0]), steps);
+  }
+  Operand result = combine(*infix, left, std::move(right), start.offset);
+  return {start.mark(steps.yield(assign(std::move(left), std::move(result), start.offset)))};
+}
+
+Expr Reader::read_value(Type type) {
+  const size_t start = in.offset();
+  return as_type(read_expression(), type, start);
+}
+
+Operand Reader::read_binary(int lowest) {
+  const Position start(in);
+  Operand left = read_cast();
+  for (Scanner::Nesting nesting(in);; nesting.deepen()) {
+    const Infix* infix = next_infix(in, false);
+    if (!infix || precedence_of(*infix) < lowest) return left;
+    in.advance(infix->token.size());
+    left = combine(*infix, std::move(left), read_binary(precedence_of(*infix) + 1), start.offset);
+    left.expr = start.mark(std::move(left.expr));
+  }
+}
+
+/// A result wraps in the type of its operands, as in a release build.
+Operand Reader::combine(const Infix& infix, Operand left, Operand right, size_t start) {
+  if (!infix.op) {
+    Expr first = as_type(std::move(left), bool_type, start);
+    return as_bool(short_circuit(infix, std::move(first), as_type(std::move(right), bool_type, start)));
+  }
+  const Operator op = *infix.op;
+  if (left.is_option && right.is_option) return compare_options(op, std::move(left), std::move(right), start);
+  left = scalar(std::move(left), start);
+  right = scalar(std::move(right), start);
+  if (op == Operator::shift_left || op == Operator::shift_right) {
+    right.expr = binary(Operator::bit_and, std::move(right.expr), constant(8 * left.expr.type.size() - 1, int_type));
+  } else {
+    unify(left, right, start);
+    if (!left.open.empty()) left.open.insert(left.open.end(), right.open.begin(), right.open.end());
+  }
+  const Type type = left.expr.type;
+  if (type.is_pointer() && !is_comparison(op)) in.fail_at(start, "this is a reference or a pointer; use '*', or add()");
+  Steps steps;
+  sequence(left.expr, right.expr, steps);
+  Expr result = binary(op, std::move(left.expr), std::move(right.expr));
+  if (is_comparison(op)) return as_bool(steps.yield(std::move(result)));
+  return {steps.yield(converted(std::move(result), type)), Kind::value, std::move(left.open)};
+}
+
+Operand Reader::compare_options(Operator op, Operand left, Operand right, size_t start) {
+  if (op != Operator::equal && op != Operator::not_equal) {
+    in.fail_at(start, "an Option or a Result can only be compared with == and !=");
+  }
+  Steps steps;
+  const Expr first = keep(std::move(left.expr), steps);
+  const Expr second = keep(std::move(right.expr), steps);
+  Expr are_equal = binary(Operator::equal, first, second);
+  if (!left.payload.empty() && !right.payload.empty()) {
+    unify(left.payload[0], right.payload[0], start);
+    are_equal = binary(Operator::bit_and, std::move(are_equal),
+                       binary(Operator::equal, left.payload[0].expr, right.payload[0].expr));
+  }
+  return as_bool(steps.yield(binary(op, std::move(are_equal), constant(1, int_type))));
+}
+
+Operand Reader::read_cast() {
+  const size_t start = in.offset();
+  Operand operand = read_unary();
+  while (in.accept("as")) {
+    const WrittenType to = read_written_type(builder);
+    if (to.kind == WrittenType::Kind::option || to.kind == WrittenType::Kind::order) {
+      in.fail_at(start, "this cannot be converted so");
+    }
+    // With `_` in it, the type stays.
+    if (to.type.bytes != 0) operand = {converted(scalar(std::move(operand), start).expr, to.type)};
+  }
+  return operand;
+}
+
+Operand Reader::read_unary() {
+  const Scanner::Nesting nesting(in);
+  const Position start(in);
+  if (in.accept("*")) {
+    Operand place = dereference(read_unary(), start.offset);
+    place.expr = start.mark(std::move(place.expr));
+    return place;
+  }
+  if (in.accept("&")) {
+    in.accept("raw");
+    if (!in.accept("mut")) in.accept("const");
+    Operand place = read_unary();
+    if (place.is_in_memory()) return {std::move(place.expr.operands[0])};
+    if (place.kind == Kind::place && !place.expr.type.is_pointer()) place.kind = Kind::address_of_local;
+    return place;  // a reference to a reference does what that one does
+  }
+  const bool negates = in.sees("-");
+  if (!in.accept("-") && !in.accept("!")) return read_postfix();
+  Operand operand = scalar(read_unary(), start.offset);
+  const Type type = operand.expr.type;
+  operand.expr =
+      converted(negates             ? negate(std::move(operand.expr))
+                : type == bool_type ? binary(Operator::equal, std::move(operand.expr), constant(0, int_type))
+                                    : binary(Operator::bit_xor, std::move(operand.expr), constant(-1, int_type)),
+                type);
+  return operand;
+}
+
+Operand Reader::dereference(Operand pointer, size_t start) {
+  if (pointer.kind == Kind::address_of_local) {
+    pointer.kind = Kind::place;
+    return pointer;
+  }
+  pointer = scalar(std::move(pointer), start);
+  if (!pointer.expr.type.is_pointer() && pointer.open.empty()) {
+    in.fail_at(start, "this is neither a reference nor a pointer");
+  }
+  return {dereferenced(as_address(in, std::move(pointer.expr), start)), Kind::place};
+}
+
+Operand Reader::read_postfix() {
+  const Position start(in);
+  Operand operand = read_primary();
+  for (Scanner::Nesting nesting(in);; nesting.deepen()) {
+    if (in.accept("[")) {
+      Expr base = dereference(std::move(operand), start.offset).expr.operands.at(0);
+      Expr index = read_value(usize_type);
+      in.expect("]");
+      operand = {start.mark(dereferenced(binary(Operator::add, std::move(base), std::move(index)))), Kind::place};
+    } else if (!in.sees("..") && in.accept(".")) {
+      operand = read_method(std::move(operand));
+    } else {
+      return operand;
+    }
+  }
+}
+
+Operand Reader::read_primary() {
+  const Position start(in);
+  if (in.sees_number()) return read_literal();
+  if (in.sees("true") || in.sees("false")) return {constant(in.name() == "true" ? 1 : 0, bool_type)};
+  if (in.accept_all({"(", ")"})) return {};
+  if (in.accept("(")) {
+    Operand inner = read_expression();
+    if (in.sees(",")) in.fail_at(start.offset, "tuples are not supported");
+    in.expect(")");
+    return inner;
+  }
+  if (in.sees("break") || in.sees("continue") || in.sees("return")) return read_jump();
+  if (std::optional<Operand> block = accept_block_expression()) return std::move(*block);
+  return read_item(start);
+}
+
+Operand Reader::read_literal() {
+  const size_t start = in.offset();
+  const Number number = read_number(in);
+  const auto value = static_cast<Value>(number.value);
+  const auto of_type = [&](Type type) {
+    if (type.is_bool || type.is_pointer()) in.fail_at(start, "expected {}, found a number", spelling_of(type));
+    if (type.size() < widest_bytes && number.value >> 8 * type.size() != 0) {
+      in.fail_at(start, "this does not fit in {}", spelling_of(type));
+    }
+    return constant(value, type);
+  };
+  if (number.type) return {of_type(*number.type)};
+  return with_open_type(start,
+                        number.value <= INT32_MAX   ? int_type
+                        : number.value <= INT64_MAX ? signed_type(8)
+                                                    : widest_type,
+                        of_type);
+}
+
+Operand Reader::read_item(const Position& start) {
+  const ItemPath path = read_path(in, "an expression");
+  if (!in.sees("!=") && in.accept("!")) return read_macro(path.name, start);
+  if (in.sees("(")) return read_call(path, start);
+  if (const auto found = names.find(path.name); found != names.end() && path.owner.empty()) return found->second;
+  if (path.name == "None") return {constant(0, bool_type), Kind::value, {}, true};
+  if (const std::optional<Tag> order = order_named(path)) {
+    return {constant(static_cast<Value>(*order), int_type), Kind::order};
+  }
+  if (std::optional<Expr> limit = limit_named(path)) return {std::move(*limit)};
+  if (const auto found = builder.definitions.find(path.name);
+      found != builder.definitions.end() && found->second.kind == Definition::Kind::constant) {
+    return read_constant_named(found->second);
+  }
+  if (const std::optional<int> index = builder.find_location(path.name); index && builder.globals.contains(*index)) {
+    const Location& location = builder.test.locations[*index];
+    Expr address = make(AddressOf{*index}, location.type.pointer());
+    return location.is_array ? Operand{std::move(address)}
+                             : Operand{start.mark(dereferenced(std::move(address))), Kind::place};
+  }
+  std::vector<std::string> known{"Relaxed", "Acquire", "Release", "AcqRel", "SeqCst"};
+  for (const auto& entry : names) known.push_back(entry.first);
+  for (const auto& entry : builder.definitions) known.push_back(entry.first);
+  for (const int index : builder.globals) known.push_back(builder.test.locations[index].name);
+  const std::string near = suggestion(path.name, known);
+  in.fail_at(
+      start.offset, "'{}' is not declared{}", in.text_since(start.offset),
+      near.empty()
+          ? fmt::format("; for a shared location, write 'static {}: AtomicU32 = AtomicU32::new(0);' before the threads",
+                        path.name)
+          : near);
+}
+
+/// Its definition starts at its type.
+Operand Reader::read_constant_named(const Definition& definition) {
+  const Scanner::Nesting nesting(in);
+  const Scanner::Detour detour(in, definition.start, definition.end, in_code);
+  const WrittenType type = read_written_type(builder);
+  in.expect("=");
+  const size_t start = in.offset();
+  Reader outside(builder, no_thread);
+  Operand value = outside.with_inference([&] {
+    return type.kind == WrittenType::Kind::order ? outside.read_expression() : Operand{outside.read_value(type.type)};
+  });
+  if (!constant_in(value.expr)) in.fail_at(start, "this must be a constant");
+  return value;
+}
+
+std::optional<Expr> Reader::accept_asserted(const std::string& macro) {
+  const std::string_view name = std::string_view(macro).substr(macro.starts_with("debug_") ? 6 : 0);
+  if (name != "assert" && name != "assert_eq" && name != "assert_ne") return std::nullopt;
+  in.expect("(");
+  const size_t start = in.offset();
+  Operand condition = read_expression();
+  if (name != "assert") {
+    in.expect(",");
+    condition = combine({"", 0, name == "assert_eq" ? Operator::equal : Operator::not_equal}, std::move(condition),
+                        read_expression(), start);
+  }
+  if (!in.sees(",") && !in.sees(")")) in.expected("')'");
+  skip_past(in, ")");  // the message, which only a failure evaluates
+  return as_type(std::move(condition), bool_type, start);
+}
+
+Operand Reader::read_macro(const std::string& name, const Position& start) {
+  if (std::optional<Expr> condition = accept_asserted(name)) {
+    return {start.mark(assertion(std::move(*condition), start.line))};
+  }
+  in.expect("(");
+  if (name == "panic" || name == "unreachable") {
+    skip_past(in, ")");
+    return {assertion(constant(0, int_type), start.line)};
+  }
+  if (name != "println" && name != "eprintln" && name != "print" && name != "eprint") {
+    in.fail_at(start.offset, "the macro '{}!' is not supported, only the asserts, panic!, unreachable! and println!",
+               name);
+  }
+  Steps arguments;
+  if (in.sees("\"")) in.quoted();
+  while (in.accept(",") && !in.sees(")")) arguments.add(read_expression().expr);
+  in.expect(")");
+  return {arguments.yield({})};
+}
+
+}  // namespace weakspot::lang::rust

@@ -1,0 +1,150 @@
+// Reads the code of one thread in Rust, or one expression outside the threads.
+//
+// Rust infers the type of a number from its uses. So a number's type is open at first, and it remembers where the
+// number was written. Once a use tells the type, the code is read again.
+#pragma once
+
+#include "harness/litmus/lang/reader/orders.h"
+#include "harness/litmus/lang/rust/types.h"
+
+namespace weakspot::lang::rust {
+
+/// What an expression stands for.
+struct Operand {
+  enum class Kind : uint8_t {
+    value,
+    place,             ///< a Get or a plain Load, which may also be assigned
+    address_of_local,  ///< its Get
+    order,             ///< a Constant of its Tag
+  };
+
+  Expr expr;
+  Kind kind = Kind::value;
+  std::vector<size_t> open;  ///< the offsets of the numbers and variables whose type it shares, while that is unknown
+  /// It is an Option or a Result, and `expr` says whether it is Some or Ok.
+  bool is_option = false;
+  std::vector<Operand> payload;  ///< the local that then holds its value, once `expr` has been evaluated; at most one
+
+  [[nodiscard]] bool is_in_memory() const { return kind == Kind::place && expr.as<Load>() != nullptr; }
+};
+
+using Names = std::map<std::string, Operand, std::less<>>;
+
+/// A `use`, an attribute, or a line that a doc test hides with #.
+bool accept_ignored_item(TestBuilder& builder);
+
+class Reader : public ThreadBuilder {
+ public:
+  Reader(TestBuilder& its_builder, int its_thread, Names outer_names = {})
+      : ThreadBuilder(its_builder, its_thread), names(std::move(outer_names)) {}
+
+  /// Calls `read` from here again and again, until it learns no new type.
+  Operand with_inference(const std::function<Operand()>& read);
+
+  // expressions.cpp
+
+  Operand read_expression();
+  Operand read_unary();
+  Expr read_value(Type type);
+  /// The condition of a macro such as assert_eq!, from its parenthesis on.
+  std::optional<Expr> accept_asserted(const std::string& macro);
+
+  // blocks.cpp
+
+  Operand read_block();
+  /// What a thread is spawned with: a closure, or a function's name. Its value goes to the local `name`.
+  Operand read_closure_of_thread(const std::string& name);
+
+  Names names;
+
+ private:
+  /// The value of an `if`, a `match`, a `loop` or a function, which each of its branches assigns.
+  struct Result {
+    size_t offset = 0;
+    std::optional<Operand> variable;
+  };
+  struct EnclosingLoop {
+    std::string label;
+    int to_leave = 0;  ///< the blocks around it and around its body, if a label has been used for that
+    int to_go_on = 0;
+    Result result;
+  };
+  struct Pattern {
+    Expr test = constant(1, int_type);
+    Expr bindings;
+  };
+
+  // reader.cpp: types and variables
+
+  /// Of a number or a variable, if it has been inferred.
+  Operand with_open_type(size_t offset, Type by_default, const std::function<Expr(Type)>& make_it);
+  /// Makes sure that the two have one type.
+  void unify(Operand& a, Operand& b, size_t start);
+  Expr as_type(Operand operand, Type type, size_t start);
+  /// Refuses what is not an integer, a bool or a pointer.
+  [[nodiscard]] Operand scalar(Operand operand, size_t start) const;
+  /// Rust evaluates operands from left to right. This has `first` evaluated among `steps`, if `later` could tell.
+  void sequence(Expr& first, const Expr& later, Steps& steps);
+  /// It has the register `name` if a condition can ask for it, and is not yet assigned.
+  Operand variable_like(const Operand& value, size_t offset, const std::string& name = {});
+  Operand variable_of(const WrittenType& type, size_t offset, const std::string& name = {});
+  int register_for(const std::string& name, Type type);
+  Expr assign(Operand place, Operand value, size_t start);
+  Expr bind(const std::string& name, Operand value, size_t offset);
+  Expr add_branch(Result& result, Operand value);
+  static Operand finish_result(const Result& result, Expr statement);
+
+  // expressions.cpp
+
+  Operand read_binary(int lowest);
+  Operand combine(const Infix& infix, Operand left, Operand right, size_t start);
+  Operand compare_options(Operator op, Operand left, Operand right, size_t start);
+  Operand read_cast();
+  Operand read_postfix();
+  Operand read_primary();
+  Operand read_literal();
+  Operand read_item(const Position& start);
+  Operand read_macro(const std::string& name, const Position& start);
+  Operand read_constant_named(const Definition& definition);
+  Operand dereference(Operand pointer, size_t start);
+
+  // calls.cpp
+
+  Operand read_call(const ItemPath& path, const Position& start);
+  Operand inline_call(const std::string& name, std::vector<Operand> arguments, size_t start);
+  Operand read_method(Operand receiver);
+  std::optional<Operand> accept_atomic_method(const std::string& name, Expr address);
+  Operand read_update(Operator op, bool inverts, Expr address);
+  Operand read_compare_exchange(const std::string& name, Expr address);
+  Operand read_fetch_update(Expr address);
+  std::optional<Operand> accept_option_method(const std::string& name, Operand option, int line);
+  std::optional<Operand> accept_pointer_method(const std::string& name, Expr pointer);
+  std::optional<Operand> accept_integer_method(const std::string& name, Operand number);
+  Operand read_closure(const Operand& argument);
+  Tag read_order(const OrderRule& rule);
+  void end_argument();
+
+  // blocks.cpp
+
+  std::optional<Operand> accept_block_expression();
+  Expr read_let();
+  Operand read_if();
+  Operand read_match();
+  Operand read_loop(const std::string& label);
+  Expr read_for(Steps& before);
+  Operand read_jump();
+  /// After `if` or `while`. It binds the names of a pattern.
+  Pattern read_test();
+  Pattern read_pattern(const Operand& subject);
+  Expr read_constant_pattern(const Operand& subject);
+  Operand kept(Operand operand, Steps& steps);
+
+  std::map<size_t, Type> inferred_;  ///< by offset
+  std::set<std::string> constants_;  ///< of its blocks; in a pattern, such a name binds nothing
+  std::vector<EnclosingLoop> loops_;
+  std::optional<std::pair<int, Result>> returns_;  ///< the block and the value of the function that is being read
+  std::map<int, int> depths_;                      ///< of the block that declared each register
+  int depth_ = 0;
+};
+
+}  // namespace weakspot::lang::rust

@@ -1,0 +1,17 @@
+// Rust with core::sync::atomic: its reader and its writer.
+#pragma once
+
+#include "harness/litmus/lang/language.h"
+
+namespace weakspot::lang::rust {
+
+extern const Language language;
+
+extern const litmus::SourceSyntax syntax;
+void read_threads(litmus::TestBuilder& builder);
+
+std::string write_body(const litmus::Test& test, size_t index, const std::string& symbol, Form form);
+std::string write_piece(const litmus::Test& test, const Piece& piece, const std::string& symbol);
+std::string why_not_expressible(const litmus::Test& test);
+
+}  // namespace weakspot::lang::rust

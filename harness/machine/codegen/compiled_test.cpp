@@ -1,0 +1,80 @@
+#include "harness/machine/codegen/compiled_test.h"
+
+#include <dlfcn.h>
+#include <elf.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <map>
+
+#include "harness/base/text/error.h"
+#include "harness/base/text/source.h"
+#include "harness/litmus/arch/architectures.h"
+#include "harness/litmus/lang/language.h"
+
+namespace weakspot::codegen {
+namespace {
+
+void* open_library(const std::shared_ptr<const std::string>& bytes) {
+  static std::map<std::shared_ptr<const std::string>, void*> opened;
+  if (void* known = opened[bytes]) return known;
+  // The descriptor stays open: the loader knows a library by its path, and would mistake the next one for it.
+  const int file = memfd_create("weakspot-test", MFD_CLOEXEC);
+  if (file < 0) fail("cannot load the compiled test: {}", system_reason());
+  const std::string path = fmt::format("/proc/self/fd/{}", file);
+  write_file(path, *bytes);
+  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (!library) {
+    const std::string reason = dlerror();
+    close(file);
+    fail("cannot load the compiled test; does the compiler build for this machine? ({})", reason);
+  }
+  return opened[bytes] = library;
+}
+
+}  // namespace
+
+bool uses_outline_atomics(const litmus::Test& test, const CompiledTest& code) {
+  const std::string_view symbol = arch::host.outline_atomics_symbol;
+  if (test.is_assembly() || symbol.empty()) return false;
+  bool has_update = false;
+  for (const litmus::Thread& thread : test.threads) {
+    for_each_node(thread.body, [&](const litmus::Expr& expr) {
+      has_update |= expr.as<litmus::Update>() != nullptr || expr.as<litmus::CompareExchange>() != nullptr;
+    });
+  }
+  return has_update && code.library->find(symbol) != std::string::npos;
+}
+
+std::string missing_library_of(const CompiledTest& code) try {
+  if (code.library->find("libatomic.so") != std::string::npos) open_library(code.library);
+  return {};
+} catch (const Error& error) {
+  const bool is_libatomic = std::string_view(error.what()).find("libatomic.so") != std::string_view::npos;
+  return is_libatomic ? "its atomics are calls to libatomic, which is not installed here" : "";
+}
+
+std::vector<Bodies> load(const CompiledTest& code, size_t threads) {
+  void* library = open_library(code.library);
+  std::vector<Bodies> bodies;
+  for (size_t thread = 0; thread < threads; ++thread) {
+    const auto find = [&](const CompiledTest& form) {
+      return reinterpret_cast<Body>(dlsym(library, lang::body_symbol(form.symbol, thread).c_str()));
+    };
+    bodies.push_back({find(code), find(code.gapped())});
+    if (bodies.back().tight == nullptr) fail("the compiler's output has no code for P{}", thread);
+  }
+  return bodies;
+}
+
+const arch::Architecture* architecture_of(const CompiledTest& code) {
+  Elf64_Ehdr header{};
+  std::memcpy(&header, code.library->data(), std::min(sizeof header, code.library->size()));
+  for (const arch::Architecture* it : arch::architectures) {
+    if (header.e_ident[EI_CLASS] == ELFCLASS64 && header.e_machine == it->elf_machine) return it;
+  }
+  return nullptr;
+}
+
+}  // namespace weakspot::codegen

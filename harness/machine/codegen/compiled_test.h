@@ -1,0 +1,52 @@
+// A compiled test, and the contract between its bodies and the runner.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "harness/litmus/arch/architecture.h"
+#include "harness/litmus/lang/gaps.h"
+
+namespace weakspot::codegen {
+
+/// A loop calls this as it goes round. The runner may let another thread run meanwhile. If the answer is not 0, the
+/// body returns at once, and the run does not count.
+struct BackEdge {
+  int (*should_give_up)(BackEdge*);
+};
+
+/// One thread of one run. Location l is at `instance + offsets[l]`, and `results` takes
+/// `litmus::result_words`, each extended to 64 bits. The runner calls a body through this pointer, so no compiler
+/// can merge two runs.
+using Body = void (*)(char* instance, const ptrdiff_t* offsets, uint64_t* results, BackEdge* back_edge);
+
+struct CompiledTest {
+  std::shared_ptr<const std::string> library;  ///< the bytes of a shared object, which holds other tests too
+  std::string symbol;                          ///< thread t is `symbol_pt`
+
+  /// The library may lack this form: a control has none, nor has an old pack.
+  [[nodiscard]] CompiledTest gapped() const { return {library, lang::gapped_symbol(symbol)}; }
+};
+
+struct Bodies {
+  Body tight = nullptr;
+  Body gapped = nullptr;  ///< if it was compiled
+};
+
+/// Some compilers turn an atomic update of C into a call to a helper, which picks its instructions by the CPU. This
+/// says whether `test` has such an update in `code`. A stripped library does not tell.
+bool uses_outline_atomics(const litmus::Test& test, const CompiledTest& code);
+
+/// Why this machine cannot load `code`, if it lacks a library that the code calls. Otherwise nothing.
+std::string missing_library_of(const CompiledTest& code);
+
+/// Loads from memory, so a folder mounted noexec does no harm. The library stays until the process ends.
+std::vector<Bodies> load(const CompiledTest& code, size_t threads);
+
+/// The one that its library was built for, or null if weakspot does not know that one.
+const arch::Architecture* architecture_of(const CompiledTest& code);
+
+}  // namespace weakspot::codegen

@@ -1,0 +1,113 @@
+#include "harness/machine/codegen/toolchain.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+
+#include "harness/base/os/programs.h"
+#include "harness/base/text/error.h"
+#include "harness/base/text/strings.h"
+#include "harness/machine/codegen/host.h"
+
+namespace weakspot::codegen {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Where a program is and when it was written: a wrapper or a development build changes without a new version.
+std::string stamp(const std::string& program) {
+  const char* search = std::getenv("PATH");
+  const bool is_path = program.find('/') != std::string::npos || !search;
+  for (const std::string& folder : is_path ? std::vector<std::string>{"."} : split(search, ':')) {
+    std::error_code missing;
+    const fs::path file = fs::canonical(fs::path(folder) / program, missing);
+    if (missing || !fs::is_regular_file(file, missing)) continue;
+    return fmt::format("{} {} {}", file.string(), fs::file_size(file, missing),
+                       fs::last_write_time(file, missing).time_since_epoch().count());
+  }
+  return {};
+}
+
+/// By its name, or for a wrapper by the name in its version. The first word that is no flag may be a launcher.
+const lang::Language& language_by_name(std::vector<std::string> words, const std::string& version) {
+  words.erase(std::ranges::find_if(words, [](const std::string& word) { return word.starts_with('-'); }), words.end());
+  words.push_back(version.substr(0, version.find(' ')));
+  for (const std::string& word : words) {
+    const std::string name = fs::path(word).filename();
+    for (const lang::Language* language : lang::languages) {
+      if (language->is_its_compiler(name)) return *language;
+    }
+  }
+  return *lang::languages[0];
+}
+
+}  // namespace
+
+std::vector<std::string> Toolchain::command(const lang::Language& written_in) const {
+  // The compiler's own words may hold flags, and the user's flags must come after ours to override them.
+  std::vector<std::string> words = shell_words(compiler);
+  words.insert(std::ranges::find_if(words, [](const std::string& word) { return word.starts_with('-'); }),
+               written_in.flags.begin(), written_in.flags.end());
+  std::ranges::move(shell_words(flags), std::back_inserter(words));
+  std::ranges::transform(words, words.begin(), written_in.translate_flag);
+  return words;
+}
+
+std::string failure_of(const Toolchain& toolchain, const os::ProgramResult& result) {
+  std::vector<std::string> lines = split(trim(result.output), '\n');
+  lines.resize(std::min<size_t>(lines.size(), 10));
+  return fmt::format("the compiler '{}' {}{}{}", toolchain.compiler, result.failure, lines.empty() ? "" : ": ",
+                     join(lines, "\n"));
+}
+
+bool is_same_compiler(const Toolchain& a, const Toolchain& b) {
+  const auto essence = [](const Toolchain& it) {
+    std::vector<std::string> words = shell_words(it.compiler + " " + it.flags);
+    std::erase_if(words, [](const std::string& word) { return word.starts_with("-O"); });
+    for (std::string& word : words) word = stamp(word).empty() ? word : stamp(word);
+    return words;
+  };
+  return essence(a) == essence(b);
+}
+
+bool are_unrelated(const Toolchain& a, const Toolchain& b) {
+  const auto says = [](const Toolchain& it, std::string_view word) {
+    return it.description.find(word) != std::string::npos;
+  };
+  const auto is_llvm = [&](const Toolchain& it) { return says(it, "clang") || says(it, "LLVM") || says(it, "rustc"); };
+  const auto is_gcc = [&](const Toolchain& it) { return says(it, "Free Software Foundation") && !is_llvm(it); };
+  const std::vector<std::string> of_b = shell_words(b.compiler + " " + b.flags);
+  const auto is_shared = [&](const std::string& word) {
+    return word.starts_with('-') && !word.starts_with("-O") && std::ranges::count(of_b, word) > 0;
+  };
+  return ((is_llvm(a) && is_gcc(b)) || (is_gcc(a) && is_llvm(b))) &&
+         std::ranges::none_of(shell_words(a.compiler + " " + a.flags), is_shared);
+}
+
+std::string default_compiler() {
+  const char* chosen = std::getenv("CC");
+  return chosen && !trim(chosen).empty() ? chosen : "cc";
+}
+
+Toolchain identify(const std::string& compiler, const std::string& flags, const os::ShouldStop& should_stop) {
+  std::vector<std::string> command = shell_words(compiler);
+  if (command.empty()) fail<UsageError>("--cc needs the name of a compiler");
+  Toolchain toolchain{compiler, flags};
+  toolchain.identity = fmt::format("{}\n{}\n{}\n", arch::host.name(), compiler, shell_line(shell_words(flags)));
+  for (const std::string& word : command) toolchain.identity += stamp(word) + "\n";
+  command.emplace_back("--version");
+  const os::ProgramResult answer = os::ask(command, should_stop);
+  const std::string first_line = answer.output.substr(0, answer.output.find('\n'));
+  if (answer.failure.empty()) {
+    toolchain.version = first_line;
+    toolchain.description = answer.output;
+    toolchain.identity += answer.output;
+  } else {
+    toolchain.failure = fmt::format("cannot run the compiler '{}': {}", compiler,
+                                    first_line.empty() ? "it " + answer.failure : first_line);
+  }
+  toolchain.language = &language_by_name(command, toolchain.version);
+  return toolchain;
+}
+
+}  // namespace weakspot::codegen

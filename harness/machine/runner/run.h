@@ -1,0 +1,95 @@
+// Runs a compiled test in worker processes, and counts its states.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <map>
+
+#include "affinity/placement.h"
+#include "harness/base/os/programs.h"
+#include "harness/machine/codegen/compiled_test.h"
+#include "harness/machine/runner/hot_loop/concurrency.h"
+#include "harness/machine/runner/process/schedule.h"
+#include "harness/machine/runner/tuning/setting_counts.h"
+
+namespace weakspot::runner {
+
+struct Job {
+  const litmus::Test& test;
+  /// The test's, and then those of its controls, which observe the same things.
+  std::vector<codegen::CompiledTest> compiled;
+  uint64_t seed = 0;
+  /// States to tune for in place of the target. Until one shows, half the batches keep to `Counts::best`.
+  std::vector<litmus::State> sought;
+  /// The states that may be forbidden. It is noted which settings showed them.
+  std::function<bool(const litmus::State&)> is_suspect = [](const litmus::State&) { return false; };
+  /// How many other states there are to find. It steers the search, and has no part in the counts.
+  size_t allowed_states = 0;
+  Disturbing disturbing = Disturbing::sometimes;
+  bool has_gaps = true;  ///< otherwise only the tight form runs
+};
+
+struct Assignment;
+
+/// The main function of a worker process. It keeps to the contract in process/worker_report.h, and returns the exit
+/// status.
+int work(const Assignment& assignment, int pipe);
+
+struct Supervision {
+  /// Asked after each report, and at least every few tens of milliseconds.
+  os::ShouldStop should_stop = os::never;
+  /// A worker that is silent for this long has hung.
+  Clock::duration hang_timeout = std::chrono::seconds(5);
+  /// Asked as often, with the fraction of its time that the current wave has used. True ends only that wave.
+  std::function<bool(double)> has_enough = [](double) { return false; };
+  /// Tests put a fake in its place.
+  std::function<int(const Assignment&, int pipe)> worker = work;
+};
+
+using StateCounts = std::map<litmus::State, uint64_t>;
+
+/// The first in a plain setting, if there was one.
+struct FirstSighting {
+  litmus::State full;  ///< with what only the filter reads
+  Setting setting;
+};
+
+struct PlacementCounts {
+  affinity::Placement placement;
+  StateCounts states;
+  uint64_t filtered = 0;
+  bool is_memory_bound = true;
+  std::map<litmus::State, FirstSighting> firsts;
+
+  [[nodiscard]] bool has_run() const { return !states.empty() || filtered > 0; }
+};
+
+struct ControlCounts {
+  uint64_t runs = 0;
+  uint64_t targets = 0;
+  std::string failure;  ///< the test then goes on without its controls
+};
+
+struct Counts {
+  StateCounts states;  ///< as reported, so after the filter
+  uint64_t filtered = 0;
+  uint64_t given_up = 0;  ///< these are no runs
+  SettingCounts runs_by_setting;
+  std::map<litmus::State, SettingCounts> suspects;
+  std::vector<PlacementCounts> placements;
+  /// Those that were planned and have no run, as in "packages", "l3 split 2+2 by core" or "12 pairs".
+  std::vector<std::string> placements_not_run;
+  std::vector<ControlCounts> controls;
+  Clock::duration time{};
+  Concurrency concurrency;  ///< the mean of the copies that ran side by side
+  std::optional<Setting> best;
+  std::string failure;  ///< what ended the slice early; the counts until then stand
+
+  [[nodiscard]] uint64_t runs() const;
+};
+
+/// Runs the waves as a Schedule says, with a worker for each placement, and adds to `counts` as reports come in.
+void run(const Job& job, const affinity::Machine& machine, std::span<const affinity::Wave> waves, SliceLimit limit,
+         Counts& counts, const Supervision& supervision = {});
+
+}  // namespace weakspot::runner

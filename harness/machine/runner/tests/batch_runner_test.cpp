@@ -1,0 +1,99 @@
+// Bodies written here, so that a sanitizer sees their accesses along with the harness's own.
+#include "harness/machine/runner/hot_loop/batch_runner.h"
+
+#include <sys/resource.h>
+
+#include <map>
+
+#include "harness/testing/short_tests.h"
+#include "harness/testing/testing.h"
+
+namespace weakspot::runner {
+namespace {
+
+/// Thread t adds to location t alone, so only the harness can race with it.
+template <int thread>
+void add_to_own(char* instance, const ptrdiff_t* offsets, uint64_t* results, codegen::BackEdge* /*back_edge*/) {
+  int& own = *reinterpret_cast<int*>(instance + offsets[thread]);
+  results[0] = static_cast<uint64_t>(own++);
+}
+
+/// Runs random settings on the first `cpu_count` CPUs, each with those of `disturbances` that are possible, and checks
+/// that every run starts from the initial state and is counted once. Returns how often a stress thread woke.
+uint64_t run_checked(size_t cpu_count, int batches, Disturbances disturbances = {}) {
+  const litmus::Test test = testing::c_test({"int r = 0;", "int r = 0;", "int r = 0;"},
+                                            "locations [0:r; 1:r; 2:r; x; y; z]", "x=10; y=-20; z=30");
+  const std::array<codegen::Bodies, 3> bodies{{{add_to_own<0>}, {add_to_own<1>}, {add_to_own<2>}}};
+  const affinity::Machine machine = affinity::Machine::detect();
+  affinity::CpuList cpus = machine.numbers();
+  const affinity::CpuList spare = cpu_count < cpus.size() ? affinity::CpuList{cpus.back()} : affinity::CpuList();
+  cpus.resize(std::min(cpus.size(), cpu_count));
+  std::map<litmus::State, uint64_t> counted;
+  uint64_t runs = 0;
+  uint64_t wakings = 0;
+  std::thread([&] {  // a runner pins the thread that makes it
+    BatchRunner runner(test, machine, cpus, 1, spare);
+    const SearchSpace& space = runner.space();
+    Histogram histogram(test.observed.size(), max_distinct_states + max_batch);
+    Random random(1);
+    const uint64_t most_runs = disturbances.meets(of_pages) ? 100 : 500;  // with a page each, fewer fit
+    for (int batch = 0; batch < batches; ++batch) {
+      const Setting setting =
+          disturbed(random_setting(space, random), disturbances & space.disturbances, space, random);
+      const uint64_t limit = std::min<uint64_t>(1 + random.below(most_runs), uint64_t{setting.rounds} * setting.burst);
+      runs += limit - runner.run(bodies, setting, limit, histogram);
+    }
+    histogram.drain([&](Histogram::Row state, uint64_t count) { counted[state_of(test, state)] = count; });
+    wakings = runner.stress_threads().wakings();
+  })
+      .join();
+  CHECK(counted == std::map<litmus::State, uint64_t>{{{10, -20, 30, 11, -19, 31}, runs}});
+  return wakings;
+}
+
+long page_faults() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return usage.ru_minflt;
+}
+
+}  // namespace
+
+TEST_CASE("under any setting, each run starts from the initial state and is counted once") {
+  run_checked(GENERATE(1, 3), 300);
+}
+
+TEST_CASE("no disturbance changes a value or loses a run") {
+  const size_t cpus = GENERATE(1, 3);
+  for (size_t i = 0; i < disturbance_names.size(); ++i) run_checked(cpus, 10, {static_cast<Disturbance>(i)});
+  run_checked(cpus, 20, Disturbances::all());
+}
+
+TEST_CASE("signals arrive, and stress threads go to work") {
+  SKIP_UNLESS(affinity::Machine::detect().cpus().size() > 1, "there is one CPU");
+  const uint64_t before = signals_taken();
+  run_checked(2, 20);
+  CHECK(signals_taken() == before);
+  run_checked(2, 20, {Disturbance::signals});
+  CHECK(signals_taken() > before);
+  CHECK(run_checked(1, 20) == 0);
+  bool has_woken = false;
+  for (int tries = 0; tries < 100 && !has_woken; ++tries) {
+    has_woken = run_checked(1, 20 * (tries + 1), {Disturbance::stress_threads}) > 0;
+  }
+  CHECK(has_woken);
+}
+
+TEST_CASE("first touches fault") {
+  SKIP_UNLESS(prepare_disturbances(1, false, Arena(Arena::Pages::small)).has(Disturbance::first_touches),
+              "this system clears the pages that it unmaps");
+  const auto faults_with = [](Disturbance disturbance) {
+    const long before = page_faults();
+    run_checked(1, 400, {disturbance});
+    return page_faults() - before;
+  };
+  const long with_the_same_pages = faults_with(Disturbance::tlb_misses);
+  CHECK(faults_with(Disturbance::first_touches) > with_the_same_pages + 400);
+}
+
+}  // namespace weakspot::runner

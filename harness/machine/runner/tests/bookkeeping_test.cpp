@@ -1,0 +1,74 @@
+// The histogram, the layout and the reports, which must not lose or confuse a single run.
+#include <map>
+
+#include "harness/machine/runner/hot_loop/arena.h"
+#include "harness/machine/runner/hot_loop/histogram.h"
+#include "harness/machine/runner/process/worker_report.h"
+#include "harness/testing/short_tests.h"
+#include "harness/testing/testing.h"
+
+namespace weakspot::runner {
+
+TEST_CASE("the histogram counts as a map does") {
+  const size_t width = GENERATE(0, 1, 2, 3, 4, 6);
+  Random random(width);
+  Histogram histogram(width, 5000);
+  std::map<std::vector<uint64_t>, uint64_t> expected;
+  std::vector<uint64_t> rows;
+  for (int i = 0; i < 20'000; ++i) {
+    std::vector<uint64_t> state(width);
+    for (uint64_t& value : state) {
+      value = std::array<uint64_t, 4>{0, 1, UINT64_MAX, uint64_t{1} << 63U}[random.below(4)];
+    }
+    ++expected[state];
+    rows.insert(rows.end(), state.begin(), state.end());
+  }
+  histogram.add_each(rows.data(), 20'000);
+  std::map<std::vector<uint64_t>, uint64_t> counted;
+  for (int twice = 0; twice < 2; ++twice) {
+    histogram.drain([&](Histogram::Row state, uint64_t count) { counted[{state.begin(), state.end()}] += count; });
+  }
+  CHECK(counted == expected);
+}
+
+TEST_CASE("no two locations of a batch overlap, and each is aligned") {
+  const litmus::Test test = testing::c_test({""}, "", GENERATE("", "uint8_t a; uint64_t b; uint16_t c[5];"));
+  const Arena arena(Arena::Pages::huge);
+  Random random(1);
+  for (int i = 0; i < 12; ++i) {
+    const Layout layout = lay_out(test, random_setting(space_of(test, 1), random), arena);
+    std::vector<std::pair<const char*, size_t>> spans;
+    bool is_sound = layout.capacity > 0;
+    for (size_t l = 0; l < test.locations.size(); ++l) {
+      const size_t size = test.locations[l].type.size();
+      for (size_t run = 0; run < layout.capacity; ++run) {
+        spans.emplace_back(layout.instance(run) + layout.offsets[l], size * test.locations[l].initial.size());
+        is_sound &= (spans.back().first - arena.start()) % size == 0;
+      }
+    }
+    spans.emplace_back(arena.start() + Arena::bytes, 0);
+    std::ranges::sort(spans);
+    for (size_t s = 1; s < spans.size(); ++s) is_sound &= spans[s - 1].first + spans[s - 1].second <= spans[s].first;
+    CHECK((is_sound && spans.back().second == 0));
+  }
+}
+
+TEST_CASE("a report survives the pipe, however it is split") {
+  const WorkerReport report{{{0, {1, -2}, 3, Setting(), {1, 2}}, {2, {}, 9}},
+                            4,
+                            {5, 6, {7}},
+                            {std::chrono::seconds(1), std::chrono::seconds(2)},
+                            false,
+                            Setting{.burst = 7},
+                            true,
+                            "why"};
+  std::string arrived;
+  int whole = 0;
+  for (const char byte : encode(report) + encode(report)) {
+    arrived += byte;
+    if (const auto decoded = decode(arrived)) whole += *decoded == report ? 1 : 100;
+  }
+  CHECK(whole == 2);
+}
+
+}  // namespace weakspot::runner

@@ -1,0 +1,136 @@
+// The search and the tuner, on made-up machines.
+#include <cmath>
+
+#include "harness/machine/runner/tuning/setting_counts.h"
+#include "harness/machine/runner/tuning/tuner.h"
+#include "harness/testing/testing.h"
+
+namespace weakspot::runner {
+namespace {
+
+constexpr SearchSpace two_threads{.threads = 2, .worker_threads = 2, .locations = 2};
+
+/// Best where thread 0 waits for `delay_ns`, and a tenth of that 70 ns to either side.
+double peak_at(double delay_ns, const Setting& setting) {
+  return 1000 / (1 + std::pow((setting.threads[0].delay_ns - delay_ns) / 23, 2));
+}
+
+double mean_score(SettingSearch& search, Random& random, double delay_ns, int batches) {
+  double total = 0;
+  for (int i = 0; i < batches; ++i) {
+    const Setting setting = search.propose(random);
+    total += peak_at(delay_ns, setting);
+    search.learn(setting, peak_at(delay_ns, setting));
+  }
+  return total / batches;
+}
+
+constexpr SearchSpace with_everything{
+    .threads = 2, .worker_threads = 2, .locations = 2, .gaps = {2, 2}, .disturbances = Disturbances::all()};
+
+/// The share of the time that each kind of setting gets, on a machine where state 0 is the target and always shows, and
+/// state 1 needs thread 1 to wait after its first access.
+struct Shares {
+  explicit Shares(const TunerOptions& options, const SearchSpace& space = with_everything) {
+    Tuner tuner(space, options);
+    for (int i = 0; i < batches; ++i) {
+      const Attempt attempt = tuner.next();
+      const bool opens_window = attempt.setting.threads[1].gaps_ns[0] > 200;
+      BatchScore score{.seconds = 1e-4, .targets = attempt.setting.has_gaps() ? 10U : 1000U, .rarity = 1};
+      score.states = {{0, score.targets}};
+      if (opens_window) score.states.push_back({1, 1});
+      with_window += opens_window ? 1 : 0;
+      score.has_unseen = with_window == 0;
+      tuner.learn(attempt, score);
+      counts.add(attempt.setting, 1);
+    }
+  }
+
+  static constexpr int batches = 10'000;
+  SettingCounts counts;
+  int with_window = 0;
+};
+
+}  // namespace
+
+TEST_CASE("a rare state is sought beside a target that shows, and every kind of setting keeps a share") {
+  const Shares shares({.seed = GENERATE(1U, 2U, 3U)});
+  CHECK(shares.with_window > Shares::batches / 20);
+  CHECK(shares.counts.plain > Shares::batches / 2);
+  for (const uint64_t disturbed : shares.counts.disturbed) CHECK((disturbed > 2 && disturbed < Shares::batches / 10));
+}
+
+TEST_CASE("the tight form keeps its share where only a gap shows the target") {
+  Tuner tuner(with_everything, {.seed = 1});
+  int tight = 0;
+  for (int i = 0; i < 5000; ++i) {
+    const Attempt attempt = tuner.next();
+    tuner.learn(attempt, {.seconds = 1e-4, .targets = attempt.setting.has_gaps() ? 10U : 0U, .rarity = 1});
+    tight += attempt.setting.has_gaps() ? 0 : 1;
+  }
+  CHECK((tight >= 990 && tight < 2500));
+}
+
+TEST_CASE("disturbances can be always on or always off, and a test without gaps gets none") {
+  CHECK(Shares({.disturbing = Disturbing::always}).counts.plain == 0);
+  CHECK(Shares({.disturbing = Disturbing::never}).counts.disturbed == SettingCounts().disturbed);
+  CHECK(Shares({}, two_threads).counts.plain == Shares::batches);
+}
+
+TEST_CASE("the search finds a narrow peak, and follows it when the machine drifts") {
+  Random random(GENERATE(1, 2, 3));
+  SettingSearch search(two_threads);
+  for (const double delay_ns : {700, 150}) {
+    mean_score(search, random, delay_ns, 5000);
+    CHECK(mean_score(search, random, delay_ns, 1000) > 750);
+  }
+}
+
+TEST_CASE("a seed repeats the choices") {
+  const auto choices = [](uint64_t seed) {
+    Tuner tuner(two_threads, {.seed = seed});
+    std::vector<Setting> settings;
+    for (int i = 0; i < 200; ++i) {
+      const Attempt attempt = tuner.next();
+      tuner.learn(attempt, {1, static_cast<uint64_t>(peak_at(300, attempt.setting)), 1});
+      settings.push_back(attempt.setting);
+    }
+    return settings;
+  };
+  CHECK((choices(5) == choices(5)));
+  CHECK((choices(5) != choices(6)));
+}
+
+TEST_CASE("with a forbidden target, the test runs with the settings that show a control's") {
+  Tuner tuner(two_threads, {.controls = 2, .seed = 1});
+  int of_test = 0;
+  int well_tuned = 0;
+  std::optional<Setting> owed;
+  for (int i = 0; i < 10'000; ++i) {
+    const Attempt attempt = tuner.next();
+    const bool would_show = peak_at(400, attempt.setting) > 500;
+    if (owed) REQUIRE((attempt.subject == 0 && attempt.setting == *owed));
+    owed = attempt.subject == 2 && would_show ? std::optional(attempt.setting) : std::nullopt;
+    tuner.learn(attempt, {1, owed ? 10U : 0U, 1});
+    of_test += attempt.subject == 0 ? 1 : 0;
+    well_tuned += attempt.subject == 0 && would_show ? 1 : 0;
+  }
+  CHECK(of_test > 5000);
+  CHECK(well_tuned > of_test / 5);
+}
+
+TEST_CASE("every setting gives each worker thread a thread, and fits in a batch") {
+  const SearchSpace folded{.threads = 5, .worker_threads = 3, .locations = 1, .has_loops = true};
+  Random random(1);
+  Setting setting = random_setting(folded, random);
+  for (int i = 0; i < 2000; ++i, setting = neighbour(setting, folded, random)) {
+    std::set<int> worker_threads;
+    for (size_t thread = 0; thread < folded.threads; ++thread) {
+      worker_threads.insert(setting.threads[thread].worker_thread);
+    }
+    REQUIRE(worker_threads == std::set{0, 1, 2});
+    REQUIRE(size_t{setting.rounds} * setting.burst - 1 < max_batch);
+  }
+}
+
+}  // namespace weakspot::runner
