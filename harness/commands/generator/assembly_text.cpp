@@ -78,7 +78,7 @@ class ThreadWriter {
   }
 
   /// `holders` gets the register that holds each of `role` before and after the form.
-  void place(const Registers& role, Renaming& holders, const Form& form) {
+  void place(const Registers& role, Renaming& holders, const InstructionForm& form) {
     if (role.empty() || holders.contains(role[0].number)) return;
     const bool is_pair = role.size() == 2 && form.fixed.empty() && role[0].number < RegisterOperand::first_vector;
     const int even = is_pair ? take_pair() : 0;
@@ -92,7 +92,8 @@ class ThreadWriter {
   }
 
   /// The part of `bytes` that register `i` of `role` has, as a number. The register gets a type that holds it.
-  std::string part_for(const Registers& role, size_t i, const Renaming& holders, const Form& form, const Bytes& bytes) {
+  std::string part_for(const Registers& role, size_t i, const Renaming& holders, const InstructionForm& form,
+                       const Bytes& bytes) {
     const size_t size = form.bytes / role.size();
     const std::span part = std::span(bytes).subspan(i * size, size);
     const int number = holders.at(role[i].number);
@@ -102,7 +103,7 @@ class ThreadWriter {
     return spell_bytes(part);
   }
 
-  void start_with(const Registers& role, Renaming& holders, const Form& form, const Bytes& bytes) {
+  void start_with(const Registers& role, Renaming& holders, const InstructionForm& form, const Bytes& bytes) {
     place(role, holders, form);
     for (size_t i = 0; i < role.size(); ++i) {
       starts_[holders[role[i].number]].value = part_for(role, i, holders, form, bytes);
@@ -161,7 +162,7 @@ class ThreadWriter {
 
   void add(const Operation& it) {
     if (it.dependency == Dependency::control) emit_glue("branch", 0, 0);
-    const Form& form = *it.form;
+    const InstructionForm& form = *it.form;
     Renaming holders;
     std::map<int, std::string> operands;
     const auto is_small = [&] {
@@ -189,7 +190,7 @@ class ThreadWriter {
   }
 
   void emit_form(const Operation& it, const Renaming& holders, std::map<int, std::string> operands) {
-    const Form& form = *it.form;
+    const InstructionForm& form = *it.form;
     std::string text = form.text;
     Renaming renaming = holders;
     if (forms_.names_locations && it.offset == 0 && it.dependency != Dependency::address) {

@@ -94,12 +94,12 @@ class CycleBuilder {
     }
   }
 
-  [[nodiscard]] const Form& form(FormKind kind, size_t access, const std::string& of_read,
-                                 const std::string& of_write) const {
+  [[nodiscard]] const InstructionForm& form(FormKind kind, size_t access, const std::string& of_read,
+                                            const std::string& of_write) const {
     constexpr auto kinds = std::to_array<std::string_view>(
         {"load", "load-exclusive", "swap", "fetch-and-add", "compare-and-swap", "store", "store-exclusive"});
     const int bytes = range_of(edges_[access].first).size;
-    const Form* found = forms_.find(kind, bytes, of_read, of_write);
+    const InstructionForm* found = forms_.find(kind, bytes, of_read, of_write);
     if (found == nullptr) {
       fail("{} has no {}-byte {}{}{}", forms_.dialect->name, bytes, kinds[static_cast<size_t>(kind)],
            of_read.empty() ? "" : " that reads as " + of_read, of_write.empty() ? "" : " that writes as " + of_write);

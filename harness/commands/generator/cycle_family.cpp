@@ -160,7 +160,7 @@ const Edge* pick_edge(const std::vector<Edge>& edges, std::mt19937_64& random, c
 std::vector<Edge> usual_edges(const Forms& forms) {
   const auto orders = [&](bool of_write) {
     std::vector<std::string> all;
-    for (const Form& form : forms.all) {
+    for (const InstructionForm& form : forms.all) {
       if (form.kind != (of_write ? FormKind::store : FormKind::load) || form.bytes != 4) continue;
       all.push_back(of_write ? form.write_annotation : form.read_annotation);
     }

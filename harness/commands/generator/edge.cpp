@@ -31,7 +31,7 @@ void add_program_order(const std::string& name, Edge edge, std::vector<Edge>& ed
 
 /// diy7's other names for an edge, and the one that stands for each here.
 std::string without_synonym(std::string word, const Forms& forms) {
-  const std::string strongest = std::ranges::find(forms.all, FormKind::fence, &Form::kind)->fence_name;
+  const std::string strongest = std::ranges::find(forms.all, FormKind::fence, &InstructionForm::kind)->fence_name;
   const std::vector<std::pair<std::string, std::string>> synonyms{
       {"Ws", "Co"},
       {"Fenced", strongest + "d"},
@@ -55,7 +55,7 @@ std::optional<Annotation> read_annotation(std::string_view text, const Forms& fo
     return true;
   };
   Annotation it;
-  for (const Form& form : forms.all) {
+  for (const InstructionForm& form : forms.all) {
     for (const std::string& order : {form.read_annotation, form.write_annotation}) {
       if (it.order.empty() && accept(order)) it.order = order;
     }
@@ -110,7 +110,7 @@ bool merge_into(Annotation& it, const Annotation& other) {
   std::vector<std::string> known;
   for (const Edge& edge : all_edges(forms)) known.push_back(edge.name);
   std::set<std::string> orders{forms.plain, forms.atomic};
-  for (const Form& form : forms.all) orders.insert({form.read_annotation, form.write_annotation});
+  for (const InstructionForm& form : forms.all) orders.insert({form.read_annotation, form.write_annotation});
   orders.erase("");
   fail("{} has no edge '{}'{} (its edges are such as Rfe, Fre, PodWR and {}, perhaps followed by two of {})",
        forms.dialect->name, word, suggestion(word, known), edges_named("FencedWR", forms)[0].name,
@@ -161,7 +161,7 @@ std::vector<Edge> all_edges(const Forms& forms) {
   if (forms.glue.empty() || forms.glue.contains("to-value")) {
     add_program_order("DpData", {.dependency = Dependency::data}, edges);
   }
-  for (const Form& form : forms.all) {
+  for (const InstructionForm& form : forms.all) {
     if (form.kind == FormKind::fence) add_program_order(form.fence_name, {.fence = &form}, edges);
     if (!form.name_after_branch.empty()) {
       add_program_order("DpCtrl" + form.name_after_branch, {.fence = &form, .dependency = Dependency::control}, edges);

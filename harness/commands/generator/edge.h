@@ -25,7 +25,7 @@ struct Edge {
   bool to_write = false;
   bool is_external = false;
   bool changes_location = false;
-  const Form* fence = nullptr;
+  const InstructionForm* fence = nullptr;
   Dependency dependency = Dependency::none;
   FormKind update = FormKind::swap;  ///< `reserve` for a pair of exclusives
   Annotation first, second;

@@ -75,7 +75,7 @@ class FormsReader {
   }
 
   void add_form(const std::vector<std::string>& annotations) {
-    Form form{operands_, forms.all.size()};
+    InstructionForm form{operands_, forms.all.size()};
     add_meaning(form);
     const auto unless_plain = [&](const std::string& it) { return it == forms.plain ? "" : it; };
     if (form.kind == FormKind::fence) form.fence_name = annotations[0];
@@ -90,7 +90,7 @@ class FormsReader {
   }
 
   /// It reads the row as a test of its own.
-  void add_meaning(Form& form) const {
+  void add_meaning(InstructionForm& form) const {
     const litmus::Dialect& dialect = *forms.dialect;
     const litmus::Test test = dialects::parse(
         {"forms.s", fmt::format("{} form\n{{ uint64_t x[4]; 0:{}=x; }}\nP0;\n{};\nlocations [x[0]]", dialect.name,
@@ -148,16 +148,16 @@ Forms forms_of_c(const litmus::Dialect& dialect) {
 
 }  // namespace
 
-const Form* Forms::find(FormKind kind, int bytes, std::string_view read_annotation,
-                        std::string_view write_annotation) const {
-  const auto found = std::ranges::find_if(all, [&](const Form& it) {
+const InstructionForm* Forms::find(FormKind kind, int bytes, std::string_view read_annotation,
+                                   std::string_view write_annotation) const {
+  const auto found = std::ranges::find_if(all, [&](const InstructionForm& it) {
     return it.kind == kind && it.bytes == bytes && it.read_annotation == read_annotation &&
            it.write_annotation == write_annotation;
   });
   return found == all.end() ? nullptr : &*found;
 }
 
-bool Forms::has(FormKind kind) const { return std::ranges::count(all, kind, &Form::kind) > 0; }
+bool Forms::has(FormKind kind) const { return std::ranges::count(all, kind, &InstructionForm::kind) > 0; }
 
 std::vector<const litmus::Dialect*> dialects_with_forms() {
   std::vector<const litmus::Dialect*> found;

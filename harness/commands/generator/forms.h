@@ -47,7 +47,7 @@ struct Snippet {
 
 enum class FormKind : uint8_t { load, reserve, swap, add, compare_swap, store, conditional_store, fence };
 
-struct Form : Snippet {
+struct InstructionForm : Snippet {
   size_t index = 0;  ///< in Forms::all
   FormKind kind = FormKind::load;
   int bytes = 0;
@@ -70,7 +70,7 @@ struct Form : Snippet {
 
 struct Forms {
   const litmus::Dialect* dialect = nullptr;  ///< of the rows
-  std::vector<Form> all;
+  std::vector<InstructionForm> all;
   std::map<std::string, Snippet, std::less<>> glue;
   litmus::RegisterOperand address, zero;
   bool names_locations = false;  ///< `(address)` may be a location's name, or have a displacement
@@ -79,8 +79,8 @@ struct Forms {
   /// Edges and annotations that herd7 cannot read or judge here. A family has them only if it is asked to.
   std::vector<std::string> unusual;
 
-  [[nodiscard]] const Form* find(FormKind kind, int bytes, std::string_view read_annotation = {},
-                                 std::string_view write_annotation = {}) const;
+  [[nodiscard]] const InstructionForm* find(FormKind kind, int bytes, std::string_view read_annotation = {},
+                                            std::string_view write_annotation = {}) const;
   [[nodiscard]] bool has(FormKind kind) const;
 };
 

@@ -14,7 +14,7 @@ using Bytes = std::array<uint8_t, 32>;
 enum class Dependency : uint8_t { none, address, data, control };
 
 struct Operation {
-  const Form* form = nullptr;
+  const InstructionForm* form = nullptr;
   int location = 0;
   int offset = 0;
   Bytes value{};     ///< that it leaves in memory, if it writes

@@ -26,7 +26,7 @@ void CycleSource::annotate(generator::Cycle& cycle, std::mt19937_64& random) con
   const uint64_t percent_ordered = random() % 100;
   const bool is_mixed = random() % 4 == 0;
   for (generator::Edge& edge : cycle) {
-    const generator::Form* form = nullptr;
+    const generator::InstructionForm* form = nullptr;
     while (form == nullptr || !(edge.from_write ? form->writes() : form->reads())) {
       form = &forms_.all[random() % forms_.all.size()];
     }

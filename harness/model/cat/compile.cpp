@@ -14,7 +14,7 @@ namespace weakspot::model {
 namespace {
 
 using cat::Expression;
-using Form = Expression::Form;
+using Kind = Expression::Kind;
 
 constexpr size_t max_nodes = 5'000;
 constexpr size_t max_expansions = 100'000;
@@ -190,13 +190,13 @@ class Compiler {
              fmt::format("with its functions expanded, the model is past the limit of {} operations", max_nodes));
     }
     const auto operand = [&](size_t i) { return evaluate(expression.operands[i], scope, depth + 1); };
-    switch (expression.form) {
-      case Form::name:
-      case Form::call: return apply(expression, scope, depth);
-      case Form::let: return evaluate(expression.operands[0], bind(expression.bindings, scope, depth + 1), depth + 1);
-      case Form::identity:
+    switch (expression.kind) {
+      case Kind::name:
+      case Kind::call: return apply(expression, scope, depth);
+      case Kind::let: return evaluate(expression.operands[0], bind(expression.bindings, scope, depth + 1), depth + 1);
+      case Kind::identity:
         return add({.op = Op::union_of, .operands = {expect_kind(operand(0), true, expression.offset)}});
-      case Form::attempt: {
+      case Kind::attempt: {
         const Source* source = source_;
         try {
           return operand(0);
@@ -205,7 +205,7 @@ class Compiler {
           return operand(1);
         }
       }
-      case Form::operation: break;
+      case Kind::operation: break;
     }
     Node node{.op = expression.op};
     for (size_t i = 0; i < expression.operands.size(); ++i) node.operands[i] = operand(i);
@@ -282,9 +282,9 @@ class Compiler {
     }
   }
 
-  template <typename Kind = Error>
+  template <typename Exception = Error>
   [[noreturn]] void refuse(size_t offset, const std::string& message) const {
-    fail<Kind>("{}: {}", position(*source_, offset), message);
+    fail<Exception>("{}: {}", position(*source_, offset), message);
   }
 
   Model model_;

@@ -9,7 +9,7 @@
 namespace weakspot::model::cat {
 namespace {
 
-using Form = Expression::Form;
+using Kind = Expression::Kind;
 
 constexpr auto keywords =
     std::to_array<std::string_view>({"let", "rec", "and", "in", "as", "include", "acyclic", "irreflexive", "empty",
@@ -134,11 +134,11 @@ class Parser {
     Expression expression{.offset = in_.offset()};
     if (in_.accept("let")) {
       if (in_.sees("rec")) in_.fail_at(in_.offset(), "'let rec' is only supported at the top level");
-      expression.form = Form::let;
+      expression.kind = Kind::let;
       expression.bindings = read_bindings();
       in_.expect("in");
     } else if (in_.accept("try")) {
-      expression.form = Form::attempt;
+      expression.kind = Kind::attempt;
       expression.operands.push_back(read_expression());
       in_.expect("with");
     } else {
@@ -149,7 +149,7 @@ class Parser {
   }
 
   static Expression operation(Op op, size_t offset, Expression operand) {
-    Expression expression{.form = Form::operation, .offset = offset, .op = op};
+    Expression expression{.kind = Kind::operation, .offset = offset, .op = op};
     expression.operands.push_back(std::move(operand));
     return expression;
   }
@@ -201,24 +201,24 @@ class Parser {
       expression = read_expression();
       in_.expect(")");
     } else if (in_.accept("[")) {
-      expression.form = Form::identity;
+      expression.kind = Kind::identity;
       expression.operands.push_back(read_expression());
       in_.expect("]");
     } else if (in_.accept("0")) {
-      expression.form = Form::operation;
+      expression.kind = Kind::operation;
     } else if (in_.accept("{")) {
       in_.expect("}");
-      expression.form = Form::operation;
+      expression.kind = Kind::operation;
     } else if (sees_name()) {
       expression.name = in_.name();
       if (in_.accept("(")) {
-        expression.form = Form::call;
+        expression.kind = Kind::call;
         do {
           expression.operands.push_back(read_expression());
         } while (in_.accept(","));
         in_.expect(")");
       } else if (sees_name()) {
-        expression.form = Form::call;
+        expression.kind = Kind::call;
         expression.operands.push_back({.offset = in_.offset(), .name = in_.name()});
       }
     } else {

@@ -13,7 +13,7 @@ namespace weakspot::model::cat {
 struct Binding;
 
 struct Expression {
-  enum class Form : uint8_t {
+  enum class Kind : uint8_t {
     name,
     call,       ///< name(operands)
     operation,  ///< op applied to operands
@@ -22,7 +22,7 @@ struct Expression {
     attempt,    ///< try operand with operand
   };
 
-  Form form = Form::name;
+  Kind kind = Kind::name;
   size_t offset = 0;
   std::string name;
   Op op = Op::nothing;

@@ -43,7 +43,7 @@ Events::Events(const generator::Program& program, const Rules& rules, Clauses en
 
 void Events::add_operation(const generator::Operation& it, uint32_t word) {
   using generator::FormKind;
-  const generator::Form& form = *it.form;
+  const generator::InstructionForm& form = *it.form;
   OperationNodes& its = nodes.emplace_back();
   const bool is_one_node = form.reads() && form.writes() && rules_.update_is_one_event;
   if (form.reads()) {

@@ -12,7 +12,7 @@ namespace weakspot::hunt {
 
 using Results = std::vector<uint64_t>;
 
-inline size_t result_words_of(const generator::Form& form) {
+inline size_t result_words_of(const generator::InstructionForm& form) {
   // Without a branch, which would go either way at random.
   return static_cast<size_t>(form.reads()) * ((form.bytes + 7U) / 8) +
          static_cast<size_t>(form.kind == generator::FormKind::conditional_store);

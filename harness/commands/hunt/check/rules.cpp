@@ -9,8 +9,8 @@ namespace weakspot::hunt {
 namespace {
 
 using generator::Dependency;
-using generator::Form;
 using generator::FormKind;
+using generator::InstructionForm;
 
 bool includes_classes(const EventClasses& set, const EventClasses& part) { return (part & ~set).none(); }
 
@@ -144,10 +144,11 @@ class RuleFinder {
 
   /// By the first of its forms, which is the plainest.
   [[nodiscard]] std::string describe(const EventClasses& set, bool is_write) const {
-    const Form& form = *std::ranges::find_if(
-        forms_.all, [&](const Form& it) { return set[event_class(it, false)] || set[event_class(it, true)]; });
+    const InstructionForm& form = *std::ranges::find_if(forms_.all, [&](const InstructionForm& it) {
+      return set[event_class(it, false)] || set[event_class(it, true)];
+    });
     const std::string& annotation = is_write ? form.write_annotation : form.read_annotation;
-    const bool is_plain = std::ranges::any_of(forms_.all, [&](const Form& it) {
+    const bool is_plain = std::ranges::any_of(forms_.all, [&](const InstructionForm& it) {
       return it.kind == (is_write ? FormKind::store : FormKind::load) && it.tags == litmus::Tags() &&
              set[event_class(it, is_write)];
     });
@@ -161,7 +162,7 @@ class RuleFinder {
     constexpr auto dependencies = std::to_array<std::string_view>(
         {"", ", by an address dependency", ", by a data dependency", ", by a control dependency"});
     std::string fence;
-    for (const Form& form : forms_.all) {
+    for (const InstructionForm& form : forms_.all) {
       FormRules& it = rules.of_form[form.index];
       for (const bool is_write : {false, true}) {
         (is_write ? it.write : it.read).as_first |= rule.first[event_class(form, is_write)] ? bit : 0;
@@ -206,7 +207,7 @@ Rules rules_of(const model::Model& model, const generator::Forms& forms,
   rules.update_is_one_event = forms.dialect->semantics->update_is_one_event;
   rules.failed_swap_may_write = forms.dialect->semantics->failed_swap_may_write;
   const auto has = [&](std::string_view feature) { return feature.empty() || has_feature(feature); };
-  for (const Form& form : forms.all) {
+  for (const InstructionForm& form : forms.all) {
     FormRules& it = rules.of_form[form.index];
     it.is_usable = has(form.feature);
     it.whole_block = has(form.atomicity.feature) ? form.atomicity.block_bytes : 0;

@@ -36,7 +36,7 @@ Term between(const EventClasses& first, const Term& term, const EventClasses& la
 
 Terms::Terms(const model::Model& model, const generator::Forms& forms) : model_(model), forms_(forms) {
   const litmus::Semantics& semantics = *forms.dialect->semantics;
-  for (const generator::Form& form : forms.all) {
+  for (const generator::InstructionForm& form : forms.all) {
     const size_t first = event_class(form, false);
     const bool is_one_event = form.reads() && form.writes() && semantics.update_is_one_event;
     fences.set(first, form.kind == generator::FormKind::fence);
@@ -88,7 +88,7 @@ Terms::Bounds Terms::set_of(NodeId id) {
 EventClasses Terms::range_of_updates(NodeId relation) {
   EventClasses range;
   for (const Term& term : of(relation)) {
-    for (const generator::Form& form : forms_.all) {
+    for (const generator::InstructionForm& form : forms_.all) {
       const size_t write = event_class(form, true);
       if (term.steps == std::vector{Step::amo} && form.reads() && term.sets[0][event_class(form, false)] &&
           term.sets[1][write]) {

@@ -14,7 +14,9 @@ namespace weakspot::hunt {
 /// A set of the events that forms make. Each form has one for its read or its fence, and one for its write.
 using EventClasses = std::bitset<256>;
 
-inline size_t event_class(const generator::Form& form, bool is_write) { return 2 * form.index + (is_write ? 1 : 0); }
+inline size_t event_class(const generator::InstructionForm& form, bool is_write) {
+  return 2 * form.index + (is_write ? 1 : 0);
+}
 
 enum class Step : uint8_t { po, po_loc, address, data, control, amo, rf, rfe, co, coe, rb, rbe, rf_inverse, si };
 

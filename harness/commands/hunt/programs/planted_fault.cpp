@@ -9,7 +9,7 @@ using generator::Operation;
 /// What runs in its place, or nothing if it cannot have that fault. `zeros` is a location that nothing writes.
 std::optional<std::vector<Operation>> faulty(const Operation& it, PlantedFault fault, const generator::Forms& forms,
                                              int zeros) {
-  const generator::Form& form = *it.form;
+  const generator::InstructionForm& form = *it.form;
   const auto as = [&](FormKind kind, std::string_view annotation = {}) {
     Operation changed = it;
     changed.form = forms.find(kind, form.bytes, "", annotation);
@@ -46,12 +46,12 @@ std::optional<generator::Program> with_planted_fault(const generator::Program& p
     return faulty(it, fault, *program.forms, static_cast<int>(program.locations.size()));
   };
   planted.locations.emplace_back(8);
-  std::vector<const generator::Form*> candidates;
+  std::vector<const generator::InstructionForm*> candidates;
   for (const Operation& it : program.threads[0]) {
     if (replacement(it)) candidates.push_back(it.form);
   }
   if (candidates.empty()) return std::nullopt;
-  const generator::Form* chosen = candidates[random.below(candidates.size())];
+  const generator::InstructionForm* chosen = candidates[random.below(candidates.size())];
   for (const auto& thread : program.threads) {
     std::vector<Operation>& its = planted.threads.emplace_back();
     for (const Operation& it : thread) {

@@ -9,8 +9,8 @@ namespace weakspot::hunt {
 namespace {
 
 using generator::Dependency;
-using generator::Form;
 using generator::FormKind;
+using generator::InstructionForm;
 using generator::Operation;
 
 /// Of all threads together, so that 16 bits can tell every store apart.
@@ -23,7 +23,7 @@ struct Variable {
   int widest = 0;
   bool is_unaligned = false;
   /// Each as often as its weight.
-  std::vector<const Form*> forms;
+  std::vector<const InstructionForm*> forms;
   uint32_t stores = 0;
 
   [[nodiscard]] bool has_single_bytes() const { return narrowest == 1 || is_unaligned; }
@@ -70,10 +70,10 @@ class ProgramBuilder {
     std::map<std::pair<FormKind, std::string>, uint32_t> of_group;
     std::map<FormKind, uint32_t> of_kind;
     std::map<FormKind, uint32_t> totals;
-    const auto group_of = [](const Form& it) {
+    const auto group_of = [](const InstructionForm& it) {
       return std::pair(it.kind, it.read_annotation + " " + it.write_annotation + it.fence_name);
     };
-    for (const Form& it : program_.forms->all) {
+    for (const InstructionForm& it : program_.forms->all) {
       const bool is_basic = it.kind == FormKind::load || it.kind == FormKind::store;
       of_kind.try_emplace(it.kind, is_basic ? one_of({24, 48, 96}) : one_of({0, 0, 0, 2, 8, 24}));
       const bool is_plain = group_of(it).second == " ";
@@ -85,7 +85,7 @@ class ProgramBuilder {
     of_kind[FormKind::add] = 0;
     of_kind[FormKind::conditional_store] = 16;
     if (returns_values_) of_kind[FormKind::reserve] = one_of({8, 24});
-    for (const Form& it : program_.forms->all) {
+    for (const InstructionForm& it : program_.forms->all) {
       const uint32_t total = std::max(1U, totals[it.kind]);
       weights_.push_back(
           rules.of_form[it.index].is_usable ? (of_kind[it.kind] * of_group[group_of(it)] + total - 1) / total : 0);
@@ -111,7 +111,7 @@ class ProgramBuilder {
       it.bytes.location = static_cast<int>(program_.locations.size());
       program_.locations.emplace_back(2 * line, 0);
     }
-    for (const Form& form : program_.forms->all) {
+    for (const InstructionForm& form : program_.forms->all) {
       const bool fits = form.kind == FormKind::fence ? true
                                                      : form.kind != FormKind::conditional_store &&
                                                            form.bytes >= it.narrowest && form.bytes <= it.widest;
@@ -123,13 +123,13 @@ class ProgramBuilder {
   }
 
   [[nodiscard]] bool has_plain_forms(int bytes) const {
-    const Form* load = program_.forms->find(FormKind::load, bytes);
+    const InstructionForm* load = program_.forms->find(FormKind::load, bytes);
     return load != nullptr && weights_[load->index] > 0;
   }
 
   void add_step() {
     Variable& variable = variables_[random_.below(variables_.size())];
-    const Form& form = *variable.forms[random_.below(variable.forms.size())];
+    const InstructionForm& form = *variable.forms[random_.below(variable.forms.size())];
     const Operation first = add(form, variable);
     if (first.form->kind == FormKind::reserve) finish_pair(first, variable);
   }
@@ -138,11 +138,11 @@ class ProgramBuilder {
   void finish_pair(const Operation& reserve, Variable& variable) {
     for (int inside = 0; inside < 2 && random_.percent(percent_inside_pairs_); ++inside) {
       Variable& other = random_.percent(50) ? variable : variables_[random_.below(variables_.size())];
-      const Form& form = *other.forms[random_.below(other.forms.size())];
+      const InstructionForm& form = *other.forms[random_.below(other.forms.size())];
       if (form.kind == FormKind::load || (form.kind == FormKind::store && &other != &variable)) add(form, other);
     }
-    std::vector<const Form*> stores;
-    for (const Form& form : program_.forms->all) {
+    std::vector<const InstructionForm*> stores;
+    for (const InstructionForm& form : program_.forms->all) {
       if (form.kind == FormKind::conditional_store && form.bytes == reserve.form->bytes) {
         stores.insert(stores.end(), weights_[form.index], &form);
       }
@@ -154,8 +154,8 @@ class ProgramBuilder {
     return !variable.has_single_bytes() || variable.stores < 255;
   }
 
-  Operation add(const Form& wanted, Variable& variable, std::optional<int> offset = {}) {
-    const Form& form =
+  Operation add(const InstructionForm& wanted, Variable& variable, std::optional<int> offset = {}) {
+    const InstructionForm& form =
         wanted.writes() && !has_values_left(variable) ? *program_.forms->find(FormKind::load, wanted.bytes) : wanted;
     Operation it{&form, variable.bytes.location};
     if (form.kind != FormKind::fence) {
@@ -177,7 +177,7 @@ class ProgramBuilder {
     return thread.emplace_back(it);
   }
 
-  Dependency random_dependency(const Form& form) {
+  Dependency random_dependency(const InstructionForm& form) {
     if (form.kind == FormKind::fence || random_.percent(25)) return Dependency::control;
     const bool takes_data = form.writes() && form.bytes <= 8 && has_data_dependencies_;
     return takes_data && random_.percent(60) ? Dependency::data : Dependency::address;

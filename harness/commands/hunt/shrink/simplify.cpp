@@ -8,8 +8,8 @@
 namespace weakspot::hunt {
 namespace {
 
-using generator::Form;
 using generator::FormKind;
+using generator::InstructionForm;
 using generator::Operation;
 using generator::Program;
 
@@ -57,7 +57,7 @@ void add_final_values_for_load(const Program& program, size_t thread, size_t ind
   });
 }
 
-std::vector<const Form*> plainer_forms(const Program& program, size_t thread, size_t index) {
+std::vector<const InstructionForm*> plainer_forms(const Program& program, size_t thread, size_t index) {
   const std::span later = std::span(program.threads[thread]).subspan(index + 1);
   const auto next_exclusive = std::ranges::find_if(later, [](const Operation& it) {
     return it.form->kind == FormKind::reserve || it.form->kind == FormKind::conditional_store;
@@ -67,7 +67,8 @@ std::vector<const Form*> plainer_forms(const Program& program, size_t thread, si
       std::tie(it.form->kind, it.form->bytes, it.form->read_annotation, it.form->write_annotation);
   const bool is_paired = kind == FormKind::reserve && next_exclusive != later.end() && next_exclusive->form->writes();
   const generator::Forms& forms = *program.forms;
-  std::vector<const Form*> plainer{forms.find(kind, bytes, "", of_write), forms.find(kind, bytes, of_read, "")};
+  std::vector<const InstructionForm*> plainer{forms.find(kind, bytes, "", of_write),
+                                              forms.find(kind, bytes, of_read, "")};
   if (it.has_written() && !it.is_source) plainer.push_back(forms.find(FormKind::store, bytes, "", of_write));
   if (it.form->reads() && !is_paired && it.dependency != generator::Dependency::data) {
     plainer.push_back(forms.find(FormKind::load, bytes, of_read));
@@ -75,7 +76,7 @@ std::vector<const Form*> plainer_forms(const Program& program, size_t thread, si
   if (kind == FormKind::compare_swap && !it.has_failed) {
     plainer.push_back(forms.find(FormKind::swap, bytes, of_read, of_write));
   }
-  std::erase_if(plainer, [&](const Form* form) { return form == nullptr || form == it.form; });
+  std::erase_if(plainer, [&](const InstructionForm* form) { return form == nullptr || form == it.form; });
   return plainer;
 }
 
@@ -94,7 +95,8 @@ std::optional<Program> with_only_cell(Program program, const Cells& cells, uint3
   bool is_simpler = program.locations[bytes.location].size() != 4;
   for_each_access(program, [&](Operation& it) {
     if (it.location != bytes.location) return;
-    const Form* form = program.forms->find(it.form->kind, 4, it.form->read_annotation, it.form->write_annotation);
+    const InstructionForm* form =
+        program.forms->find(it.form->kind, 4, it.form->read_annotation, it.form->write_annotation);
     is_simpler |= it.form->bytes != 4;
     is_possible &= form != nullptr && it.bytes().contains(bytes);
     if (!is_possible) return;
@@ -122,7 +124,7 @@ std::vector<Program> simpler_programs(const Program& program, const Rules& rules
       if (it.form->kind == FormKind::fence) continue;
       if (it.form->kind == FormKind::store) simpler.push_back(with_store_as_initial_value(program, thread, i));
       if (it.form->kind == FormKind::load && !it.is_source) add_final_values_for_load(program, thread, i, simpler);
-      for (const Form* form : plainer_forms(program, thread, i)) {
+      for (const InstructionForm* form : plainer_forms(program, thread, i)) {
         Operation& changed = simpler.emplace_back(program).threads[thread][i];
         changed.form = form;
         changed.has_failed &= form->may_fail();

@@ -49,7 +49,7 @@ TEST_CASE("every form's machine code does what its operation says") {
     const generator::Program program = random_program(host_forms(), sequential_rules(), seed, {1, 200, 200});
     ran.merge(run_and_interpret(program, program));
   }
-  for (const generator::Form& form : host_forms().all) {
+  for (const generator::InstructionForm& form : host_forms().all) {
     CAPTURE(form.text);
     // A conditional store may always fail, and under qemu 7.2 stqcx. does.
     const bool is_in_programs =
