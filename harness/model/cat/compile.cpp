@@ -14,7 +14,6 @@ namespace weakspot::model {
 namespace {
 
 using cat::Expression;
-using Kind = Expression::Kind;
 
 constexpr size_t max_nodes = 5'000;
 constexpr size_t max_expansions = 100'000;
@@ -191,12 +190,13 @@ class Compiler {
     }
     const auto operand = [&](size_t i) { return evaluate(expression.operands[i], scope, depth + 1); };
     switch (expression.kind) {
-      case Kind::name:
-      case Kind::call: return apply(expression, scope, depth);
-      case Kind::let: return evaluate(expression.operands[0], bind(expression.bindings, scope, depth + 1), depth + 1);
-      case Kind::identity:
+      case Expression::Kind::name:
+      case Expression::Kind::call: return apply(expression, scope, depth);
+      case Expression::Kind::let:
+        return evaluate(expression.operands[0], bind(expression.bindings, scope, depth + 1), depth + 1);
+      case Expression::Kind::identity:
         return add({.op = Op::union_of, .operands = {expect_kind(operand(0), true, expression.offset)}});
-      case Kind::attempt: {
+      case Expression::Kind::attempt: {
         const Source* source = source_;
         try {
           return operand(0);
@@ -205,7 +205,7 @@ class Compiler {
           return operand(1);
         }
       }
-      case Kind::operation: break;
+      case Expression::Kind::operation: break;
     }
     Node node{.op = expression.op};
     for (size_t i = 0; i < expression.operands.size(); ++i) node.operands[i] = operand(i);

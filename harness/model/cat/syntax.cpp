@@ -9,8 +9,6 @@
 namespace weakspot::model::cat {
 namespace {
 
-using Kind = Expression::Kind;
-
 constexpr auto keywords =
     std::to_array<std::string_view>({"let", "rec", "and", "in", "as", "include", "acyclic", "irreflexive", "empty",
                                      "flag", "undefined_unless", "show", "unshow", "try", "with"});
@@ -134,11 +132,11 @@ class Parser {
     Expression expression{.offset = in_.offset()};
     if (in_.accept("let")) {
       if (in_.sees("rec")) in_.fail_at(in_.offset(), "'let rec' is only supported at the top level");
-      expression.kind = Kind::let;
+      expression.kind = Expression::Kind::let;
       expression.bindings = read_bindings();
       in_.expect("in");
     } else if (in_.accept("try")) {
-      expression.kind = Kind::attempt;
+      expression.kind = Expression::Kind::attempt;
       expression.operands.push_back(read_expression());
       in_.expect("with");
     } else {
@@ -149,7 +147,7 @@ class Parser {
   }
 
   static Expression operation(Op op, size_t offset, Expression operand) {
-    Expression expression{.kind = Kind::operation, .offset = offset, .op = op};
+    Expression expression{.kind = Expression::Kind::operation, .offset = offset, .op = op};
     expression.operands.push_back(std::move(operand));
     return expression;
   }
@@ -201,24 +199,24 @@ class Parser {
       expression = read_expression();
       in_.expect(")");
     } else if (in_.accept("[")) {
-      expression.kind = Kind::identity;
+      expression.kind = Expression::Kind::identity;
       expression.operands.push_back(read_expression());
       in_.expect("]");
     } else if (in_.accept("0")) {
-      expression.kind = Kind::operation;
+      expression.kind = Expression::Kind::operation;
     } else if (in_.accept("{")) {
       in_.expect("}");
-      expression.kind = Kind::operation;
+      expression.kind = Expression::Kind::operation;
     } else if (sees_name()) {
       expression.name = in_.name();
       if (in_.accept("(")) {
-        expression.kind = Kind::call;
+        expression.kind = Expression::Kind::call;
         do {
           expression.operands.push_back(read_expression());
         } while (in_.accept(","));
         in_.expect(")");
       } else if (sees_name()) {
-        expression.kind = Kind::call;
+        expression.kind = Expression::Kind::call;
         expression.operands.push_back({.offset = in_.offset(), .name = in_.name()});
       }
     } else {
