@@ -63,7 +63,7 @@ void Digest::add(const Run& run) {
   Host& host = hosts.emplace_back(
       Host{run.machine.host, run.machine.cpu_model, run.machine.emulator, absence, run.summary.is_complete()});
   for (const TestRecord& test : run.tests) {
-    if (!run.summary.is_failed_by(test) && !test.is_known_fault()) continue;
+    if (!test.fails_its_run() && !test.is_known_fault()) continue;
     hash_version = std::min(hash_version, run.machine.hash_version);
     TestRecord failure = named_only(test);
     host.failures.push_back(static_cast<size_t>(std::ranges::find(failures, failure) - failures.begin()));

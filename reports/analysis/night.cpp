@@ -60,7 +60,7 @@ class NightBuilder {
     if (!run.tests.empty()) groups_[group_of(run.machine)].add(run, !is_starved);
     facts_.add(run);
     for (const TestRecord& test : run.tests) {
-      if (!run.summary.is_failed_by(test) && !test.is_known_fault()) continue;
+      if (!test.fails_its_run() && !test.is_known_fault()) continue;
       Night::Violation& violation = violations_[{cause_of(test), test.known_fault}];
       if (violation.hosts.empty()) violation.test = test;
       if (violation.hosts.empty() || violation.hosts.back() != host) violation.hosts.push_back(host);

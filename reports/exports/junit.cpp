@@ -66,7 +66,7 @@ std::vector<std::string> case_names(const Run& run) {
 }
 
 void add_result(pugi::xml_node node, const Run& run, const TestRecord& test) {
-  if (run.summary.is_failed_by(test)) {
+  if (test.fails_its_run()) {
     pugi::xml_node failure = add_counted(node, "failure", "failures");
     set_attribute(failure, "type", test.status == Status::violation ? "violation" : "claim");
     set_attribute(failure, "message",

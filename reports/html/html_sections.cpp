@@ -89,7 +89,7 @@ Rows machine_rows(const std::vector<Run>& runs) {
   }
   add_row("CPU quota",
           [](const M& machine) { return machine.cpu_quota ? fmt::format("{:.3g}", *machine.cpu_quota) : ""; });
-  add_row("Seed", [](const M& machine) { return machine.cpus.empty() ? "" : std::to_string(machine.seed); });
+  add_row("Seed", [](const M& machine) { return machine.has_run_tests() ? std::to_string(machine.seed) : ""; });
   add_row("Toolchains", [](const M& machine) {
     std::string text;
     for (const Toolchain& toolchain : machine.toolchains) text += toolchain.command() + ": " + toolchain.version + "\n";

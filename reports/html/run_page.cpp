@@ -40,7 +40,7 @@ struct RunCards {
       if (test.is_known_fault()) {
         known.push_back(
             {Exit::passed, title_in_fleet(test), hosts, {"Accepted by " + test.known_fault}, "", "", {&test}});
-      } else if (run.summary.is_failed_by(test)) {
+      } else if (test.fails_its_run()) {
         add_failure(test, hosts);
       } else if (test.applies && !test.is_expected && (test.status != Status::ok || !warning_of(test).empty())) {
         by_reason[test.is_starved ? "starved" : test.reason + warning_of(test)].push_back(&test);

@@ -108,4 +108,16 @@ TEST_CASE("a results file gives up its earlier results only once the run is unde
   CHECK(file.failure().empty());
 }
 
+TEST_CASE("a stored run that does not name its kind gets it from its other fields") {
+  const auto kind_of = [](const std::string& more) {
+    return std::get<MachineRecord>(read_json(R"({"type":"machine","schema":1,"host":"a")" + more + "}").value()).kind;
+  };
+  CHECK(kind_of(R"(,"cpus":"0-1","command":"weakspot run hunt")") == RunKind::run);
+  CHECK(kind_of(R"(,"cpus":"0-1","command":"weakspot hunt --budget 1s")") == RunKind::hunt);
+  CHECK(kind_of(R"(,"toolchains":[{"compiler":"cc"}],"planned_tests":1)") == RunKind::check_compiler);
+  CHECK(kind_of(R"(,"planned_tests":1)") == RunKind::import);
+  CHECK(kind_of(R"(,"kind":"run")") == RunKind::run);
+  CHECK(kind_of(R"(,"kind":"of a later release")") == RunKind::unknown);
+}
+
 }  // namespace weakspot::reports

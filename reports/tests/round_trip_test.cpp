@@ -54,7 +54,7 @@ struct RecordDice : testing::Dice {
                  }),
             some(2,
                  [&] {
-                   return Listing{static_cast<int>(below(32)), text()};
+                   return ThreadInstructions{static_cast<int>(below(32)), text()};
                  }),
             text(),
             texts(),
@@ -82,11 +82,13 @@ struct RecordDice : testing::Dice {
             .has_condition = flip(),
             .model = text(),
             .toolchain = maybe(toolchain()),
+            .stand_ins = texts(),
             .status = status_of(outcomes),
             .reason = text(),
             .applies = flip(),
             .target = any<Verdict>(),
             .claim = any<Claim>(),
+            .is_asserted = flip(),
             .is_race_free = flip(),
             .hang = text(),
             .iterations = number(),

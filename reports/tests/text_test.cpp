@@ -4,6 +4,7 @@
 #include "harness/base/text/wording.h"
 #include "harness/testing/testing.h"
 #include "reports/exports/litmus7.h"
+#include "reports/html/test_details.h"
 #include "reports/tests/samples.h"
 #include "reports/tests/simulated_night.h"
 #include "reports/text/progress.h"
@@ -152,6 +153,25 @@ TEST_CASE("a reproducer is offered with what its check found") {
   CHECK_THAT(TextReport({})(test), says("has not been checked"));
   test.triage->is_reproduced = false;
   CHECK_THAT(TextReport({})(test), says("did not show the state"));
+}
+
+TEST_CASE("what stood in for a spelling is part of the evidence, of a run and of compiled code") {
+  TestRecord test = sample_violation();
+  test.stand_ins = {"fetch_or stood in for __sync_fetch_and_or on line 4"};
+  if (GENERATE(false, true)) test.code = CompiledCode{"X86_64"};
+  CHECK_THAT(TextReport({})(test), says("For this compiler, " + test.stand_ins[0]));
+  CHECK_THAT(details_as_json("host", test), says(test.stand_ins[0]));
+}
+
+TEST_CASE("code that can end in its target is told from code that can end in a forbidden state") {
+  TestRecord test{.status = Status::ok, .target = Verdict::allowed, .code = CompiledCode{"X86_64"}};
+  test.outcomes = {{"[x]=0;", 0, Verdict::allowed, true}};
+  CHECK_THAT(TextReport({})(test), says("So can the source, so that is no fault of the compiler"));
+  SummaryRecord summary{.kind = RunKind::check_compiler};
+  summary.add(test);
+  CHECK(conclusion(summary) == "None of the code can end in a state that its source forbids.");
+  test.outcomes[0].verdict = Verdict::forbidden;
+  CHECK_THAT(TextReport({})(test), says("the target (*), which the source forbids"));
 }
 
 }  // namespace weakspot::reports

@@ -52,10 +52,41 @@ std::vector<std::string> target_evidence(const TestRecord& test) {
   return lines;
 }
 
+std::vector<std::string> run_evidence(const TestRecord& test) {
+  std::vector<std::string> lines = target_evidence(test);
+  if (test.allowed_states > 0) {
+    lines.insert(lines.begin(), fmt::format("{} of {} showed", exact(test.allowed_seen),
+                                            counted(test.allowed_states, "allowed state")));
+  }
+  const Outcome* rarest = nullptr;
+  for (const Outcome& outcome : test.outcomes) {
+    const auto interest = [](const Outcome& it) { return std::tuple(it.verdict, it.is_target, it.repeat_seconds); };
+    if (outcome.repeat_seconds && (rarest == nullptr || interest(outcome) > interest(*rarest))) rarest = &outcome;
+  }
+  if (rarest != nullptr) {
+    lines.push_back(fmt::format("To see {} again with 95% confidence, run for {}", rarest->state,
+                                duration(rarest->repeat_seconds.value_or(0))));
+  }
+  if (!test.placements_not_run.empty()) {
+    lines.push_back("It ended before these placements had run: " + listed(test.placements_not_run, most_placements));
+  }
+  if (test.uses_outline_atomics) {
+    lines.emplace_back("Its updates call the compiler's outline helpers, so those are under test too");
+  }
+  return lines;
+}
+
 std::vector<std::string> code_evidence(const TestRecord& test, const CompiledCode& code) {
   std::vector<std::string> lines{fmt::format("The code is {}, and was judged under {}{}", code.dialect, code.model,
                                              code.variants > 1 ? " in " + counted(code.variants, "variant") : "")};
-  if (test.has_condition && test.has_target_outcome()) lines.emplace_back("It can end in the target (*)");
+  if (test.has_condition && test.has_target_outcome()) {
+    const bool is_forbidden = std::ranges::any_of(
+        test.outcomes, [](const Outcome& it) { return it.is_target && it.verdict == Verdict::forbidden; });
+    lines.push_back(is_forbidden ? "It can end in the target (*), which the source forbids"
+                    : test.target == Verdict::allowed
+                        ? "It can end in the target (*). So can the source, so that is no fault of the compiler"
+                        : fmt::format("It can end in the target (*), which is {} in the source", name(test.target)));
+  }
   if (test.has_condition && !test.has_target_outcome() && test.was_judged()) {
     lines.push_back(fmt::format("It cannot end in the target, which is {} in the source", name(test.target)));
   }
@@ -86,7 +117,8 @@ std::string conclusion_on_compilers(const SummaryRecord& summary) {
     return fmt::format("The code for {} can end in a forbidden state{}.", counted(violations, "test"),
                        summary.was_interrupted ? ", and the check was interrupted" : "");
   }
-  if (summary.exit() == Exit::passed) return "None of the code can end in a forbidden state" + but_known(summary);
+  if (summary.exit() == Exit::passed)
+    return "None of the code can end in a state that its source forbids" + but_known(summary);
   return fmt::format("Incomplete: {}. No violation was found in the rest{}",
                      summary.was_interrupted ? "the check was interrupted" : "not every test was judged",
                      but_known(summary));
@@ -95,7 +127,7 @@ std::string conclusion_on_compilers(const SummaryRecord& summary) {
 }  // namespace
 
 std::string spell(const MachineRecord& machine) {
-  if (machine.cpus.empty()) return "Results from " + machine.host;
+  if (!machine.has_run_tests()) return "Results from " + machine.host;
   std::string size = machine.topology;
   if (machine.cpu_quota) size += fmt::format(", a CPU quota of {:.3g}", *machine.cpu_quota);
   if (!machine.emulator.empty()) size += ", under " + machine.emulator;
@@ -148,27 +180,8 @@ std::string effort(const TestRecord& test) {
 }
 
 std::vector<std::string> evidence(const TestRecord& test) {
-  if (test.code) return code_evidence(test, *test.code);
-  std::vector<std::string> lines = target_evidence(test);
-  if (test.allowed_states > 0) {
-    lines.insert(lines.begin(), fmt::format("{} of {} showed", exact(test.allowed_seen),
-                                            counted(test.allowed_states, "allowed state")));
-  }
-  const Outcome* rarest = nullptr;
-  for (const Outcome& outcome : test.outcomes) {
-    const auto interest = [](const Outcome& it) { return std::tuple(it.verdict, it.is_target, it.repeat_seconds); };
-    if (outcome.repeat_seconds && (rarest == nullptr || interest(outcome) > interest(*rarest))) rarest = &outcome;
-  }
-  if (rarest != nullptr) {
-    lines.push_back(fmt::format("To see {} again with 95% confidence, run for {}", rarest->state,
-                                duration(rarest->repeat_seconds.value_or(0))));
-  }
-  if (!test.placements_not_run.empty()) {
-    lines.push_back("It ended before these placements had run: " + listed(test.placements_not_run, most_placements));
-  }
-  if (test.uses_outline_atomics) {
-    lines.emplace_back("Its updates call the compiler's outline helpers, so those are under test too");
-  }
+  std::vector<std::string> lines = test.code ? code_evidence(test, *test.code) : run_evidence(test);
+  for (const std::string& clause : test.stand_ins) lines.push_back("For this compiler, " + clause);
   return lines;
 }
 
@@ -262,8 +275,9 @@ std::string totals(const SummaryRecord& summary) {
     return fmt::format("Hunted for {}{}{}", duration(summary.seconds), counts.empty() ? "" : ": ",
                        fmt::join(counts, ", "));
   }
-  const std::string work =
-      summary.is_of_compilers() ? " checked" : fmt::format(", {} runs", rough(static_cast<double>(summary.iterations)));
+  const std::string work = summary.kind == RunKind::check_compiler
+                               ? " checked"
+                               : fmt::format(", {} runs", rough(static_cast<double>(summary.iterations)));
   return fmt::format("{}{} in {}{}{}", counted(tests, "test"), work, duration(summary.seconds),
                      counts.empty() ? "" : ": ", fmt::join(counts, ", "));
 }
@@ -280,7 +294,7 @@ std::string evidence(const SummaryRecord& summary) {
 }
 
 std::string conclusion(const SummaryRecord& summary) {
-  if (summary.is_of_compilers()) return conclusion_on_compilers(summary);
+  if (summary.kind == RunKind::check_compiler) return conclusion_on_compilers(summary);
   const uint64_t violations = summary.new_violations();
   if (violations > 0) {
     return fmt::format("{} showed a forbidden state{}.", counted(violations, "test"),

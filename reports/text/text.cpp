@@ -38,7 +38,7 @@ TextReport::Layout TextReport::layout() const {
 
 std::string TextReport::operator()(const MachineRecord& machine, size_t stored_tests) {
   planned_tests_ = std::max<size_t>(machine.planned_tests, stored_tests);
-  is_of_compilers_ = machine.is_of_compilers();
+  is_of_compilers_ = machine.kind == RunKind::check_compiler;
   names_toolchains_ = machine.toolchains.size() > 1;
   if (style_.is_quiet()) return {};
   return (is_of_compilers_ ? compilers_of(machine, style_) : style_.faint(printable(spell(machine))) + "\n\n") +
@@ -143,7 +143,7 @@ std::string TextReport::operator()(const AbsenceRecord& absence) {
 std::string as_text(const Run& run, Style style) {
   TextReport report(style);
   // Stored results may not say how many tests were planned. A hunt plans none.
-  std::string text = report(run.machine, run.summary.hunt && run.machine.planned_tests == 0 ? 0 : run.tests.size());
+  std::string text = report(run.machine, run.machine.kind == RunKind::hunt ? 0 : run.tests.size());
   for (const TestRecord& test : run.tests) text += report(test);
   if (run.absence) text += report(*run.absence);
   return text + report(run.summary);

@@ -22,6 +22,7 @@ void fields(auto& f, Is<Toolchain> auto& it) {
 void fields(auto& f, Is<MachineRecord> auto& it) {
   f.fixed("schema", it.schema);
   f.fixed("host", it.host);
+  f("kind", it.kind);
   f("architecture", it.architecture);
   f("cpu_model", it.cpu_model);
   f("stepping", it.stepping);
@@ -69,6 +70,11 @@ void fields(auto& f, Is<BySetting> auto& it) {
   f.fixed("count", it.count);
 }
 
+void fields(auto& f, Is<PassedFence> auto& it) {
+  f.fixed("name", it.name);
+  f.fixed("reordering", it.reordering);
+}
+
 void fields(auto& f, Is<Outcome> auto& it) {
   f.fixed("state", it.state);
   f.fixed("count", it.count);
@@ -76,6 +82,7 @@ void fields(auto& f, Is<Outcome> auto& it) {
   f.fixed("target", it.is_target);
   f("needs", it.needs);
   f("despite", it.despite);
+  f("passed_fences", it.passed_fences);
   f("torn", it.is_torn);
   f("by_setting", it.by_setting);
   f("repeat_seconds", it.repeat_seconds);
@@ -121,7 +128,7 @@ void fields(auto& f, Is<ProfileEvidence> auto& it) {
   f("access", it.access);
 }
 
-void fields(auto& f, Is<Listing> auto& it) {
+void fields(auto& f, Is<ThreadInstructions> auto& it) {
   f("thread", it.thread);
   f("text", it.text);
 }
@@ -171,6 +178,7 @@ void detail_fields(auto& f, Is<TestRecord> auto& it) {
   f("controls", it.controls);
   f("placements", it.placements);
   f("outline_atomics", it.uses_outline_atomics);
+  f("stand_ins", it.stand_ins);
   f("replay", it.replay);
   f("triage", it.triage);
   f("description", it.description);
@@ -205,6 +213,7 @@ void fields(auto& f, Is<TestRecord> auto& it) {
   f("target_verdict", it.target);
   f("has_condition", it.has_condition);
   f("claim", it.claim);
+  f("asserted", it.is_asserted);
   f("race_free", it.is_race_free);
   f("hang", it.hang);
   f("given_up", it.given_up);
@@ -263,6 +272,7 @@ void fields(auto& f, Is<SummaryRecord> auto& it) {
   f("compiled_only", it.compiled_only);
   f("known_violations", it.known_violations);
   f("expected_races", it.expected_races);
+  f("kind", it.kind);
 }
 
 void fields(auto& f, Is<AbsenceRecord> auto& it) {

@@ -7,6 +7,7 @@
 #include "harness/base/records/json_fields.h"
 #include "harness/base/records/json_filter.h"
 #include "harness/base/records/json_lines.h"
+#include "harness/base/text/strings.h"
 
 namespace weakspot::reports {
 namespace {
@@ -75,8 +76,9 @@ class Reader {
     } else if constexpr (Named<T>) {
       const auto names = names_of(value);
       const auto* found = std::ranges::find(names, expect<std::string_view>(json, "a string"));
-      expect(found != names.end(), "one of its values");
-      value = static_cast<T>(found - names.begin());
+      // A later release may have more commands, and their records can still be read.
+      expect(found != names.end() || std::same_as<T, RunKind>, "one of its values");
+      if (found != names.end()) value = static_cast<T>(found - names.begin());
     } else if constexpr (List<T>) {
       expect<JsonValue::Array>(json, "a list");
       size_t count = 0;
@@ -130,11 +132,23 @@ void check(const TestRecord& test) {
   }
 }
 
+/// For a stored record that does not name its kind.
+RunKind kind_by_other_fields(const MachineRecord& machine) {
+  if (machine.cpus.empty()) return machine.toolchains.empty() ? RunKind::import : RunKind::check_compiler;
+  std::string_view command = machine.command;
+  take_until(command, ' ');
+  return take_until(command, ' ') == "hunt" ? RunKind::hunt : RunKind::run;
+}
+
 template <typename Kind>
 std::optional<Record> decoded(Reader& reader) {
   std::optional<Record> record(std::in_place, std::in_place_type<Kind>);
   fields(reader, std::get<Kind>(*record));
   if constexpr (std::same_as<Kind, TestRecord>) check(std::get<Kind>(*record));
+  if constexpr (std::same_as<Kind, MachineRecord>) {
+    auto& machine = std::get<Kind>(*record);
+    if (!reader("kind", machine.kind)) machine.kind = kind_by_other_fields(machine);
+  }
   if constexpr (std::same_as<Kind, AbsenceRecord>) {
     // Stored records may say so only in their reason.
     auto& absence = std::get<Kind>(*record);

@@ -58,17 +58,13 @@ void SummaryRecord::add(const TestRecord& test) {
   known_violations += test.is_known_fault() ? 1 : 0;
   expected_races += test.is_expected && test.status == Status::undefined ? 1 : 0;
   broken_claims += test.claim == Claim::broken && !test.is_known_fault() ? 1 : 0;
+  asserts_claims |= test.is_asserted;
   breakable_claims += test.has_breakable_claim() ? 1 : 0;
   const bool has_sought_in_vain = test.target == Verdict::forbidden && test.iterations > 0 && test.targets_seen() == 0;
   forbidden_targets += has_sought_in_vain ? 1 : 0;
   shown_by_controls += has_sought_in_vain && test.has_control_that_showed() ? 1 : 0;
   iterations += test.iterations;
   compiled_only += test.code ? 1 : 0;
-}
-
-bool SummaryRecord::is_failed_by(const TestRecord& test) const {
-  if (test.is_known_fault()) return false;
-  return test.status == Status::violation || (asserts_claims && test.claim == Claim::broken);
 }
 
 bool SummaryRecord::is_complete() const {

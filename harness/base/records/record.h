@@ -18,6 +18,9 @@ namespace weakspot::reports {
 constexpr int current_schema = 1;
 constexpr int current_hash_version = 2;
 
+/// The command that made a run's records. It is unknown in a file without a machine record.
+enum class RunKind : uint8_t { unknown, run, hunt, check_compiler, import };
+
 enum class Status : uint8_t { ok, violation, undefined, unjudged, skipped, error };
 /// What became of a `forall` or a `~exists`. An `exists` claims nothing.
 enum class Claim : uint8_t { none, held, broken };
@@ -28,6 +31,9 @@ enum class Blame : uint8_t { unclear, compiler, cpus, everywhere };
 /// Why a host of a sweep has no whole run.
 enum class Cause : uint8_t { down, busy, lost, failed, cancelled, damaged };
 
+constexpr auto names_of(RunKind /*unused*/) {
+  return std::to_array<std::string_view>({"unknown", "run", "hunt", "check-compiler", "import"});
+}
 constexpr auto names_of(Cause /*unused*/) {
   return std::to_array<std::string_view>({"down", "busy", "lost", "failed", "cancelled", "damaged"});
 }
@@ -76,10 +82,11 @@ struct MachineRecord {
   std::optional<double> cpu_quota;  ///< in CPUs, if a cgroup allows fewer than it has
   int hash_version = 1;             ///< of the tests that follow
   uint64_t planned_tests = 0;       ///< the records that are to follow, if that is known
+  RunKind kind = RunKind::unknown;
   bool operator==(const MachineRecord&) const = default;
 
-  /// Whether it starts the records of check-compiler, which runs nothing on the machine's CPUs.
-  [[nodiscard]] bool is_of_compilers() const { return cpus.empty() && !toolchains.empty() && planned_tests > 0; }
+  /// Whether weakspot ran tests on the CPUs that this record describes.
+  [[nodiscard]] bool has_run_tests() const { return kind == RunKind::run || kind == RunKind::hunt; }
 };
 
 /// A count of runs by what their setting had: "plain", "gaps", or the name of a disturbance.
@@ -87,6 +94,14 @@ struct BySetting {
   std::string setting;
   uint64_t count = 0;
   bool operator==(const BySetting&) const = default;
+};
+
+/// A kind of fence that stood between two accesses and that need not keep them in order, as lwsync need not keep a load
+/// behind a store.
+struct PassedFence {
+  std::string name;
+  std::string reordering;
+  auto operator<=>(const PassedFence&) const = default;
 };
 
 struct Outcome {
@@ -101,6 +116,7 @@ struct Outcome {
   std::vector<std::string> despite;   ///< the kinds of fence or dependency that should have held those back
   bool is_torn = false;               ///< only in a test that has a TestedAccess
   std::vector<BySetting> by_setting;  ///< of a forbidden state
+  std::vector<PassedFence> passed_fences;
   bool operator==(const Outcome&) const = default;
 };
 
@@ -161,20 +177,21 @@ struct Experiment {
   bool operator==(const Experiment&) const = default;
 };
 
-struct Listing {
+/// What a thread was compiled to.
+struct ThreadInstructions {
   int thread = 0;
   std::string text;
-  bool operator==(const Listing&) const = default;
+  bool operator==(const ThreadInstructions&) const = default;
 };
 
 struct Triage {
   Blame blame = Blame::unclear;
   std::string conclusion;
   std::vector<Experiment> experiments;
-  std::vector<Listing> instructions;   ///< of the offending threads
-  std::string reproducer;              ///< its path
-  std::vector<std::string> omissions;  ///< why a part of this is missing
-  std::optional<bool> is_reproduced;   ///< whether the reproducer showed the state, if it could be tried
+  std::vector<ThreadInstructions> instructions;  ///< of the offending threads
+  std::string reproducer;                        ///< its path
+  std::vector<std::string> omissions;            ///< why a part of this is missing
+  std::optional<bool> is_reproduced;             ///< whether the reproducer showed the state, if it could be tried
   bool operator==(const Triage&) const = default;
 };
 
@@ -229,6 +246,9 @@ struct TestRecord {
   std::vector<std::string> without_features;
   std::optional<Toolchain> toolchain;
   bool uses_outline_atomics = false;  ///< its updates are calls to the AArch64 compiler's helpers
+  /// What the compiler was given in place of a spelling that it lacks. Each is a clause, as in "fetch_or stood in for
+  /// __sync_fetch_and_or on line 4".
+  std::vector<std::string> stand_ins;
 
   Status status = Status::error;
   std::string reason;
@@ -236,6 +256,7 @@ struct TestRecord {
   bool applies = true;
   Verdict target = Verdict::unjudged;  ///< the most permissive among the target states
   Claim claim = Claim::none;
+  bool is_asserted = false;   ///< it has a claim, and the run was given --assert
   bool is_race_free = false;  ///< the model sought a data race in every execution
   std::string hang;           ///< which threads the model lets wait for ever, if it found any
 
@@ -275,6 +296,12 @@ struct TestRecord {
   /// Whether a compiler chose its instructions. Assembly runs as written, whichever toolchain assembles it.
   [[nodiscard]] bool is_compiled() const { return dialect == "C" || dialect == "Rust"; }
   [[nodiscard]] bool is_known_fault() const { return status == Status::violation && !known_fault.empty(); }
+  /// Its claim broke under --assert. That fails the run, and leaves `status` as it is, which is about the model.
+  [[nodiscard]] bool has_failed_assertion() const { return is_asserted && claim == Claim::broken; }
+  /// Whether it makes its run exit 1.
+  [[nodiscard]] bool fails_its_run() const {
+    return !is_known_fault() && (status == Status::violation || has_failed_assertion());
+  }
   [[nodiscard]] bool was_judged() const { return status < Status::unjudged; }
   /// Whether a sweep that is run again should try it again.
   [[nodiscard]] bool is_unfinished() const {
@@ -361,15 +388,13 @@ struct SummaryRecord {
   uint64_t compiled_only = 0;     ///< the tests that have a CompiledCode
   uint64_t known_violations = 0;  ///< of the violations; they do not fail the run
   uint64_t expected_races = 0;    ///< of the undefined
+  RunKind kind = RunKind::unknown;
   bool operator==(const SummaryRecord&) const = default;
 
   void add(const TestRecord& test);
   [[nodiscard]] uint64_t new_violations() const { return with(Status::violation) - known_violations; }
   [[nodiscard]] uint64_t with(Status status) const { return tests[static_cast<size_t>(status)]; }
   [[nodiscard]] bool has_run_anything() const { return iterations > 0 || accesses_checked > 0 || compiled_only > 0; }
-  [[nodiscard]] bool is_of_compilers() const { return compiled_only > 0 && iterations == 0; }
-  /// Whether `test` by itself makes this run exit 1.
-  [[nodiscard]] bool is_failed_by(const TestRecord& test) const;
   /// Whether it ran to its end, and judged every test that applies.
   [[nodiscard]] bool is_complete() const;
   [[nodiscard]] Exit exit() const;

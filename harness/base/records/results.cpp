@@ -116,6 +116,8 @@ void Run::add(Record record) {
   } else if (const auto* end = std::get_if<SummaryRecord>(&record)) {
     summary.was_interrupted = end->was_interrupted;
     summary.asserts_claims |= end->asserts_claims;
+    // Stored records may say so only in their summary.
+    for (TestRecord& it : tests) it.is_asserted = summary.asserts_claims && it.claim != Claim::none;
     if (end->hunt) std::tie(summary.hunt, summary.accesses_checked) = std::tie(end->hunt, end->accesses_checked);
     summary.seconds = finished_seconds_ = std::max(summary.seconds, finished_seconds_ + end->seconds);
   } else if (auto* gone = std::get_if<AbsenceRecord>(&record)) {
@@ -123,6 +125,7 @@ void Run::add(Record record) {
     absence = std::move(*gone);
   } else {
     machine = std::get<MachineRecord>(std::move(record));
+    summary.kind = machine.kind;
   }
 }
 
@@ -131,7 +134,8 @@ void Run::recount() {
              .asserts_claims = summary.asserts_claims,
              .was_interrupted = summary.was_interrupted,
              .accesses_checked = summary.accesses_checked,
-             .hunt = summary.hunt};
+             .hunt = summary.hunt,
+             .kind = summary.kind};
   for (const TestRecord& test : tests) summary.add(test);
 }
 

@@ -39,6 +39,7 @@ class Campaign {
     machine.pack = plan_.pack_identity;
     machine.planned_tests = plan_.trials.size();
     observer_.record(std::move(machine));
+    summary_.kind = options_.kind;
     summary_.asserts_claims = options_.asserts_claims;
     if (first_stage) first_stage(plan_, summary_);
     if (options_.budget) {

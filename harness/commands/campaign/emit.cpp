@@ -33,10 +33,10 @@ void attach_files(reports::TestRecord& record) {
 }
 
 /// A user's own test with a race or a broken claim is never expected, even if it has the name of one of these.
-bool is_demonstration(const reports::TestRecord& record, bool asserts_claims) {
+bool is_demonstration(const reports::TestRecord& record) {
   const bool has_broken_claim = record.status == reports::Status::ok && record.claim == reports::Claim::broken;
   if (record.status != reports::Status::undefined && !has_broken_claim) return false;
-  if (asserts_claims && record.claim == reports::Claim::broken) return false;
+  if (record.has_failed_assertion()) return false;
   return std::ranges::any_of(catalogue::sources(),
                              [&](const Source& it) { return it.name == record.origin && it.text == record.source; });
 }
@@ -45,7 +45,8 @@ bool is_demonstration(const reports::TestRecord& record, bool asserts_claims) {
 
 void emit(reports::TestRecord record, reports::SummaryRecord& summary, const Observer& observer) {
   if (record.status == reports::Status::violation) attach_files(record);
-  record.is_expected = is_demonstration(record, summary.asserts_claims);
+  record.is_asserted = summary.asserts_claims && record.claim != reports::Claim::none;
+  record.is_expected = is_demonstration(record);
   observer.amend(record);
   summary.add(record);
   observer.record(std::move(record));

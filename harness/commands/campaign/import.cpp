@@ -93,10 +93,11 @@ reports::SummaryRecord import_log(const std::string& path, const Options& option
 
   // A log does not say which machine it is from, and it is not this one.
   reports::MachineRecord machine = bare_record(options.command);
+  machine.kind = reports::RunKind::import;
   machine.host = std::filesystem::path(path).filename();
   machine.planned_tests = entries.size();
   observer.record(machine);
-  reports::SummaryRecord summary;
+  reports::SummaryRecord summary{.kind = machine.kind};
   for (const litmus::LogEntry& entry : entries) {
     if ((summary.was_interrupted = observer.is_interrupted())) break;
     TestRecord record = judged(entry, tests, reference, options.cpu_features);

@@ -41,6 +41,7 @@ reports::MachineRecord machine_record(const affinity::Machine& machine, std::spa
   uname(&system);
   const os::CpuInfo info;
   reports::MachineRecord record = bare_record(options.command);
+  record.kind = options.kind;
   record.host = system.nodename;
   record.architecture = system.machine;
   record.kernel = fmt::format("{} {}", system.sysname, system.release);

@@ -18,6 +18,7 @@ using Clock = std::chrono::steady_clock;
 inline std::string short_hash(const std::string& hash) { return hash.substr(hash.size() / 2); }
 
 struct Options {
+  reports::RunKind kind = reports::RunKind::run;
   std::vector<std::string> tests;  ///< none means the catalogue for this machine
   // Each of these is a test's name, or the end of its hash.
   std::vector<std::string> only;

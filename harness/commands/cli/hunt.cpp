@@ -12,6 +12,7 @@ Action hunt_command(CLI::App& app) {
     Outputs outputs;
   };
   const auto given = std::make_shared<Given>();
+  given->kind = reports::RunKind::hunt;
   given->seed = std::random_device()();
   given->budget = std::chrono::minutes(1);
 

@@ -100,12 +100,13 @@ reports::SummaryRecord check(const Options& options, const campaign::Observer& o
   narrow(tests, options);
 
   reports::MachineRecord first = campaign::machine_record(machine, toolchains, options);
+  first.kind = reports::RunKind::check_compiler;
   first.cpus.clear();  // no test runs on them
   first.planned_tests = tests.size() * columns.size();
   observer.record(first);
   observer.under_way();
 
-  reports::SummaryRecord summary;
+  reports::SummaryRecord summary{.kind = first.kind};
   ViolationFiles files(options.reproducers);
   for (size_t done = 0; done < tests.size() && !observer.is_interrupted(); done += tests_per_batch) {
     const auto should_stop = [&] {
