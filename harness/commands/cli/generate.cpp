@@ -9,35 +9,33 @@
 #include "harness/commands/cli/console.h"
 #include "harness/commands/cli/quantities.h"
 #include "harness/commands/generator/cycle_family.h"
-#include "harness/commands/generator/family.h"
+#include "harness/commands/generator/shape.h"
 #include "harness/model/cat/library.h"
 #include "reports/text/progress.h"
 
 namespace weakspot::cli {
 namespace {
 
-struct Generation : generator::Choices {
+struct Generation : generator::FamilyChoices {
   std::vector<std::string> shapes, cycles;
   std::optional<size_t> length;
-  const litmus::Dialect* dialect = lang::c::language.dialect;
-  std::string edges, folder, model;
+  std::string edge_names, folder, model;
   bool is_just_forbidden = false;
-  generator::AtomicType type;
 };
 
-std::set<generator::Kind> parse_kinds(std::string_view option, std::string_view text) {
+std::set<generator::CallKind> parse_kinds(std::string_view option, std::string_view text) {
   const std::vector<std::string> names{"none", "exchange", "fetch_add", "compare-exchange",
-                                       "failing"};  // in the order of Kind
-  std::set<generator::Kind> kinds;
+                                       "failing"};  // in the order of CallKind
+  std::set<generator::CallKind> kinds;
   for (const std::string& name : split(text, ',')) {
     const auto found = std::ranges::find(names, name);
     if (found == names.end()) {
       fail<UsageError>("{}: there is no kind '{}'{} (the kinds are {})", option, name, suggestion(name, names),
                        join(names, ", "));
     }
-    kinds.insert(static_cast<generator::Kind>(found - names.begin()));
+    kinds.insert(static_cast<generator::CallKind>(found - names.begin()));
   }
-  if (kinds.contains(generator::Kind::failing)) kinds.insert(generator::Kind::failing_release);
+  if (kinds.contains(generator::CallKind::failing)) kinds.insert(generator::CallKind::failing_release);
   return kinds;
 }
 
@@ -67,47 +65,49 @@ size_t parse_length(std::string_view option, std::string_view text) {
 }
 
 std::vector<generator::Edge> edges_for(const Generation& given) {
+  using generator::CallKind;
   using generator::FormKind;
-  using generator::Kind;
   const generator::Forms& forms = generator::forms_of(*given.dialect);
-  std::vector<generator::Edge> edges = given.edges.empty() ? usual_edges(forms) : std::vector<generator::Edge>();
-  for (const std::string& word : generator::words_of_edges(given.edges)) {
+  std::vector<generator::Edge> edges = given.edge_names.empty() ? usual_edges(forms) : std::vector<generator::Edge>();
+  for (const std::string& word : generator::words_of_edges(given.edge_names)) {
     std::ranges::move(as_usage([&] { return edges_named(word, forms); }), std::back_inserter(edges));
   }
   std::erase_if(edges, [&](const generator::Edge& it) {
-    const Kind kind = it.update == FormKind::add            ? Kind::fetch_add
-                      : it.update == FormKind::compare_swap ? Kind::compare_exchange
-                                                            : Kind::exchange;
+    const CallKind kind = it.update == FormKind::add            ? CallKind::fetch_add
+                          : it.update == FormKind::compare_swap ? CallKind::compare_exchange
+                                                                : CallKind::exchange;
     return it.kind == generator::EdgeKind::update && !given.kinds.contains(kind);
   });
   return edges;
 }
 
-generator::CycleTest test_of_cycle(const std::string& cycle, const litmus::Dialect& dialect) try {
-  return test_of(read_cycle(cycle, generator::forms_of(dialect)), dialect);
+generator::CycleTest test_of_cycle(const std::string& cycle, const Generation& given) try {
+  return generator::test_of({read_cycle(cycle, generator::forms_of(*given.dialect))}, *given.dialect, given.type);
 } catch (const Error& error) {
   fail<UsageError>("the cycle '{}': {}", cycle, error.what());
 }
 
-generator::CycleFamily family_in_c(const generator::Shape& shape, const Generation& given,
-                                   const std::function<void(double)>& progress) {
-  const generator::Family family = family_of(shape, given, progress);
-  generator::CycleFamily written{.is_sample = family.is_sample};
-  for (const generator::Variant& it : family.members) {
-    written.tests.push_back({name_of(shape, it, given.type), text_of(shape, it, given.type)});
-  }
-  return written;
+/// A family leaves out what the dialect cannot write, so it would be empty without a word.
+void check_bytes(const Generation& given) try {
+  const generator::Shape shape = generator::shape_named("SB");
+  generator::test_of({read_cycle(shape.edges, generator::forms_of(*given.dialect))}, *given.dialect, given.type);
+} catch (const Error& error) {
+  fail<UsageError>("--bytes: {}", error.what());
 }
 
-void generate(const Generation& given) {
+void generate(Generation given) {
   // Whatever is wrong with the command line shows before any file is written.
+  if (given.type.is_volatile && given.dialect->assembly != nullptr) {
+    fail<UsageError>("--volatile is for C, and {} has no types", given.dialect->name);
+  }
+  check_bytes(given);
   std::vector<generator::CycleTest> single;
   std::vector<generator::Shape> shapes;
-  for (const std::string& it : given.cycles) single.push_back(test_of_cycle(it, *given.dialect));
+  for (const std::string& it : given.cycles) single.push_back(test_of_cycle(it, given));
   const bool takes_all = given.shapes.empty() && given.cycles.empty() && !given.length;
   for (const std::string& it : takes_all ? generator::shape_names() : given.shapes) {
     if (it.find(' ') != std::string::npos) {
-      single.push_back(test_of_cycle(it, *given.dialect));
+      single.push_back(test_of_cycle(it, given));
     } else {
       shapes.push_back(generator::shape_named(it));
     }
@@ -115,23 +115,15 @@ void generate(const Generation& given) {
   if (given.is_just_forbidden && !single.empty()) {
     fail<UsageError>("--just-forbidden picks from a family, and a cycle is one test; ask `weakspot allowed` about it");
   }
-  const bool has_only_shapes_in_c =
-      given.dialect->assembly == nullptr && given.edges.empty() && single.empty() && !given.length;
-  if (!has_only_shapes_in_c &&
-      (given.type.bytes != 4 || given.type.is_volatile || given.kinds.contains(generator::Kind::failing))) {
-    fail<UsageError>(
-        "--bytes, --volatile and the kind 'failing' are for shapes in C; a cycle has annotations, such as b0 and Fail");
+  const bool shapes_have_calls = given.dialect->assembly == nullptr && given.edge_names.empty();
+  if (given.kinds.contains(generator::CallKind::failing) && (!shapes_have_calls || !single.empty() || given.length)) {
+    fail<UsageError>("the kind 'failing' is for shapes in C; a cycle has the annotation Fail");
   }
   reports::ProgressBar bar;
   std::string title;
-  const generator::CycleChoices choices{given.dialect,
-                                        edges_for(given),
-                                        given.most_updates,
-                                        given.just_forbidden_by,
-                                        given.limit,
-                                        given.seed,
-                                        [&](double done) { bar.show(done, title); }};
-  const auto write = [&](const generator::CycleFamily& family) {
+  given.edges = edges_for(given);
+  given.progress = [&](double done) { bar.show(done, title); };
+  const auto write = [&](const generator::Family& family) {
     const std::filesystem::path folder = given.folder;
     os::make_writable_folder(folder);
     for (const auto& [name, text] : family.tests) write_file(folder / (name + ".litmus"), text);
@@ -141,23 +133,23 @@ void generate(const Generation& given) {
   };
   for (const generator::CycleTest& test : single) {
     title = test.name;
-    write({{test}});
+    write({.tests = {test}});
   }
   for (const generator::Shape& shape : shapes) {
     title = shape.name;
-    write(given.dialect->assembly == nullptr && given.edges.empty()
-              ? family_in_c(shape, given, choices.progress)
-              : cycles_shaped_as(read_cycle(shape.cycle, generator::forms_of(*given.dialect)), choices));
+    write(shapes_have_calls ? family_of_calls(shape, given)
+                            : cycles_shaped_as(read_cycle(shape.edges, generator::forms_of(*given.dialect)), given));
   }
   if (!given.length) return;
   title = fmt::format("cycles of up to {} edges", *given.length);
-  write(cycles_up_to(*given.length, choices));
+  write(cycles_up_to(*given.length, given));
 }
 
 }  // namespace
 
 Action generate_command(CLI::App& app) {
   const auto given = std::make_shared<Generation>();
+  given->dialect = lang::c::language.dialect;
   app.add_option("SHAPE", given->shapes,
                  join(generator::shape_names(), ", ") + "\n(default: all, unless there is a --cycle or a --length)")
       ->type_name("");
@@ -167,7 +159,7 @@ Action generate_command(CLI::App& app) {
   add_repeated(app, "--cycle", given->cycles, "EDGES", "Write the test of this cycle, as in 'PodWR Fre PodWR Fre'");
   add_parsed(app, "--length", given->length, parse_length, "COUNT", "Write every cycle of up to this many edges");
   app.add_option(
-         "--edges", given->edges,
+         "--edges", given->edge_names,
          "For --length and the shapes, as in 'Rfe Fre Pod**'\n(default: each fence, dependency, order and update)")
       ->type_name("EDGES");
   auto* just = app.add_flag("--just-forbidden", given->is_just_forbidden,
@@ -179,8 +171,8 @@ Action generate_command(CLI::App& app) {
              "The updates to use: exchange,fetch_add,compare-exchange,failing, or none\n(default: all but failing, "
              "which is a compare-exchange that fails)");
   add_parsed(app, "--bytes", given->type.bytes, parse_bytes, "COUNT",
-             "The size of the atomics of a shape in C (default: 4)");
-  app.add_flag("--volatile", given->type.is_volatile, "Make them volatile");
+             "The size of each access that no annotation gives one (default: 4)");
+  app.add_flag("--volatile", given->type.is_volatile, "Make the atomics volatile, in C");
   add_parsed(app, "--updates", given->most_updates, parse_number, "COUNT", "At most this many in a test (default: 2)");
   add_parsed(app, "--limit", given->limit, parse_count, "COUNT",
              "Sample a family that has more tests than this (default: 2000)");

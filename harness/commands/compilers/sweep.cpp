@@ -1,25 +1,26 @@
 #include "harness/commands/compilers/sweep.h"
 
 #include "harness/commands/compilers/in_parallel.h"
-#include "harness/commands/generator/family.h"
+#include "harness/commands/generator/shape.h"
 #include "harness/commands/lift/compiled_states.h"
 #include "harness/litmus/lang/c/c.h"
 
 namespace weakspot::compilers {
 namespace {
 
-std::vector<catalogue::Selected> tests_of(const generator::Shape& shape) {
-  using enum generator::Kind;
-  const generator::Choices choices{
+std::vector<catalogue::Selected> tests_of(generator::Shape shape) {
+  using enum generator::CallKind;
+  const generator::FamilyChoices choices{
+      .dialect = lang::c::language.dialect,
       .kinds = {exchange, fetch_add, compare_exchange, failing, failing_release},
       .most_updates = 1,
       .just_forbidden_by = &lift::built_in_model(std::string(lang::c::semantics.default_model))};
   std::vector<catalogue::Selected> tests;
-  const generator::Family family = family_of(shape, choices);
+  const generator::Family family = family_of_calls(shape, choices);
   for (const generator::AtomicType type : {generator::AtomicType(), {.bytes = 1}, {.is_volatile = true}}) {
-    for (const generator::Variant& variant : family.members) {
-      const Source source{name_of(shape, variant, type), text_of(shape, variant, type)};
-      tests.push_back({.origin = source.name, .is_built_in = true, .test = dialects::parse(source)});
+    for (const generator::Member& member : family.members) {
+      const auto [name, text] = test_of(member, *choices.dialect, type);
+      tests.push_back({.origin = name, .is_built_in = true, .test = dialects::parse({name, text})});
     }
   }
   return tests;

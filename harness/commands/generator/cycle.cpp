@@ -2,6 +2,8 @@
 // location's writes are in coherence order, and each read takes the last of them.
 #include "harness/commands/generator/cycle.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <bit>
 
@@ -183,13 +185,37 @@ Program program_of(const Cycle& cycle, const Forms& forms) {
   return CycleBuilder(cycle, forms).build();
 }
 
-CycleTest test_of(const Cycle& cycle, const litmus::Dialect& dialect) {
+Calls first_mirror_image(const Cycle& cycle, const Calls& calls) {
+  const auto middle = cycle.begin() + std::ssize(cycle) / 2;
+  if (!std::ranges::equal(cycle.begin(), middle, middle, cycle.end(), {}, &Edge::name, &Edge::name)) return calls;
+  Calls mirrored = calls;
+  std::rotate(mirrored.begin(), mirrored.begin() + std::ssize(calls) / 2, mirrored.end());
+  return std::min(calls, mirrored);
+}
+
+CycleTest test_of(Member member, const litmus::Dialect& dialect, AtomicType type) {
   constexpr size_t longest_name = 200;
+  // Assembly has the size in the annotations, and so in the name. C has it in the type.
+  std::string suffix = type.is_volatile ? "+volatile" : "";
+  if (type.bytes != 4 && dialect.assembly == nullptr) suffix.insert(0, fmt::format("+int{}", 8 * type.bytes));
+  if (type.bytes != 4 && dialect.assembly != nullptr) {
+    for (Edge& edge : member.cycle) {
+      for (Annotation* it : {&edge.first, &edge.second}) it->bytes = it->bytes == 0 ? type.bytes : it->bytes;
+    }
+  }
   const Forms& forms = forms_of(dialect);
-  const std::string edges = spell(cycle, forms);
+  Program program = program_of(member.cycle, forms);
+  program.type = type;
+  if (!member.calls.empty()) {
+    const std::string name = std::string(member.shape) + spell(member.calls) + suffix;
+    const std::string description = fmt::format("The shape {}, from weakspot generate", member.shape);
+    return {name, text_of(with_calls(std::move(program), member.calls), dialect, name, description).text};
+  }
+  const std::string edges = spell(member.cycle, forms);
   std::string name = edges.size() > longest_name ? edges.substr(0, longest_name) + digest(edges).substr(24) : edges;
   std::ranges::replace(name, ' ', '+');
-  return {name, text_of(program_of(cycle, forms), dialect, name, edges).text};
+  name += suffix;
+  return {name, text_of(program, dialect, name, edges).text};
 }
 
 }  // namespace weakspot::generator

@@ -1,7 +1,7 @@
 // From a cycle of edges to the program in which it would happen, and the outcome that shows that it did.
 #pragma once
 
-#include "harness/commands/generator/edge.h"
+#include "harness/commands/generator/calls.h"
 
 namespace weakspot::generator {
 
@@ -13,12 +13,22 @@ std::string_view why_impossible(const Cycle& cycle);
 /// The edges must share their annotations. Throws Error if the cycle is impossible, or the forms lack an access of it.
 Program program_of(const Cycle& cycle, const Forms& forms);
 
-/// The test, named after its edges.
+/// What makes one test: a cycle, and if it is a shape in C, perhaps the calls that make its accesses.
+struct Member {
+  Cycle cycle;
+  std::string_view shape;  ///< its name, if it has calls
+  Calls calls;
+};
+
+/// If the two halves of the cycle are alike, its calls can change places with them. Returns the lesser arrangement.
+Calls first_mirror_image(const Cycle& cycle, const Calls& calls);
+
 struct CycleTest {
-  std::string name;
+  std::string name;  ///< after its edges, or its shape and calls
   std::string text;
 };
 
-CycleTest test_of(const Cycle& cycle, const litmus::Dialect& dialect);
+/// Throws Error as `program_of` does.
+CycleTest test_of(Member member, const litmus::Dialect& dialect, AtomicType type = {});
 
 }  // namespace weakspot::generator

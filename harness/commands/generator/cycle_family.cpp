@@ -2,10 +2,7 @@
 
 #include <algorithm>
 #include <set>
-
-#include "harness/base/text/error.h"
-#include "harness/litmus/dialects/dialects.h"
-#include "harness/model/allowed.h"
+#include <utility>
 
 namespace weakspot::generator {
 namespace {
@@ -34,57 +31,39 @@ Cycle first_rotation(Cycle cycle, const Forms& forms) {
   return rotations.begin()->second;
 }
 
-/// The cycle without each one of its fences, dependencies and orders.
-std::vector<Cycle> weaker_cycles(const Cycle& cycle) {
-  std::vector<Cycle> all;
-  for (size_t i = 0; i < cycle.size(); ++i) {
-    if (cycle[i].fence != nullptr) all.emplace_back(cycle)[i].fence = nullptr;
-    if (cycle[i].dependency != Dependency::none) all.emplace_back(cycle)[i].dependency = Dependency::none;
-    if (cycle[i].second.order.empty()) continue;
-    Cycle& weaker = all.emplace_back(cycle);
-    weaker[i].second.order = weaker[(i + 1) % cycle.size()].first.order = "";
-  }
-  return all;
-}
-
-class FamilyBuilder {
+class CycleLister {
  public:
-  explicit FamilyBuilder(const CycleChoices& choices) : choices_(choices), random_(choices.seed) {}
+  explicit CycleLister(const FamilyChoices& choices) : choices_(choices), sampler_(choices) {}
 
   /// `fits(begun, edge)` says whether a cycle that has begun so may go on with that edge.
-  CycleFamily build(size_t shortest, size_t longest, const std::function<bool(const Cycle&, const Edge&)>& fits,
-                    const std::function<std::optional<Cycle>(std::mt19937_64&)>& pick) {
+  Family build(size_t shortest, size_t longest, const std::function<bool(const Cycle&, const Edge&)>& fits,
+               const std::function<std::optional<Cycle>(std::mt19937_64&)>& pick) {
     bool is_whole = true;
     for (size_t length = shortest; is_whole && length <= longest; ++length) {
       Cycle begun;
       is_whole = extend(begun, length, fits);
     }
     if (is_whole) {
-      std::ranges::shuffle(candidates_, random_);
-      for (size_t i = 0; i < candidates_.size() && !is_full(); ++i) consider(candidates_[i], i, candidates_.size());
+      std::ranges::shuffle(candidates_, sampler_.random);
+      sampler_.fill(candidates_.size(), [&](size_t i) { sampler_.offer({candidates_[i]}); });
     } else {
       seen_.clear();
-      const size_t tries = most_steps();
-      for (size_t i = 0; i < tries && !is_full(); ++i) {
-        if (const std::optional<Cycle> cycle = pick(random_); cycle && note(*cycle)) {
-          consider(candidates_.back(), i, tries);
-        }
-        candidates_.clear();
-      }
+      sampler_.fill(most_steps(), [&](size_t) {
+        if (const std::optional<Cycle> cycle = if_new(pick(sampler_.random))) sampler_.offer({*cycle});
+      });
     }
-    family_.is_sample = !is_whole || is_full();
-    if (is_full()) family_.tests.pop_back();
-    return std::move(family_);
+    Family family = sampler_.finish();
+    family.is_sample |= !is_whole;
+    return family;
   }
 
  private:
-  [[nodiscard]] bool is_full() const { return family_.tests.size() > choices_.limit; }
   [[nodiscard]] size_t most_steps() const { return 200'000 + 50 * std::min<size_t>(choices_.limit, 1'000'000); }
 
   /// Returns false once there are too many to list.
   bool extend(Cycle& begun, size_t length, const std::function<bool(const Cycle&, const Edge&)>& fits) {
     if (begun.size() == length) {
-      if (const std::optional<Cycle> cycle = closed(begun)) note(*cycle);
+      if (const std::optional<Cycle> cycle = if_new(closed(begun))) candidates_.push_back(*cycle);
       return true;
     }
     for (const Edge& edge : choices_.edges) {
@@ -99,45 +78,21 @@ class FamilyBuilder {
     return true;
   }
 
-  /// Returns whether it is a new candidate.
-  bool note(const Cycle& cycle) {
-    if (static_cast<size_t>(std::ranges::count(cycle, EdgeKind::update, &Edge::kind)) > choices_.most_updates) {
-      return false;
+  /// As it is named, or nothing if it is no cycle, has too many updates or came before.
+  std::optional<Cycle> if_new(const std::optional<Cycle>& cycle) {
+    if (!cycle || std::cmp_greater(std::ranges::count(*cycle, EdgeKind::update, &Edge::kind), choices_.most_updates)) {
+      return std::nullopt;
     }
     const Forms& forms = forms_of(*choices_.dialect);
-    const Cycle first = first_rotation(cycle, forms);
-    if (!seen_.insert(spell(first, forms)).second) return false;
-    candidates_.push_back(first);
-    return true;
+    Cycle first = first_rotation(*cycle, forms);
+    return seen_.insert(spell(first, forms)).second ? std::optional(std::move(first)) : std::nullopt;
   }
 
-  /// A cycle that the dialect cannot write is not forbidden.
-  [[nodiscard]] bool is_forbidden(const Cycle& cycle) const try {
-    const litmus::Test test = dialects::parse({"generated", test_of(cycle, *choices_.dialect).text});
-    return judge_target(test, allowed(test, *choices_.just_forbidden_by)) == Verdict::forbidden;
-  } catch (const Error&) {
-    return false;
-  }
-
-  void consider(const Cycle& cycle, size_t done, size_t of) try {
-    const auto share = [](size_t part, size_t whole) { return static_cast<double>(part) / static_cast<double>(whole); };
-    choices_.progress(std::max(share(done, of), share(family_.tests.size(), choices_.limit)));
-    const auto forbidden = [&](const Cycle& it) { return is_forbidden(it); };
-    if (choices_.just_forbidden_by != nullptr &&
-        (!forbidden(cycle) || std::ranges::any_of(weaker_cycles(cycle), forbidden))) {
-      return;
-    }
-    family_.tests.push_back(test_of(cycle, *choices_.dialect));
-  } catch (const Error&) {
-    return;  // the dialect lacks one of its accesses
-  }
-
-  const CycleChoices& choices_;
-  std::mt19937_64 random_;
+  const FamilyChoices& choices_;
+  Sampler sampler_;
   size_t steps_ = 0;
   std::set<std::string> seen_;
   std::vector<Cycle> candidates_;
-  CycleFamily family_;
 };
 
 bool may_stand_for(const Edge& edge, const Edge& of_shape) {
@@ -189,17 +144,17 @@ std::vector<Edge> usual_edges(const Forms& forms) {
   return edges;
 }
 
-CycleFamily cycles_up_to(size_t length, const CycleChoices& choices) {
+Family cycles_up_to(size_t length, const FamilyChoices& choices) {
   constexpr size_t shortest = 3;
-  return FamilyBuilder(choices).build(
+  return CycleLister(choices).build(
       shortest, length, [](const Cycle&, const Edge&) { return true; },
       [&](std::mt19937_64& random) {
         return random_cycle(choices.edges, shortest + random() % (length + 1 - shortest), random);
       });
 }
 
-CycleFamily cycles_shaped_as(const Cycle& shape, const CycleChoices& given) {
-  CycleChoices choices = given;
+Family cycles_shaped_as(const Cycle& shape, const FamilyChoices& given) {
+  FamilyChoices choices = given;
   std::erase_if(choices.edges, [](const Edge& it) { return it.kind != EdgeKind::po; });
   std::ranges::copy(external_edges(), std::back_inserter(choices.edges));
   const auto pick = [&](std::mt19937_64& random) -> std::optional<Cycle> {
@@ -211,7 +166,7 @@ CycleFamily cycles_shaped_as(const Cycle& shape, const CycleChoices& given) {
     }
     return closed(cycle);
   };
-  return FamilyBuilder(choices).build(
+  return CycleLister(choices).build(
       shape.size(), shape.size(),
       [&](const Cycle& begun, const Edge& edge) { return may_stand_for(edge, shape[begun.size()]); }, pick);
 }

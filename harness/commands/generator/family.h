@@ -1,31 +1,55 @@
-// A shape under every choice of kinds and orders, without the mirror images.
+// Many tests at once, or a sample of them if there are too many.
 #pragma once
 
 #include <functional>
-#include <set>
+#include <random>
 
-#include "harness/commands/generator/variant.h"
+#include "harness/commands/generator/cycle.h"
 #include "harness/model/cat/model.h"
 
 namespace weakspot::generator {
 
-struct Choices {
-  std::set<Kind> kinds{Kind::exchange, Kind::fetch_add, Kind::compare_exchange};  ///< besides the basic one
+struct FamilyChoices {
+  const litmus::Dialect* dialect = nullptr;
+  AtomicType type;
+  std::vector<Edge> edges;
+  /// Of calls, besides the basic one.
+  std::set<CallKind> kinds{CallKind::exchange, CallKind::fetch_add, CallKind::compare_exchange};
   size_t most_updates = 2;
-  /// Keeps only the variants whose target this forbids, and allows after any one weakening.
+  /// Keeps only the tests whose target this forbids, and allows after any one weakening.
   const model::Model* just_forbidden_by = nullptr;
-  /// A larger family is sampled.
-  size_t limit = 2000;
+  size_t limit = 2000;  ///< a larger family is sampled
   uint64_t seed = 0;
+  std::function<void(double)> progress = [](double) {};
 };
 
 struct Family {
-  std::set<Variant> members;
+  std::vector<Member> members;
+  std::vector<CycleTest> tests;  ///< of each member
   bool is_sample = false;
 };
 
-/// `progress` gets a share from 0 to 1 now and then.
-Family family_of(
-    const Shape& shape, const Choices& choices, const std::function<void(double)>& progress = [](double) {});
+/// Collects the members of a family until it has more than the limit, which shows that it is a sample.
+class Sampler {
+ public:
+  explicit Sampler(const FamilyChoices& choices) : random(choices.seed), choices_(choices) {}
+
+  /// Takes it, or what the search for just forbidden tests makes of it, unless the dialect lacks one of its accesses.
+  void offer(const Member& candidate);
+  /// Calls `offer_next` with each number below `turns`, until it has enough.
+  void fill(size_t turns, const std::function<void(size_t)>& offer_next);
+  Family finish();
+
+  std::mt19937_64 random;
+
+ private:
+  using Taken = std::pair<Member, CycleTest>;
+
+  void add(Member member);
+
+  const FamilyChoices& choices_;
+  std::set<std::string> names_;
+  std::vector<Taken> taken_;
+};
 
 }  // namespace weakspot::generator

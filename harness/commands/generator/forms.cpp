@@ -1,6 +1,7 @@
 #include "harness/commands/generator/forms.h"
 
 #include <algorithm>
+#include <mutex>
 
 #include "harness/base/text/strings.h"
 #include "harness/litmus/arch/architectures.h"
@@ -116,31 +117,32 @@ class FormsReader {
 };
 
 Forms forms_of_c(const litmus::Dialect& dialect) {
+  using enum litmus::Tag;
   Forms forms{.dialect = &dialect, .plain = "Rlx"};
-  const auto add = [&](FormKind kind, const char* order, const char* of_read, const char* of_write,
+  const auto add = [&](FormKind kind, litmus::Tag order, const char* of_read, const char* of_write,
                        const char* fence = "") {
-    forms.all.push_back({{.text = order}, forms.all.size(), kind, *fence == 0 ? 4 : 0, of_read, of_write, fence});
+    forms.all.push_back({{}, forms.all.size(), kind, *fence == 0 ? 4 : 0, of_read, of_write, fence, "", order});
   };
   using Pair = std::pair<const char*, const char*>;
-  for (const auto& [order, name] : std::to_array<Pair>(
-           {{"seq_cst", "FenceSc"}, {"acq_rel", "FenceAR"}, {"acquire", "FenceAcq"}, {"release", "FenceRel"}})) {
+  for (const auto& [order, name] : std::to_array<std::pair<litmus::Tag, const char*>>(
+           {{seq_cst, "FenceSc"}, {acq_rel, "FenceAR"}, {acquire, "FenceAcq"}, {release, "FenceRel"}})) {
     add(FormKind::fence, order, "", "", name);
   }
-  add(FormKind::load, "relaxed", "", "");
-  add(FormKind::load, "acquire", "Acq", "");
-  add(FormKind::load, "seq_cst", "Sc", "");
-  add(FormKind::load, "consume", "Con", "");
-  add(FormKind::store, "relaxed", "", "");
-  add(FormKind::store, "release", "", "Rel");
-  add(FormKind::store, "seq_cst", "", "Sc");
+  add(FormKind::load, relaxed, "", "");
+  add(FormKind::load, acquire, "Acq", "");
+  add(FormKind::load, seq_cst, "Sc", "");
+  add(FormKind::load, consume, "Con", "");
+  add(FormKind::store, relaxed, "", "");
+  add(FormKind::store, release, "", "Rel");
+  add(FormKind::store, seq_cst, "", "Sc");
   for (const FormKind kind : {FormKind::swap, FormKind::add, FormKind::compare_swap}) {
-    add(kind, "relaxed", "", "");
-    add(kind, "acquire", "Acq", "");
-    add(kind, "release", "", "Rel");
-    add(kind, "acq_rel", "Acq", "Rel");
-    add(kind, "acq_rel", "AR", "AR");
+    add(kind, relaxed, "", "");
+    add(kind, acquire, "Acq", "");
+    add(kind, release, "", "Rel");
+    add(kind, acq_rel, "Acq", "Rel");
+    add(kind, acq_rel, "AR", "AR");
     for (const auto& [of_read, of_write] : std::to_array<Pair>({{"Sc", "Sc"}, {"Sc", ""}, {"", "Sc"}})) {
-      add(kind, "seq_cst", of_read, of_write);
+      add(kind, seq_cst, of_read, of_write);
     }
   }
   return forms;
@@ -168,7 +170,9 @@ std::vector<const litmus::Dialect*> dialects_with_forms() {
 }
 
 const Forms& forms_of(const litmus::Dialect& dialect) {
+  static std::mutex mutex;  // check-compiler makes its families on several threads
   static std::map<const litmus::Semantics*, Forms> known;
+  const std::lock_guard lock(mutex);
   if (const auto found = known.find(dialect.semantics); found != known.end()) return found->second;
   return known[dialect.semantics] =
              dialect.assembly != nullptr ? FormsReader(arch::architecture_of(dialect)).forms : forms_of_c(dialect);

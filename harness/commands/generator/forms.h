@@ -37,8 +37,8 @@ namespace weakspot::generator {
 using Registers = std::vector<litmus::RegisterOperand>;
 
 struct Snippet {
-  size_t row = 0;    ///< among the forms and the glue of its file
-  std::string text;  ///< in C, a memory order
+  size_t row = 0;  ///< among the forms and the glue of its file
+  std::string text;
   Registers value, expected, result;
   Registers status;       ///< 0 if a conditional store succeeds
   Registers fixed;        ///< the instruction can take no others in their place
@@ -55,7 +55,8 @@ struct InstructionForm : Snippet {
   std::string read_annotation;
   std::string write_annotation;
   std::string fence_name;
-  std::string name_after_branch;  ///< of a fence that makes a control dependency order loads too
+  std::string name_after_branch;             ///< of a fence that makes a control dependency order loads too
+  litmus::Tag order = litmus::Tag::relaxed;  ///< in C, whose forms have no text
 
   // From the meaning of its instructions:
   litmus::Tags tags;

@@ -1,33 +1,14 @@
 #include "harness/commands/generator/shape.h"
 
+#include <algorithm>
+
 #include "harness/base/text/error.h"
 #include "harness/base/text/strings.h"
-#include "harness/commands/generator/cycle.h"
-#include "harness/commands/generator/program_text.h"
-#include "harness/litmus/lang/c/c.h"
 
 namespace weakspot::generator {
 namespace {
 
-Shape shape_of(const std::string& name, const std::string& cycle) {
-  const Forms& forms = forms_of(*lang::c::language.dialect);
-  Shape shape{name, cycle};
-  for (const std::vector<Operation>& thread : program_of(read_cycle(cycle, forms), forms).threads) {
-    std::vector<Access>& accesses = shape.threads.emplace_back();
-    for (const Operation& it : thread) {
-      accesses.push_back({it.form->writes(), location_name(it.location)[0], it.value[0]});
-    }
-  }
-  shape.is_symmetric = cycle.substr(0, cycle.size() / 2) == cycle.substr(cycle.size() / 2 + 1);
-  return shape;
-}
-
-struct NamedCycle {
-  const char* name;
-  const char* cycle;
-};
-
-constexpr auto named_cycles = std::to_array<NamedCycle>({
+constexpr auto shapes = std::to_array<Shape>({
     {"SB", "PodWR Fre PodWR Fre"},
     {"MP", "PodWW Rfe PodRR Fre"},
     {"LB", "PodRW Rfe PodRW Rfe"},
@@ -40,29 +21,64 @@ constexpr auto named_cycles = std::to_array<NamedCycle>({
     {"ISA2", "PodWW Rfe PodRW Rfe PodRR Fre"},
 });
 
-}  // namespace
-
-int Shape::count(char location, bool stores) const {
-  int found = 0;
-  for (const auto& thread : threads) {
-    for (const Access& access : thread) found += access.location == location && access.is_store == stores ? 1 : 0;
-  }
-  return found;
+size_t count_orderings(const Calls& calls) {
+  size_t count = 1;
+  for (const AtomicCall call : calls) count *= orders_for(call).size();
+  return count;
 }
+
+/// The calls with one of their choices of orders, by its number modulo their count.
+Calls with_ordering(Calls calls, size_t number) {
+  for (AtomicCall& call : calls) {
+    const std::span orders = orders_for(call);
+    call.order = orders[number % orders.size()];
+    number /= orders.size();
+  }
+  return calls;
+}
+
+}  // namespace
 
 std::vector<std::string> shape_names() {
   std::vector<std::string> names;
-  names.reserve(named_cycles.size());
-  for (const NamedCycle& it : named_cycles) names.emplace_back(it.name);
+  names.reserve(shapes.size());
+  for (const Shape& it : shapes) names.emplace_back(it.name);
   return names;
 }
 
 Shape shape_named(std::string_view name) {
-  for (const NamedCycle& it : named_cycles) {
-    if (it.name == upper(name)) return shape_of(it.name, it.cycle);
+  for (const Shape& it : shapes) {
+    if (it.name == upper(name)) return it;
   }
   fail<UsageError>("there is no shape '{}'{} (the shapes are {})", name, suggestion(name, shape_names()),
                    join(shape_names(), ", "));
+}
+
+Family family_of_calls(Shape shape, const FamilyChoices& choices) {
+  const Forms& forms = forms_of(*choices.dialect);
+  const Cycle cycle = read_cycle(shape.edges, forms);
+  std::vector<Calls> relaxed = relaxed_calls_for(program_of(cycle, forms), choices.kinds, choices.most_updates);
+  Sampler sampler(choices);
+  const auto offer = [&](const Calls& calls) { sampler.offer({cycle, shape.name, calls}); };
+  if (choices.just_forbidden_by != nullptr) {  // the search picks the orders
+    std::erase_if(relaxed, [&](const Calls& it) { return first_mirror_image(cycle, it) != it; });
+    std::ranges::shuffle(relaxed, sampler.random);
+    sampler.fill(relaxed.size(), [&](size_t i) { offer(relaxed[i]); });
+    return sampler.finish();
+  }
+  std::vector<size_t> ends;  // of the numbers of each one's orderings
+  ends.reserve(relaxed.size());
+  for (const Calls& it : relaxed) ends.push_back((ends.empty() ? 0 : ends.back()) + count_orderings(it));
+  const auto offer_number = [&](size_t number) {
+    offer(with_ordering(relaxed[std::ranges::upper_bound(ends, number) - ends.begin()], number));
+  };
+  // Drawing at random ends only if there are enough, even without the mirror images.
+  if (ends.back() / 4 > choices.limit) {
+    sampler.fill(SIZE_MAX, [&](size_t) { offer_number(sampler.random() % ends.back()); });
+  } else {
+    for (size_t number = 0; number < ends.back(); ++number) offer_number(number);
+  }
+  return sampler.finish();
 }
 
 }  // namespace weakspot::generator

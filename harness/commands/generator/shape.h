@@ -1,29 +1,20 @@
-// The classic shapes: cycles with names, and for their families in C, who accesses what and with which values.
+// The classic shapes, which are cycles with names, and their families in C.
 #pragma once
 
-#include <string>
-#include <vector>
+#include "harness/commands/generator/family.h"
 
 namespace weakspot::generator {
 
-struct Access {
-  bool is_store;
-  char location;
-  int value;  ///< that it stores, or that it reads in the target. A location's stores are in co by their values.
-};
-
 struct Shape {
-  std::string name;
-  std::string cycle;
-  std::vector<std::vector<Access>> threads;
-  /// The second half of the threads is the first with x and y exchanged.
-  bool is_symmetric = false;
-
-  [[nodiscard]] int count(char location, bool stores) const;
+  std::string_view name;
+  std::string_view edges;
 };
 
 std::vector<std::string> shape_names();
 /// Throws UsageError.
 Shape shape_named(std::string_view name);
+
+/// The shape under every choice of calls and orders, without the mirror images. The dialect must be C.
+Family family_of_calls(Shape shape, const FamilyChoices& choices);
 
 }  // namespace weakspot::generator

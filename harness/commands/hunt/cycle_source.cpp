@@ -44,7 +44,7 @@ void CycleSource::annotate(generator::Cycle& cycle, std::mt19937_64& random) con
 std::optional<RandomCycle> CycleSource::if_worth_running(const generator::Cycle& cycle, size_t most_threads) const try {
   generator::Program program = program_of(cycle, forms_);
   if (program.threads.size() > most_threads) return std::nullopt;
-  const auto [name, text] = test_of(cycle, dialect_);
+  const auto [name, text] = generator::test_of({cycle}, dialect_);
   const litmus::Test test = parse_for_this_cpu({name, text});
   if (!codegen::why_not_runnable(test).empty()) return std::nullopt;
   // The harness needs a few registers of its own.

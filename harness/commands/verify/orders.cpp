@@ -1,8 +1,10 @@
 #include "harness/commands/verify/orders.h"
 
 #include <algorithm>
+#include <span>
 
 #include "harness/base/text/overloaded.h"
+#include "harness/litmus/order_strength.h"
 
 namespace weakspot::verify {
 namespace {
@@ -14,21 +16,10 @@ using litmus::Tags;
 /// Of all the tries for one cure: a few seconds.
 constexpr uint64_t most_steps_for_a_cure = model::max_steps_in_program_order / 2;
 
-/// Whether `stronger` gives all that `weaker` does.
-bool includes(Tag stronger, Tag weaker) {
-  const auto bits = [](Tag order) {
-    const Tags it{order};
-    return (it.meets({Tag::relaxed, Tag::release}) ? 0U : 1U) |
-           (it.meets({Tag::relaxed, Tag::release, Tag::load_store}) ? 0U : 2U) |
-           (it.meets({Tag::release, Tag::acq_rel, Tag::seq_cst}) ? 4U : 0U) | (order == Tag::seq_cst ? 8U : 0U);
-  };
-  return (bits(weaker) & ~bits(stronger)) == 0;
-}
-
 /// One order in the source. An inlined function, or identical threads, have it several times.
 struct Order {
   Change change;
-  std::vector<Tag> possible;  ///< the weakest first
+  std::span<const Tag> possible;  ///< the weakest first
   std::vector<Tags*> uses;
 
   void set(Tag order) {
@@ -89,7 +80,7 @@ class OrderSearch {
     Changes found;
     for (Order& order : orders_) {
       const Tag holding = order.change.to;
-      std::vector<Tag> weaker = order.possible;
+      std::vector<Tag> weaker(order.possible.begin(), order.possible.end());
       if (keeps_the_original) weaker.insert(weaker.begin(), order.change.from);
       for (std::set<Tag> tried{holding}; const Tag it : weaker) {
         if (!includes(holding, it) || includes(it, holding) ||
@@ -126,10 +117,7 @@ class OrderSearch {
 
   /// `original` is the same node in the first of the identical threads.
   void add_orders(Expr& expr, const Expr& original) {
-    using enum Tag;
-    const std::vector<Tag> of_load{relaxed, acquire, seq_cst};
-    const std::vector<Tag> of_update{relaxed, acquire, release, acq_rel, seq_cst};
-    const auto add = [&](Tags& tags, const std::vector<Tag>& possible, bool is_failure = false) {
+    const auto add = [&](Tags& tags, std::span<const Tag> possible, bool is_failure = false) {
       const auto* given =
           std::ranges::find_if(litmus::memory_orders, [&](const auto& it) { return tags.has(it.first); });
       if (given == litmus::memory_orders.end()) return;
@@ -145,17 +133,15 @@ class OrderSearch {
       order.uses.push_back(&tags);
     };
     match(
-        expr.action, [&](litmus::Load& it) { add(it.tags, of_load); },
-        [&](litmus::Store& it) {
-          add(it.tags, {relaxed, release, seq_cst});
-        },
-        [&](litmus::Update& it) { add(it.tags, of_update); },
+        expr.action, [&](litmus::Load& it) { add(it.tags, litmus::load_orders); },
+        [&](litmus::Store& it) { add(it.tags, litmus::store_orders); },
+        [&](litmus::Update& it) { add(it.tags, litmus::update_orders); },
         [&](litmus::CompareExchange& it) {
-          add(it.tags, of_update);
-          add(it.failure, of_load, true);
+          add(it.tags, litmus::update_orders);
+          add(it.failure, litmus::load_orders, true);
         },
         [&](litmus::Fence& it) {
-          if (!it.is_signal) add(it.tags, of_update);
+          if (!it.is_signal) add(it.tags, litmus::update_orders);
         },
         [](auto&) {});
   }

@@ -32,6 +32,8 @@ TEST_CASE("a wrong command line exits 2, and says what would work") {
       {"run SB+rlx SB+sc --except SB+cs", "--except: no test of this run is 'SB+cs'; did you mean 'SB+sc'"},
       {"generate --dialect AArch46 --out family", "did you mean 'AArch64'"},
       {"generate --cycle 'PodWR Rfe' --out family", "the cycle 'PodWR Rfe': PodWR ends at a read"},
+      {"generate --dialect PPC --volatile --out family", "--volatile is for C"},
+      {"generate --dialect X86 --bytes 1 --out family", "--bytes: X86 has only accesses of 4 bytes"},
       {"generate --length 2 --out family", "from 3 to 24"},
       {"run --budget 1s --hunt 100%", "from 1% to 90%"},
       {"generate IRWI --out family", "did you mean 'IRIW'"},

@@ -90,6 +90,8 @@ TEST_CASE("generated tests run") {
   Session session;
   CHECK(session.weakspot("generate mp --just-forbidden --updates 0 --out tests") == 0);
   CHECK(session.out == "MP: 4 tests\n");
+  CHECK(session.weakspot("generate --cycle 'PodWW Rfe DpAddrdR Fre' --bytes 2 --volatile --out tests") == 0);
+  CHECK(session.out == "PodWW+Rfe+DpAddrdR+Fre+int16+volatile: 1 test\n");
   CHECK(session.weakspot("run tests --time 20ms") == 0);
 }
 

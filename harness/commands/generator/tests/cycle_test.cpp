@@ -11,8 +11,8 @@ const litmus::Dialect& dialect_named(std::string_view name) {
   return **std::ranges::find(dialects::all(), name, &litmus::Dialect::name);
 }
 
-CycleTest test_of_edges(std::string_view dialect, std::string_view edges) {
-  return test_of(read_cycle(edges, forms_of(dialect_named(dialect))), dialect_named(dialect));
+CycleTest test_of_edges(std::string_view dialect, std::string_view edges, AtomicType type = {}) {
+  return test_of({read_cycle(edges, forms_of(dialect_named(dialect)))}, dialect_named(dialect), type);
 }
 
 Verdict verdict_of_text(const std::string& text, const model::Model& model) {
@@ -20,15 +20,15 @@ Verdict verdict_of_text(const std::string& text, const model::Model& model) {
   return judge_target(test, allowed(test, model));
 }
 
-CycleChoices choices_of(std::string_view dialect, std::string_view edges) {
-  CycleChoices choices{&dialect_named(dialect)};
+FamilyChoices choices_of(std::string_view dialect, std::string_view edges) {
+  FamilyChoices choices{&dialect_named(dialect)};
   for (const std::string& word : words_of_edges(edges)) {
     std::ranges::move(edges_named(word, forms_of(*choices.dialect)), std::back_inserter(choices.edges));
   }
   return choices;
 }
 
-std::set<std::string> names_in(const CycleFamily& family) {
+std::set<std::string> names_in(const Family& family) {
   std::set<std::string> names;
   for (const CycleTest& test : family.tests) names.insert(test.name);
   return names;
@@ -81,6 +81,29 @@ TEST_CASE("a cycle's target is forbidden just where its edges hold") {
   CHECK(verdict_of_text(text, model::load_model("sc")) == Verdict::forbidden);
 }
 
+TEST_CASE("a cycle in C has atomics of any type") {
+  const model::Model model = model::load_model("cpp20");
+  for (const int bytes : {1, 2, 8, 16}) {
+    const auto [name, text] = test_of_edges("C", "PodWWRlxRel Rfe PodRRAcq.FailRlx Fre", {bytes, true});
+    CHECK(name.ends_with(fmt::format("+int{}+volatile", 8 * bytes)));
+    CHECK_THAT(text, testing::says("volatile _Atomic "));
+    for (const litmus::Location& it : dialects::parse({name, text}).locations) CHECK(it.type.size() == bytes);
+    CHECK(verdict_of_text(text, model) == Verdict::forbidden);
+    CHECK(verdict_of_text(test_of_edges("C", "PodWW Rfe DpAddrdR Fre", {bytes}).text, model) == Verdict::allowed);
+  }
+}
+
+TEST_CASE("in assembly, the size of the type goes to each access that has none") {
+  CHECK(test_of_edges("AArch64", "PodWW q0 Rfe PodRR Fre", {.bytes = 2}).text ==
+        test_of_edges("AArch64", "h0 PodWW q0 Rfe h0 PodRR h0 Fre").text);
+  const model::Model model = model::load_model("tso");
+  FamilyChoices choices = choices_of("X86_64", "PodWR MFencedWR");
+  choices.type.bytes = 1;
+  choices.just_forbidden_by = &model;
+  CHECK(names_in(cycles_shaped_as(read_cycle("PodWR Fre PodWR Fre", forms_of(*choices.dialect)), choices)) ==
+        std::set<std::string>{"MFencedWRb0b0+Freb0b0+MFencedWRb0b0+Freb0b0"});
+}
+
 TEST_CASE("a cycle that cannot be is refused with the reason") {
   using Row = std::pair<const char*, const char*>;
   const auto [edges, reason] = GENERATE(
@@ -95,7 +118,7 @@ TEST_CASE("a cycle that cannot be is refused with the reason") {
 }
 
 TEST_CASE("a family has each cycle once") {
-  CycleChoices choices = choices_of("X86_64", "Rfe Fre Coe Pod**");
+  FamilyChoices choices = choices_of("X86_64", "Rfe Fre Coe Pod**");
   CHECK(names_in(cycles_up_to(4, choices)) == std::set<std::string>{"PodRR+Fre+PodWW+Rfe", "PodRW+Coe+PodWW+Rfe",
                                                                     "PodRW+Rfe+PodRW+Rfe", "PodWR+Fre+PodWR+Fre",
                                                                     "PodWR+Fre+PodWW+Coe", "PodWW+Coe+PodWW+Coe",
@@ -116,8 +139,7 @@ TEST_CASE("in every dialect, a cycle reads back by its name, and sc forbids its 
   const model::Model sc = model::load_model("sc");
   const model::Model coherent = model::compile({"m.cat", "include \"locations.cat\""});
   for (const litmus::Dialect* dialect : dialects_with_forms()) {
-    const CycleFamily family =
-        cycles_up_to(8, {.dialect = dialect, .edges = usual_edges(forms_of(*dialect)), .limit = 150});
+    const Family family = cycles_up_to(8, {.dialect = dialect, .edges = usual_edges(forms_of(*dialect)), .limit = 150});
     size_t weak = 0;
     for (const CycleTest& test : family.tests) {
       CAPTURE(test.text);

@@ -8,7 +8,7 @@
 namespace weakspot::hunt {
 
 std::string cycle_missed_by(const Rules& rules, const model::Model& model, const generator::Forms& forms) {
-  generator::CycleChoices choices{.dialect = forms.dialect, .limit = 150};
+  generator::FamilyChoices choices{.dialect = forms.dialect, .limit = 150};
   // The plain ones come first, since a sample might lack them.
   for (const bool is_plain : {true, false}) {
     choices.edges = is_plain ? edges_named("Pod**", forms) : usual_edges(forms);

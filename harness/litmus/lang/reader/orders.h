@@ -2,6 +2,7 @@
 #pragma once
 
 #include "harness/litmus/lang/reader/thread_builder.h"
+#include "harness/litmus/order_strength.h"
 
 namespace weakspot::lang::reader {
 
@@ -15,10 +16,5 @@ constexpr OrderRule store_rule{"a store", {Tag::load_store, Tag::consume, Tag::a
 constexpr OrderRule update_rule{"an update", {}};
 constexpr OrderRule failure_rule{"a failed compare-exchange", load_rule.refused};
 constexpr OrderRule fence_rule{"a fence", {Tag::load_store}};
-
-/// That of a compare-exchange's failure, where only one order is given.
-constexpr Tag order_on_failure(Tag order) {
-  return order == Tag::acq_rel ? Tag::acquire : order == Tag::release ? Tag::relaxed : order;
-}
 
 }  // namespace weakspot::lang::reader
