@@ -8,6 +8,7 @@
 #endif
 
 #include <regex.h>
+#include <sys/resource.h>
 
 #include <cstdio>
 #include <filesystem>
@@ -45,6 +46,16 @@ inline void note_skip(const std::string& reason) {
 /// Ends a test that this machine cannot show anything with. Catch2 2 has no SKIP.
 #define SKIP_UNLESS(condition, reason) \
   if (!(condition)) return ::weakspot::testing::note_skip(reason)
+
+/// Of those that have ended.
+inline double cpu_seconds_of_children() {
+  rusage usage{};
+  getrusage(RUSAGE_CHILDREN, &usage);
+  const auto seconds = [](timeval time) {
+    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+  };
+  return seconds(usage.ru_utime) + seconds(usage.ru_stime);
+}
 
 struct Folder : os::TemporaryFolder {
   /// Returns the file's path.

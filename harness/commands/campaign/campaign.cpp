@@ -47,10 +47,7 @@ class Campaign {
     } else {
       run_one_by_one();
     }
-    summary_.seconds = stopwatch_.elapsed().count();
-    summary_.was_interrupted = observer_.is_interrupted();
-    observer_.record(summary_);
-    return summary_;
+    return emit_summary(summary_, stopwatch_, observer_);
   }
 
  private:

@@ -52,4 +52,12 @@ void emit(reports::TestRecord record, reports::SummaryRecord& summary, const Obs
   observer.record(std::move(record));
 }
 
+reports::SummaryRecord emit_summary(reports::SummaryRecord summary, const Stopwatch& stopwatch,
+                                    const Observer& observer) {
+  summary.seconds = stopwatch.elapsed().count();
+  summary.was_interrupted = observer.is_interrupted();
+  observer.record(summary);
+  return summary;
+}
+
 }  // namespace weakspot::campaign

@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <bit>
+#include <set>
 
 #include "harness/base/os/emulator.h"
 #include "harness/base/os/temporary_folder.h"
@@ -14,10 +14,12 @@
 #include "harness/commands/campaign/machine_record.h"
 #include "harness/litmus/state.h"
 #include "harness/machine/codegen/cache.h"
-#include "harness/machine/runner/hot_loop/arena.h"
+#include "harness/machine/runner/threads/arena.h"
+#include "harness/machine/runner/threads/test_description.h"
 
 namespace weakspot {
 std::span<const EmbeddedFile> campaign_templates();
+std::span<const EmbeddedFile> hot_loop_sources();
 }  // namespace weakspot
 
 namespace weakspot::campaign {
@@ -39,83 +41,87 @@ std::string as_comment(const std::string& text) {
   return wrapped_lines(safe, "// ");
 }
 
-std::string as_c_value(litmus::Value value, bool may_be_address) {
-  const auto target = may_be_address ? litmus::address_in(value) : std::nullopt;
-  return target ? fmt::format("(uintptr_t)at(run, {}) + {}", target->location, target->offset)
-                : fmt::format("{}u", static_cast<uint64_t>(value));
-}
-
-std::string place_of(litmus::ByteRange bytes) {
-  return fmt::format("*(uint{}_t*)(at(run, {}) + {})", 8 * bytes.size, bytes.location, bytes.offset);
-}
-
-Rows initial_values(const litmus::Test& test, const runner::Setting& setting) {
-  Rows rows;
-  for (int i = 0; const litmus::Location& location : test.locations) {
-    const int size = runner::bytes_reset_at_once(location);
-    for (litmus::ByteRange word{i, 0, size}; word.offset < location.bytes(); word.offset += size) {
-      rows.emplace_back(Fields{{"owner", to_string(setting.locations[i].owner)},
-                               {"place", place_of(word)},
-                               {"value", as_c_value(initial_value(test, word), location.may_hold_address)},
-                               {"name", location.name}});
+/// A header of the hot loop, with the text of those that it includes in their places. No line of theirs may start as
+/// the commands at the top of a reproducer do.
+std::string with_includes(const std::string& path, std::set<std::string>& included) {
+  if (!included.insert(path).second) return {};
+  std::string text;
+  for (const std::string& line : split(std::string(text_of(hot_loop_sources(), path)), '\n')) {
+    if (line.starts_with("#include \"")) {
+      text += with_includes(split(line, '"').at(1), included);
+    } else if (line != "#pragma once" && !line.starts_with("// NOLINT")) {
+      text += line.substr(0, line.find("  // NOLINT")) + '\n';
     }
-    ++i;
   }
-  return rows;
+  return text;
 }
 
-Rows final_values(const litmus::Test& test, const litmus::State& state) {
-  Rows rows;
-  std::array<int, litmus::max_threads> results{};
-  for (size_t i = 0; const litmus::Observable it : test.observed) {
-    const int size = std::min(8, type_of(test, it).size());
-    for (int word = 0; word < words_of(type_of(test, it)); ++word) {
-      const std::string place = it.thread == litmus::Observable::memory
-                                    ? place_of({it.index, bytes_of(test, it).offset + 8 * word, size})
-                                    : fmt::format("results[{}][run][{}]", it.thread, results[it.thread]++);
-      rows.emplace_back(
-          Fields{{"place", place},
-                 {"bits", to_string(8 * size)},
-                 {"value", as_c_value(static_cast<uint64_t>(state[i] >> 64 * word), may_hold_address(test, it))},
-                 {"name", spell_equality(test, i, state[i])}});
-    }
-    ++i;
-  }
-  return rows;
+/// The initializer of an array in C, which may not be empty.
+template <typename Items, typename Spell>
+std::string initializer(const Items& items, const Spell& spell_item, std::string_view if_empty) {
+  std::string lines;
+  for (const auto& item : items) lines += fmt::format("    {},\n", spell_item(item));
+  return lines.empty() ? fmt::format("{{{}}}", if_empty) : "{\n" + lines + "}";
 }
 
-Fields timing(const litmus::Test& test, const ViolationSite& site) {
-  const runner::Setting& setting = site.first.setting;
-  Rows test_threads;
-  size_t width = 1;
-  size_t stride = setting.stride;
-  for (const size_t thread : std::span(setting.order).first(test.threads.size())) {
-    const runner::ThreadSetting& its = setting.threads[thread];
-    test_threads.emplace_back(Fields{{"thread", to_string(thread)},
-                                     {"worker_thread", to_string(its.worker_thread)},
-                                     {"delay", to_string(its.delay_ns)},
-                                     {"stalls", to_string(its.stalls)},
-                                     {"gaps", fmt::format("{}", fmt::join(its.gaps_ns, ", "))}});
-    width = std::max(width, litmus::result_words(test, thread).size());
-  }
-  for (const litmus::Location& location : test.locations) {
-    // A power of two keeps each location aligned, in every run.
-    const int bytes = std::max({8, location.bytes(), location.alignment(cpu::line_bytes)});
-    stride = std::max<size_t>(stride, std::bit_ceil(static_cast<unsigned>(bytes)));
-  }
-  const bool is_folded = site.placement.cpus.size() < test.threads.size();
-  return {{"test_threads", test_threads},
-          {"interleaves", is_folded && std::ranges::any_of(test.threads, litmus::has_loop)},
-          {"has_gaps", setting.has_gaps()},
-          {"scatters", setting.scatters ? "1" : "0"},
-          {"first_gap", to_string(lang::first_gap)},
-          {"max_gaps", to_string(lang::max_gaps)},
-          {"threads", to_string(test.threads.size())},
-          {"locations", to_string(std::max<size_t>(test.locations.size(), 1))},
-          {"width", to_string(width)},
-          {"stride", to_string(stride)},
-          {"burst", to_string(setting.burst)},
-          {"cpus", fmt::format("{}", fmt::join(site.placement.cpus, ", "))}};
+template <typename... Members>
+std::string braced(const Members&... members) {
+  return "{" + join(std::vector<std::string>{fmt::format("{}", members)...}, ", ") + "}";
+}
+
+std::string hexadecimal(uint64_t word) { return fmt::format("{:#x}", word); }
+
+Fields test_fields(const litmus::Test& test, const litmus::State& forbidden) {
+  const runner::TestDescription it = runner::description_of(test);
+  const auto thread = [](const PlainThread& its) { return braced(its.result_words, its.gaps); };
+  const auto location = [](const PlainLocation& its) {
+    return braced(its.bytes, hexadecimal(its.address_in_state), its.first_offset, its.end_offset);
+  };
+  const auto initial = [](const InitialWord& its) {
+    return braced(its.location, its.offset, its.bytes, hexadecimal(its.value), its.pointee);
+  };
+  const auto observed = [](const ObservedWord& its) {
+    return braced(its.is_in_memory, its.index, its.offset, its.bytes, its.may_hold_address);
+  };
+  return {{"threads", initializer(it.threads, thread, thread({}))},
+          {"locations", initializer(it.locations, location, location({}))},
+          {"initial", initializer(it.initial, initial, initial({}))},
+          {"observed", initializer(it.observed, observed, observed({}))},
+          {"forbidden", initializer(runner::counted_as(test, forbidden), hexadecimal, "0")},
+          {"thread_count", to_string(it.threads.size())},
+          {"location_count", to_string(it.locations.size())},
+          {"initial_count", to_string(it.initial.size())},
+          {"observed_count", to_string(it.observed.size())},
+          {"has_loops", it.has_loops ? "true" : "false"}};
+}
+
+/// The setting that showed the state, without its disturbances.
+Fields setting_fields(const litmus::Test& test, const ViolationSite& site) {
+  runner::Setting setting = site.first.setting;
+  setting.disturbances = {};
+  const ArenaLayout layout = runner::lay_out(test, setting, nullptr);
+  const size_t threads = test.threads.size();
+  const size_t locations = std::max<size_t>(test.locations.size(), 1);
+  const auto list = [](const auto& items) { return fmt::format("{{{}}}", fmt::join(items, ", ")); };
+  const auto thread = [&](const ThreadTiming& its) {
+    return braced(its.worker_thread, its.stall, its.stalls, its.delay_ns, list(std::span(its.gaps_ns)));
+  };
+  const auto location = [](const LocationTiming& its) { return braced(its.owner, its.residence); };
+  Rows numbers;
+  for (size_t i = 0; i < threads; ++i) numbers.emplace_back(Fields{{"thread", to_string(i)}});
+  return {{"test_threads", numbers},
+          {"cpus", list(site.placement.cpus)},
+          {"interleaves", std::ranges::any_of(test.threads, litmus::has_loop) && site.placement.cpus.size() < threads},
+          {"arena_bytes", to_string(runner::Arena::bytes)},
+          {"stride", to_string(layout.stride)},
+          {"capacity", to_string(layout.capacity)},
+          {"offsets", list(std::span(layout.offsets, locations))},
+          {"runs", to_string(std::min<size_t>(layout.capacity, size_t{setting.rounds} * setting.burst))},
+          {"knobs", fmt::format("{}, {}, {}, {}, {}, {}", setting.burst, setting.period_ns, setting.jitter_ns,
+                                setting.log2_max_turns, setting.scatters, setting.shuffles)},
+          {"order", list(std::span(setting.order, threads))},
+          {"thread_timings", initializer(std::span(setting.threads, threads), thread, "")},
+          {"location_timings", initializer(std::span(setting.locations, locations), location, "")}};
 }
 
 /// Lines for a shell, which put what they make into `folder`.
@@ -132,20 +138,12 @@ std::string build_commands(const std::string& file, const litmus::Test& test, co
                      made("./libbodies.so"), link);
 }
 
-Rows stalls_of_architectures() {
-  Rows rows;
-  for (const arch::Architecture* it : arch::architectures) {
-    rows.emplace_back(Fields{{"macro", std::string(it->macro)}, {"stall", std::string(it->stall)}});
-  }
-  return rows;
-}
-
 /// Assembly goes into the file as an asm statement, and a language such as Rust as comments that the commands take out
 /// again.
 Fields bodies(const litmus::Test& test, const lang::Language& language, const runner::Setting& setting) {
   std::string source = prelude_of(language);
   for (size_t thread = 0; thread < test.threads.size(); ++thread) {
-    const lang::Form form = setting.threads[thread].has_gaps() ? lang::Form::gapped : lang::Form::tight;
+    const lang::Form form = thread_has_gaps(&setting.threads[thread]) ? lang::Form::gapped : lang::Form::tight;
     source += language.write_body(test, thread, lang::body_symbol("body", thread), form);
   }
   if (!language.compiler_takes_c) return {{"source", wrapped_lines(source, "//> ")}, {"declares", true}};
@@ -166,15 +164,15 @@ std::string save_reproducer(const litmus::Test& test, const std::string& model, 
                            std::string(is_one_language ? language.extension : ".c");
 
   const reports::MachineRecord host = machine_record(machine, {}, {});
-  Fields fields = timing(test, site);
+  Fields fields = setting_fields(test, site);
+  fields.merge(test_fields(test, site.first.full));
   fields.merge(bodies(test, language, site.first.setting));
   const os::Command emulator = os::emulator_command();
   const std::string state = spell(test, reported(test, site.first.full).value());
+  std::set<std::string> included;
   fields.insert(
-      {{"initial", initial_values(test, site.first.setting)},
-       {"final", final_values(test, site.first.full)},
+      {{"hot_loop", with_includes("harness/machine/runner/hot_loop/hot_loop.h", included)},
        {"state", state},
-       {"architectures", stalls_of_architectures()},
        {"commands", wrapped_lines(build_commands(name, test, toolchain), "//   ")},
        {"emulator", emulator.empty() ? "" : printable(shell_line(emulator)) + " "},
        {"heading",

@@ -27,7 +27,8 @@ bool is_starved(const runner::Concurrency& had, const Request& request) {
   return had.together < least_time(request) && had.lost > had.together + least_time(request);
 }
 
-/// An emulator can spend all of a short slice on translating a new worker's code, without losing a CPU.
+/// An emulator can spend all of a short slice on translating a new worker's code, without losing a CPU. That is
+/// the first slice of each test, so keeping workers between slices would not help.
 bool has_hardly_started(const runner::Concurrency& had, const Request& request) {
   const bool ran_on_several_cpus = had.together + had.lost > 0s;
   return ran_on_several_cpus && request.time >= 10ms && had.together < std::min<Duration>(least_time(request), 5ms);
@@ -37,23 +38,30 @@ std::string spell(Duration time) { return duration(std::chrono::duration<double>
 
 }  // namespace
 
+std::string why_starved(const runner::Concurrency& had, Duration time, const Request& request) {
+  if (!is_starved(had, request)) return {};
+  return fmt::format(
+      "it was starved: its threads ran at the same time for only {} of {}, as something else had their CPUs",
+      spell(had.together), spell(time));
+}
+
+std::string why_starved_on(unsigned cpu, const Request& request) {
+  if (request.is_for_one_cpu) return {};
+  return fmt::format(
+      "it was starved: its threads had only one CPU, and so never ran at the same time; if that is what you want, "
+      "give --cpus {}",
+      cpu);
+}
+
 std::string why_starved(size_t threads, const runner::Counts& counts, const Request& request) {
   const auto ran_on_several = [](const runner::PlacementCounts& it) {
     return it.has_run() && it.placement.cpus.size() > 1;
   };
   if (threads < 2 || counts.placements.empty()) return {};
   if (std::ranges::none_of(counts.placements, ran_on_several) && counts.concurrency.lost == 0s) {
-    return request.is_for_one_cpu
-               ? ""
-               : fmt::format(
-                     "it was starved: its threads had only one CPU, and so never ran at the same time; if that "
-                     "is what you want, give --cpus {}",
-                     counts.placements[0].placement.cpus[0]);
+    return why_starved_on(counts.placements[0].placement.cpus[0], request);
   }
-  if (!is_starved(counts.concurrency, request)) return {};
-  return fmt::format(
-      "it was starved: its threads ran at the same time for only {} of {}, as something else had their CPUs",
-      spell(counts.concurrency.together), spell(counts.time));
+  return why_starved(counts.concurrency, counts.time, request);
 }
 
 Duration time_to_reach(const runner::Concurrency& so_far, const Request& request, bool has_deadline) {

@@ -1,5 +1,5 @@
-// Whether a test's threads ran at the same time for long enough that its result means something. It has no clock of
-// its own.
+// Whether the threads of a test or a hunt ran at the same time for long enough that its result means something. It has
+// no clock of its own.
 #pragma once
 
 #include "harness/machine/runner/run.h"
@@ -13,7 +13,12 @@ struct Request {
   bool is_for_one_cpu = false;
 };
 
-/// The reason for its record, or nothing if it was not starved.
+// Each gives the reason for the record, or nothing if the threads were not starved.
+/// For threads that had several CPUs, for `time`.
+std::string why_starved(const runner::Concurrency& had, runner::Clock::duration time, const Request& request);
+/// For threads that had only this CPU.
+std::string why_starved_on(unsigned cpu, const Request& request);
+/// For a test, by where it ran.
 std::string why_starved(size_t threads, const runner::Counts& counts, const Request& request);
 
 /// How long its threads should have run together by the end, now that they have lost time. Under a deadline, that is

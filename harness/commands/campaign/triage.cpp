@@ -237,7 +237,7 @@ void triage(reports::TestRecord& record, const Trial& trial, const Plan& plan, c
   attempt("instructions", [&] {
     std::map<bool, std::vector<std::string>> listings;  // by whether they have gaps
     for (const int thread : offending_threads(record)) {
-      const bool has_gaps = site->first.setting.threads[thread].has_gaps();
+      const bool has_gaps = thread_has_gaps(&site->first.setting.threads[thread]);
       const codegen::CompiledTest code = has_gaps ? trial.compiled[0].gapped() : trial.compiled[0];
       if (!listings.contains(has_gaps)) {
         listings[has_gaps] = disassemble(code, record.threads.size(), toolchain, should_stop);

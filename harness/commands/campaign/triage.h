@@ -12,7 +12,7 @@ struct ViolationSite {
   affinity::Placement placement;
   std::vector<litmus::State> states;
   uint64_t count = 0;
-  runner::FirstSighting first;
+  runner::FirstOccurrence first;
 };
 
 /// Adds to the record of `trial`. The reruns are no part of its counts.

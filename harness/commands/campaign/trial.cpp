@@ -13,12 +13,12 @@ namespace {
 
 /// What a starved test has shown stands, but what it has not shown means nothing. That goes for the end of a loop too,
 /// which may wait for a thread that had no CPU.
-void note_starvation(reports::TestRecord& record, const runner::Counts& counts, const std::string& reason) {
+void note_starvation(reports::TestRecord& record, verdict::RunError error, const std::string& reason) {
   record.is_starved = !reason.empty();
   if (!record.is_starved) return;
   if (record.claim == reports::Claim::held) record.claim = reports::Claim::none;
-  const bool only_gave_up = counts.failure.empty() && counts.given_up > 0;
-  if (record.status == Status::violation || (record.status == Status::error && !only_gave_up)) return;
+  if (record.status == Status::violation) return;
+  if (error != verdict::RunError::none && error != verdict::RunError::loop_never_ended) return;
   record.reason = reason + (record.reason.empty() ? "" : "; besides, " + record.reason);
   record.status = Status::unjudged;
 }
@@ -94,7 +94,8 @@ reports::TestRecord record_of(const Trial& trial, model::Deadline deadline) {
   const PreparedTest& prepared = *trial.prepared;
   reports::TestRecord record = verdict::judge(prepared.test, prepared.prediction, trial.counts, deadline);
   record.uses_outline_atomics = !trial.compiled.empty() && uses_outline_atomics(prepared.test, trial.compiled[0]);
-  note_starvation(record, trial.counts, why_starved(prepared.test.threads.size(), trial.counts, trial.request));
+  note_starvation(record, verdict::error_of(trial.counts),
+                  why_starved(prepared.test.threads.size(), trial.counts, trial.request));
   // Controls stop once the target itself shows.
   if (record.targets_seen() > 0 || (!prepared.has_no_controls && trial.counts.controls.empty())) return record;
   auto& controls = record.controls.emplace();

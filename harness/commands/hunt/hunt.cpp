@@ -3,7 +3,8 @@
 #include "harness/base/os/writable_folder.h"
 #include "harness/base/text/error.h"
 #include "harness/base/text/wording.h"
-#include "harness/commands/campaign/campaign.h"
+#include "harness/commands/campaign/emit.h"
+#include "harness/commands/campaign/machine_record.h"
 #include "harness/commands/campaign/placement_planner.h"
 #include "harness/commands/hunt/check/coverage.h"
 #include "harness/commands/hunt/cycle_source.h"
@@ -105,14 +106,17 @@ class Hunt {
     // Long enough that starting the workers is a small part of it.
     const Clock::duration time =
         std::clamp<Clock::duration>((context_.deadline - start_) / 30, 250ms, 2s) + 10ms * std::ssize(wave);
-    const Clock::time_point end = Clock::now() + time;
-    const ProgramSlice slice = run_programs(job, machine_, wave, [&] {
+    const Clock::time_point start = Clock::now();
+    const Clock::duration left = std::max(context_.deadline - start, Clock::duration(1));
+    const ProgramSlice slice = run_programs(job, machine_, wave, std::min(time, left), [&] {
       show_progress();
-      return is_over() || Clock::now() > end;
+      return is_over();
     });
     counts_ += slice.counts;
+    concurrency_ += slice.concurrency;
+    time_of_programs_ += Clock::now() - start;
     for (size_t rule = 0; rule < max_rules; ++rule) findings_.add_repeats(rule, slice.counts.known[rule]);
-    has_run_ |= slice.counts.runs > 0 || Clock::now() > context_.deadline + 5s;
+    has_run_ |= slice.counts.runs > 0;
     failures_in_a_row_ = slice.failure.empty() ? 0 : failures_in_a_row_ + 1;
     if (!slice.failure.empty()) {
       findings_.add_trouble(trouble(Status::error, "The long programs of a hunt", slice.failure));
@@ -169,16 +173,10 @@ class Hunt {
             .reason = reason};
   }
 
-  /// Threads that never ran at the same time could show nothing.
   [[nodiscard]] std::string why_starved() const {
-    if (machine_.cpus().size() == 1) {
-      return options_.cpus.empty() ? "it had only one CPU, which shows no reordering" : "";
-    }
-    const auto [together, lost] = counts_.concurrency;
-    return together < lost / 9
-               ? fmt::format("its threads ran together for only {} of their time, since other programs had the CPUs",
-                             share(together.count(), (together + lost).count()))
-               : "";
+    const campaign::Request request{.time = time_of_programs_, .is_for_one_cpu = !options_.cpus.empty()};
+    return machine_.cpus().size() == 1 ? campaign::why_starved_on(machine_.numbers()[0], request)
+                                       : campaign::why_starved(concurrency_, time_of_programs_, request);
   }
 
   /// Only cycles check a model for C, or what the checker lacks of a model for assembly.
@@ -233,6 +231,8 @@ class Hunt {
   std::vector<CycleSource> sources_;
   Findings findings_;
   ProgramCounts counts_;
+  runner::Concurrency concurrency_;
+  Clock::duration time_of_programs_{};
   reports::HuntTotals totals_;
   Clock::duration time_of_cycles_{};
   int failures_in_a_row_ = 0;
@@ -273,22 +273,19 @@ reports::SummaryRecord run(const Options& options, const campaign::Observer& obs
   const model::Model model = model_for_assembly(options.model);
   // One that cannot be written should fail before the hunt, and not after hours of it.
   if (!options.reproducers.empty()) os::make_writable_folder(options.reproducers);
-  campaign::Options without_tests = static_cast<const campaign::Options&>(options);
-  without_tests.budget.reset();
+  const campaign::Stopwatch stopwatch(std::nullopt, observer);
+  const affinity::Machine machine = campaign::restricted(affinity::Machine::detect(), options.cpus);
   const bool needs_compiler = is_for_c(options.model, model) || !options.compilers.empty() || !options.flags.empty();
-  const auto find_compilers = [&](const campaign::Options&, const campaign::Stopwatch& stopwatch) {
-    campaign::Plan plan{toolchains_of(options, stopwatch)};
-    std::erase_if(plan.toolchains, [&](const codegen::Toolchain& it) {
-      const std::string reason = why_unusable(it);
-      if (!reason.empty() && needs_compiler) throw Error(reason);
-      return !reason.empty();
-    });
-    return plan;
-  };
-  return campaign::run(without_tests, observer, find_compilers,
-                       [&](const campaign::Plan& plan, reports::SummaryRecord& summary) {
-                         hunt_with(options, model, plan.toolchains, deadline, observer, summary);
-                       });
+  std::vector<codegen::Toolchain> toolchains = toolchains_of(options, stopwatch);
+  std::erase_if(toolchains, [&](const codegen::Toolchain& it) {
+    const std::string reason = why_unusable(it);
+    if (!reason.empty() && needs_compiler) throw Error(reason);
+    return !reason.empty();
+  });
+  observer.record(campaign::machine_record(machine, toolchains, options));
+  reports::SummaryRecord summary{.kind = options.kind};
+  hunt_with(options, model, std::move(toolchains), deadline, observer, summary);
+  return emit_summary(std::move(summary), stopwatch, observer);
 }
 
 void run_before_tests(Options options, const campaign::Plan& plan, const campaign::Observer& observer,

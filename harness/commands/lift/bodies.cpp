@@ -8,7 +8,7 @@
 namespace weakspot::lift {
 namespace {
 
-/// See codegen::Body. The instance is at 0, so each offset is an address. Every gap has one turn.
+/// See Body. The instance is at 0, so each offset is an address. Every gap has one turn.
 Call call_of_body(const litmus::Test& test, size_t thread, const std::string& symbol) {
   constexpr size_t first_result = lang::first_gap + lang::max_gaps;
   Call call{lang::body_symbol(symbol, thread), {0, address_of_word(0), address_of_word(first_result), 0}};

@@ -79,10 +79,11 @@ std::pair<Status, std::string> status_of(const TestRecord& record, const litmus:
                                          const reference::Prediction& prediction, const runner::Counts& counts) {
   const auto has = [&](Verdict verdict) { return std::ranges::count(record.outcomes, verdict, &Outcome::verdict) > 0; };
   if (has(Verdict::forbidden)) return {Status::violation, counts.failure};
-  if (!counts.failure.empty()) return {Status::error, counts.failure};
-  if (record.iterations == 0) {
-    return {Status::error,
-            counts.given_up > 0 ? "no run finished: a loop did not end" : "it was stopped before any run had finished"};
+  switch (error_of(counts)) {
+    case RunError::worker_failed: return {Status::error, counts.failure};
+    case RunError::loop_never_ended: return {Status::error, "no run finished: a loop did not end"};
+    case RunError::stopped_before_any_run: return {Status::error, "it was stopped before any run had finished"};
+    case RunError::none: break;
   }
   if (record.outcomes.empty()) return {Status::unjudged, "no run passed the filter"};
   if (!prediction.set.undefined.empty()) {
@@ -97,6 +98,12 @@ std::pair<Status, std::string> status_of(const TestRecord& record, const litmus:
 }
 
 }  // namespace
+
+RunError error_of(const runner::Counts& counts) {
+  if (!counts.failure.empty()) return RunError::worker_failed;
+  if (counts.runs() > 0) return RunError::none;
+  return counts.given_up > 0 ? RunError::loop_never_ended : RunError::stopped_before_any_run;
+}
 
 TestRecord describe(const litmus::Test& test) {
   TestRecord record{.name = test.name,

@@ -10,6 +10,10 @@ namespace weakspot::verdict {
 /// What a record says of the test itself.
 reports::TestRecord describe(const litmus::Test& test);
 
+/// What makes the status `error`, unless there is a violation.
+enum class RunError : uint8_t { none, worker_failed, loop_never_ended, stopped_before_any_run };
+RunError error_of(const runner::Counts& counts);
+
 /// Past `deadline`, a violation may go without its explanation.
 reports::TestRecord judge(const litmus::Test& test, const reference::Prediction& prediction,
                           const runner::Counts& counts, model::Deadline deadline = model::Deadline::max());

@@ -32,10 +32,6 @@ struct Architecture {
   uint16_t elf_machine;
   const CompilerOutput* compiler_output;
 
-  // For a reproducer, which is one C file:
-  std::string_view macro;  ///< that the compiler defines
-  std::string_view stall;  ///< instructions that keep later stores waiting; %0 holds the address of a spare line
-
   /// Where compilers may turn an atomic update into a call to a helper: a symbol that every such helper uses.
   std::string_view outline_atomics_symbol;
 

@@ -3,6 +3,7 @@
 
 #include "harness/litmus/arch/aarch64/aarch64.h"
 #include "harness/litmus/arch/power/power.h"
+#include "harness/litmus/arch/primitives.h"
 #include "harness/litmus/arch/riscv/riscv.h"
 #include "harness/litmus/arch/x86/x86.h"
 
@@ -19,20 +20,13 @@ inline constexpr const Architecture& host = WEAKSPOT_HOST::architecture;
 
 }  // namespace weakspot::arch
 
-// The host's folder has a cpu.h, which gives the runner these:
+// The host's folder has a cpu.h, which adds these:
 //
-//   line_bytes         the size of a cache line
-//   has_feature        whether the CPU has an optional feature that an instruction names
-//   ticks              a counter that runs at a steady rate
-//   relax              the hint for a spin loop
-//   full_fence         orders everything before it with everything after it, as seen from any CPU
-//   store_fence        holds later stores back, and not later loads
-//   flush              sends a line to memory
-//   stream             a store that bypasses the cache, where the architecture has one
-//   clear_reservation  makes the next store-exclusive fail unless a load-exclusive comes first
+//   has_feature  whether the CPU has an optional feature that an instruction names
+//   options      those of primitives.h that this process may use
 namespace weakspot::cpu {
 
-/// The distance that keeps two variables from disturbing each other. Prefetchers fetch lines in pairs.
-constexpr size_t apart = 2 * line_bytes;
+constexpr size_t line_bytes = CPU_LINE_BYTES;
+constexpr size_t apart = CPU_APART;
 
 }  // namespace weakspot::cpu

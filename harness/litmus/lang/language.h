@@ -21,7 +21,7 @@ struct Language {
   std::vector<std::string> flags;
   /// Given after the user's flags, to make a shared object.
   std::vector<std::string> library_flags;
-  /// One thread, as a function named `symbol`. codegen/compiled_test.h has its contract.
+  /// One thread, as a function named `symbol`. codegen/body.h has its contract.
   std::string (*write_body)(const litmus::Test& test, size_t thread, const std::string& symbol, Form form);
   // The same three for pieces, which are compiled to assembly.
   std::vector<std::string_view> piece_preludes;

@@ -17,7 +17,7 @@ using litmus::Register;
 /// the architecture's `templates/body.s.mustache`. That gets these fields, where a slot is an offset in bytes:
 ///
 ///   symbol                             the name of the function
-///   instance, offsets, out, back_edge  the registers that hold its arguments (see Body in compiled_test.h)
+///   instance, offsets, out, back_edge  the registers that hold its arguments (see Body in body.h)
 ///   has_reservation                    the thread has a store-exclusive
 ///   has_hidden_registers               it uses condition codes or temporaries
 ///   has_wide_vectors                   it uses more than 16 bytes of a vector register

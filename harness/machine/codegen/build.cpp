@@ -42,7 +42,7 @@ std::string lacking_instruction(const std::string& output, const std::string& so
   return {};
 }
 
-/// A thread that takes every machine register leaves none for a gap. Its test then has only the tight form.
+/// A thread that takes every machine register leaves none for a gap. Its test then has only tight bodies.
 std::string source_of(const litmus::Test& test, const lang::Language& language, const std::string& symbol,
                       Forms forms) {
   std::string source = lang::write_bodies(test, language, symbol);

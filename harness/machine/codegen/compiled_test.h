@@ -1,39 +1,22 @@
-// A compiled test, and the contract between its bodies and the runner.
+// A compiled test. body.h has the contract between its bodies and the runner.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "harness/litmus/arch/architecture.h"
 #include "harness/litmus/lang/gaps.h"
+#include "harness/machine/codegen/body.h"
 
 namespace weakspot::codegen {
-
-/// A loop calls this as it goes round. The runner may let another thread run meanwhile. If the answer is not 0, the
-/// body returns at once, and the run does not count.
-struct BackEdge {
-  int (*should_give_up)(BackEdge*);
-};
-
-/// One thread of one run. Location l is at `instance + offsets[l]`, and `results` takes
-/// `litmus::result_words`, each extended to 64 bits. The runner calls a body through this pointer, so no compiler
-/// can merge two runs.
-using Body = void (*)(char* instance, const ptrdiff_t* offsets, uint64_t* results, BackEdge* back_edge);
 
 struct CompiledTest {
   std::shared_ptr<const std::string> library;  ///< the bytes of a shared object, which holds other tests too
   std::string symbol;                          ///< thread t is `symbol_pt`
 
-  /// The library may lack this form: a control has none, nor has an old pack.
+  /// The library may lack these: a control has none, nor has an old pack.
   [[nodiscard]] CompiledTest gapped() const { return {library, lang::gapped_symbol(symbol)}; }
-};
-
-struct Bodies {
-  Body tight = nullptr;
-  Body gapped = nullptr;  ///< if it was compiled
 };
 
 /// Some compilers turn an atomic update of C into a call to a helper, which picks its instructions by the CPU. This

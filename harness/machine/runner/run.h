@@ -6,10 +6,8 @@
 #include <map>
 
 #include "affinity/placement.h"
-#include "harness/base/os/programs.h"
 #include "harness/machine/codegen/compiled_test.h"
-#include "harness/machine/runner/hot_loop/concurrency.h"
-#include "harness/machine/runner/process/schedule.h"
+#include "harness/machine/runner/process/supervisor.h"
 #include "harness/machine/runner/tuning/setting_counts.h"
 
 namespace weakspot::runner {
@@ -26,30 +24,13 @@ struct Job {
   /// How many other states there are to find. It steers the search, and has no part in the counts.
   size_t allowed_states = 0;
   Disturbing disturbing = Disturbing::sometimes;
-  bool has_gaps = true;  ///< otherwise only the tight form runs
-};
-
-struct Assignment;
-
-/// The main function of a worker process. It keeps to the contract in process/worker_report.h, and returns the exit
-/// status.
-int work(const Assignment& assignment, int pipe);
-
-struct Supervision {
-  /// Asked after each report, and at least every few tens of milliseconds.
-  os::ShouldStop should_stop = os::never;
-  /// A worker that is silent for this long has hung.
-  Clock::duration hang_timeout = std::chrono::seconds(5);
-  /// Asked as often, with the fraction of its time that the current wave has used. True ends only that wave.
-  std::function<bool(double)> has_enough = [](double) { return false; };
-  /// Tests put a fake in its place.
-  std::function<int(const Assignment&, int pipe)> worker = work;
+  bool has_gaps = true;  ///< otherwise only the tight bodies run
 };
 
 using StateCounts = std::map<litmus::State, uint64_t>;
 
 /// The first in a plain setting, if there was one.
-struct FirstSighting {
+struct FirstOccurrence {
   litmus::State full;  ///< with what only the filter reads
   Setting setting;
 };
@@ -59,7 +40,7 @@ struct PlacementCounts {
   StateCounts states;
   uint64_t filtered = 0;
   bool is_memory_bound = true;
-  std::map<litmus::State, FirstSighting> firsts;
+  std::map<litmus::State, FirstOccurrence> firsts;
 
   [[nodiscard]] bool has_run() const { return !states.empty() || filtered > 0; }
 };

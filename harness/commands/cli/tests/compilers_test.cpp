@@ -36,6 +36,7 @@ TEST_CASE("a compiler that weakens seq_cst stores is caught and blamed, and its 
   CHECK(record.triage.value().blame == reports::Blame::compiler);
   CHECK(reproduce(session, record) == 1);
   CHECK_THAT(session.out, says("0:r0=0; 1:r0=0; was seen"));
+  CHECK(session.shell("${CC:-cc} -O2 -pthread out/*.c -o sound && ./sound 1") == 0);
 }
 
 TEST_CASE("a reproducer builds in C, C++ and assembly, with addresses, loops and folded threads") {
@@ -59,8 +60,8 @@ TEST_CASE("a reproducer finds a state that takes another order of the threads on
                        "--cpus " +
                        std::to_string(affinity::Machine::detect().cpus().at(0).number)) == 1);
   // One of the two orders shows the state, and the other cannot.
-  for (const char* edit : {"", "/^    {body_p/{h;N;s/.*\\n//;G}"}) {
-    REQUIRE(session.shell(fmt::format("sed -i '{}' out/*.c", edit)) == 0);
+  for (const char* edit : {"", R"(s|{\(.\), \(.\)},  // order|{\2, \1},|)"}) {
+    REQUIRE(session.shell(fmt::format("grep -q '// order$' out/*.c && sed -i '{}' out/*.c", edit)) == 0);
     CHECK(reproduce(session, session.records().at(0)) == 1);
   }
 }

@@ -23,21 +23,21 @@ constexpr Disturbances from_outside{Disturbance::tlb_misses, Disturbance::tlb_sh
 
 }  // namespace
 
-ProgramRunner::ProgramRunner(const affinity::Machine& machine, const affinity::CpuList& cpus,
-                             const affinity::CpuList& spare_cpus, runner::Disturbing disturbing, uint64_t seed)
-    : pinned_(machine, cpus),
-      stress_threads_(machine, spare_cpus),
-      possible_(runner::prepare_disturbances(cpus.size(), !spare_cpus.empty(), arena_) & from_outside),
+ProgramRunner::ProgramRunner(runner::PinnedThreads& pinned, const affinity::CpuList& spare_cpus,
+                             runner::Disturbing disturbing, uint64_t seed)
+    : pinned_(pinned),
+      stress_threads_(pinned.machine(), spare_cpus),
       percent_disturbed_(disturbing == runner::Disturbing::always  ? 100
                          : disturbing == runner::Disturbing::never ? 0
                                                                    : 15),
       random_(seed),
-      threads_(cpus.size()),
-      checkers_(std::min(cpus.size(), most_checkers)),
+      threads_(pinned.size()),
+      checkers_(std::min(pinned.size(), most_checkers)),
       runs_((least_runs_in_batch + checkers_ - 1) / checkers_ * checkers_) {
+  static_cast<void>(pinned.bind(arena_));  // failing that, this thread is the first to touch it
+  possible_ = runner::possible_disturbances(pinned.can_be_interrupted(), !spare_cpus.empty(), arena_) & from_outside;
   std::memset(arena_.start(), 0, runs_.size() * run_stride);
   for (Thread& thread : threads_) thread.random = runner::Random(random_.next());
-  pinned_.run([&](size_t number) { threads_[number].timer.take(); });
 }
 
 char* ProgramRunner::memory_of(size_t run) const { return arena_.start() + run * run_stride; }
@@ -54,52 +54,47 @@ void ProgramRunner::load(const generator::Program& checked, const generator::Pro
   });
 }
 
-ProgramRunner::Timing ProgramRunner::random_timing() {
+ProgramRunner::Pacing ProgramRunner::random_pacing() {
   const Disturbances one = Disturbances::from_bits(1U << random_.below(runner::disturbance_names.size()));
   const Disturbances some = random_.percent(75) ? one : Disturbances::from_bits(random_.below(256));
   return {.disturbances = random_.percent(percent_disturbed_) ? some & possible_ : Disturbances(),
           .disturber = random_.below(threads_.size()),
-          .longest_delay = calibration_.spins(16U << random_.below(8)),
+          .longest_delay = spins_in(&pinned_.calibration(), 16U << random_.below(8)),
           .longest_gap = random_.percent(50) ? 1 : 8U << random_.below(7)};
 }
 
 const Results* ProgramRunner::run_batch() {
-  const Timing timing = random_timing();
-  disturb_pages(timing.disturbances, arena_.start());
-  const bool is_stressed = timing.disturbances.has(Disturbance::stress_threads);
+  const Pacing pacing = random_pacing();
+  disturb_pages(pacing.disturbances, arena_.start());
+  const bool is_stressed = pacing.disturbances.has(Disturbance::stress_threads);
   if (is_stressed) stress_threads_.start();
   pinned_.run([&](size_t number) {
-    make_runs(number, timing);
+    make_runs(number, pacing);
     if (is_stressed && number == 0) stress_threads_.stop();
     check_runs(number);
-    threads_[number].time = threads_[number].timer.take();
   });
-  std::vector<runner::BatchTime> times;
   const Results* rejected = nullptr;
   for (Thread& thread : threads_) {
-    times.push_back(thread.time);
     if (const Results* its = std::exchange(thread.rejected, nullptr)) rejected = its;
   }
-  concurrency_ += concurrency_of(times);
   return rejected;
 }
 
-void ProgramRunner::make_runs(size_t number, const Timing& timing) {
+void ProgramRunner::make_runs(size_t number, const Pacing& pacing) {
   Thread& thread = threads_[number];
   ThreadCode& code = thread.code.value();
   for (size_t run = 0; run < runs_.size(); ++run) {
-    code.set_gaps(timing.longest_gap, thread.random);
-    const bool disturbs = number == timing.disturber && !timing.disturbances.empty();
+    code.set_gaps(pacing.longest_gap, thread.random);
+    const bool disturbs = number == pacing.disturber && !pacing.disturbances.empty();
     for (size_t i = 0; disturbs && i < program_->locations.size(); ++i) {
       stress_threads_.aim_at(i, memory_of(run) + i * location_stride);
     }
-    pinned_.barrier.wait(number);  // only for the timing: no two runs share memory
-    if (disturbs) thread.interrupter.interrupt(timing.disturbances, pinned_.handles);
-    runner::spin(thread.random.below(timing.longest_delay));
+    wait_at_barrier(&pinned_.barrier(), number);  // only for the timing: no two runs share memory
+    if (disturbs) thread.interrupter.interrupt(pacing.disturbances, pinned_.handles());
+    spin(thread.random.below(pacing.longest_delay));
     code.run(memory_of(run), &runs_[run][layout_.value().threads[number]]);
   }
-  cpu::full_fence();             // orders non-temporal stores before the barrier, whose release does not
-  pinned_.barrier.wait(number);  // memory and results are final
+  wait_for_bodies(&pinned_.barrier(), number);
 }
 
 /// It also clears the memory for the next batch.
@@ -113,11 +108,6 @@ void ProgramRunner::check_runs(size_t number) {
     }
     if (thread.checker->check(runs_[run].data()) != Fault::absent) thread.rejected = &runs_[run];
   }
-}
-
-runner::Concurrency ProgramRunner::take_concurrency() {
-  pinned_.check_pins();
-  return std::exchange(concurrency_, {});
 }
 
 }  // namespace weakspot::hunt

@@ -6,20 +6,18 @@
 #include <memory>
 
 #include "harness/commands/hunt/check/checker.h"
-#include "harness/commands/hunt/programs/pinned_threads.h"
 #include "harness/commands/hunt/programs/thread_code.h"
-#include "harness/machine/runner/hot_loop/calibration.h"
-#include "harness/machine/runner/hot_loop/concurrency.h"
-#include "harness/machine/runner/hot_loop/stress_threads.h"
-#include "harness/machine/runner/hot_loop/system_disturbances.h"
+#include "harness/machine/runner/threads/pinned_threads.h"
+#include "harness/machine/runner/threads/stress_threads.h"
+#include "harness/machine/runner/threads/system_disturbances.h"
 
 namespace weakspot::hunt {
 
 class ProgramRunner {
  public:
-  /// Throws if a thread cannot be pinned. `spare_cpus` are for stress threads.
-  ProgramRunner(const affinity::Machine& machine, const affinity::CpuList& cpus, const affinity::CpuList& spare_cpus,
-                runner::Disturbing disturbing, uint64_t seed);
+  /// `spare_cpus` are for stress threads.
+  ProgramRunner(runner::PinnedThreads& pinned, const affinity::CpuList& spare_cpus, runner::Disturbing disturbing,
+                uint64_t seed);
 
   /// From now on `executed` runs, and is checked as if it were `checked`, which must outlive its batches, as must
   /// `rules`.
@@ -29,8 +27,6 @@ class ProgramRunner {
   const Results* run_batch();
 
   [[nodiscard]] size_t runs_in_batch() const { return runs_.size(); }
-  /// How long the threads ran together since the last call. Throws if one has been moved.
-  runner::Concurrency take_concurrency();
 
  private:
   struct alignas(cpu::apart) Thread {
@@ -38,36 +34,32 @@ class ProgramRunner {
     std::optional<ThreadCode> code;
     std::optional<Checker> checker;
     runner::Interrupter interrupter;
-    runner::BatchTimer timer;
-    runner::BatchTime time;
     const Results* rejected = nullptr;
   };
 
-  struct Timing {
+  struct Pacing {
     runner::Disturbances disturbances;
     size_t disturber = 0;
     uint32_t longest_delay = 0;  ///< in spins
     uint32_t longest_gap = 0;
   };
 
-  Timing random_timing();
-  void make_runs(size_t number, const Timing& timing);
+  Pacing random_pacing();
+  void make_runs(size_t number, const Pacing& pacing);
   void check_runs(size_t number);
   [[nodiscard]] char* memory_of(size_t run) const;
 
-  PinnedThreads pinned_;
+  runner::PinnedThreads& pinned_;
   runner::Arena arena_{runner::Arena::Pages::small};
   runner::StressThreads stress_threads_;
   runner::Disturbances possible_;
   uint32_t percent_disturbed_;
-  runner::Calibration calibration_ = runner::Calibration::measure();
   runner::Random random_;
   std::vector<Thread> threads_;
   size_t checkers_;  ///< the first so many threads
   std::vector<Results> runs_;
   const generator::Program* program_ = nullptr;
   std::optional<ResultLayout> layout_;
-  runner::Concurrency concurrency_;
 };
 
 }  // namespace weakspot::hunt

@@ -6,7 +6,7 @@
 #include "harness/commands/hunt/check/results.h"
 #include "harness/commands/hunt/check/rules.h"
 #include "harness/commands/hunt/programs/planted_fault.h"
-#include "harness/machine/runner/hot_loop/concurrency.h"
+#include "harness/machine/runner/threads/concurrency.h"
 #include "harness/machine/runner/tuning/disturbance.h"
 
 namespace weakspot::hunt {
@@ -33,7 +33,6 @@ struct ProgramCounts {
   uint64_t accesses = 0;
   std::array<Planted, planted_fault_names.size()> planted{};
   std::array<uint64_t, max_rules> known{};  ///< by rule: the programs that broke it
-  runner::Concurrency concurrency;
 
   ProgramCounts& operator+=(const ProgramCounts& more);
 };
@@ -48,12 +47,13 @@ struct Rejection {
 struct ProgramSlice {
   ProgramCounts counts;
   std::vector<Rejection> rejections;
+  runner::Concurrency concurrency;
   std::string failure;
 };
 
-/// Until `should_stop`, a failure, or as many rejections as are worth examining at once.
+/// For `time`, or until `should_stop`, a failure, or as many rejections as are worth examining at once.
 ProgramSlice run_programs(const ProgramJob& job, const affinity::Machine& machine, const affinity::Wave& wave,
-                          const os::ShouldStop& should_stop);
+                          std::chrono::nanoseconds time, const os::ShouldStop& should_stop);
 
 /// As a worker made it, with the outcome that was rejected.
 generator::Program program_of(const Rejection& rejection, const ProgramJob& job);

@@ -78,15 +78,46 @@ TEST_CASE("workers run programs, and count them") {
   const ProgramJob job{host_forms(), sequential_rules(), 1, {}, runner::Disturbing::always};
   ProgramCounts counts;
   for (auto time = std::chrono::milliseconds(100); counts.programs < 3 && time < std::chrono::minutes(1); time *= 2) {
-    const auto end = std::chrono::steady_clock::now() + time;
-    const ProgramSlice slice = run_programs(job, machine, {{affinity::Kind::single, {machine.numbers()[0]}}},
-                                            [&] { return std::chrono::steady_clock::now() > end; });
+    const ProgramSlice slice =
+        run_programs(job, machine, {{affinity::Kind::single, {machine.numbers()[0]}}}, time, os::never);
     CHECK((slice.failure.empty() && slice.rejections.empty()));
     counts += slice.counts;
   }
   CHECK((counts.programs >= 3 && counts.runs > counts.programs && counts.accesses > 100 * counts.runs));
-  CHECK_THAT(run_programs(job, machine, {{affinity::Kind::single, {100'000}}}, os::never).failure,
-             testing::says("100000"));
+  CHECK_THAT(
+      run_programs(job, machine, {{affinity::Kind::single, {100'000}}}, std::chrono::minutes(1), os::never).failure,
+      testing::says("100000"));
+}
+
+TEST_CASE("two threads of a worker run and check programs together") {
+  const affinity::Machine machine = affinity::Machine::detect();
+  SKIP_UNLESS(machine.cpus().size() > 1, "there is one CPU");
+  const ProgramJob job{host_forms(), sequential_rules(), 1, {}, runner::Disturbing::always};
+  const affinity::Placement both{affinity::Kind::package, {machine.numbers()[0], machine.numbers()[1]}};
+  const ProgramSlice slice = run_programs(job, machine, {both}, std::chrono::milliseconds(500), os::never);
+  CAPTURE(slice.failure);
+  CHECK((slice.failure.empty() && slice.counts.runs > 0 && slice.concurrency != runner::Concurrency()));
+  for (const Rejection& rejection : slice.rejections) {
+    CHECK(fault_of(program_of(rejection, job), sequential_rules()) != Fault::absent);
+  }
+}
+
+TEST_CASE("a worker of a hunt runs a program however short its time") {
+  const affinity::Machine machine = affinity::Machine::detect();
+  const ProgramSlice slice = run_programs({host_forms(), sequential_rules()}, machine,
+                                          {{affinity::Kind::single, {machine.numbers()[0]}}}, {}, os::never);
+  CHECK((slice.failure.empty() && slice.counts.programs == 1 && slice.counts.runs > 0));
+}
+
+TEST_CASE("under a CPU quota the workers of a hunt sleep for the rest of the time") {
+  affinity::Machine machine = affinity::Machine::detect();
+  machine.set_cpu_quota(0.1);
+  const ProgramJob job{host_forms(), sequential_rules()};
+  const double before = testing::cpu_seconds_of_children();
+  const ProgramSlice slice = run_programs(job, machine, {{affinity::Kind::single, {machine.numbers()[0]}}},
+                                          std::chrono::seconds(2), os::never);
+  CHECK((slice.failure.empty() && slice.counts.runs > 0));
+  CHECK(testing::cpu_seconds_of_children() - before < 1.5);  // 0.2 is due, and without sleep it would take 2
 }
 
 TEST_CASE("a program of many threads keeps its values apart") {

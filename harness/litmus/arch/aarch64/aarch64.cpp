@@ -82,8 +82,6 @@ const Architecture architecture{
     .assembler_name = [](int number, int bytes) { return lower(register_name(number, bytes)); },
     .elf_machine = EM_AARCH64,
     .compiler_output = &compiler_output,
-    .macro = "__aarch64__",
-    .stall = "dc civac, %0; dmb ishst",
     .outline_atomics_symbol = "__aarch64_have_lse_atomics",
 };
 

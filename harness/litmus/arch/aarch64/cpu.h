@@ -1,16 +1,13 @@
-// The instructions that the runner needs from an AArch64 CPU. architectures.h says what each is for.
+// What an AArch64 CPU offers a process. architectures.h says what each function is for.
 #pragma once
 
 #include <sys/auxv.h>
 
-#include <cstddef>
-#include <cstdint>
 #include <string_view>
 
 namespace weakspot::cpu {
 
-/// Most cores have 64. Where they have 128, the search finds the strides that suit them.
-constexpr size_t line_bytes = 64;
+constexpr unsigned options = 0;
 
 inline bool has_feature(std::string_view name) {
   const unsigned long bit = name == "LSE"     ? HWCAP_ATOMICS
@@ -20,16 +17,5 @@ inline bool has_feature(std::string_view name) {
                                               : 0;
   return (getauxval(AT_HWCAP) & bit) != 0;
 }
-inline uint64_t ticks() {
-  uint64_t now = 0;
-  asm volatile("mrs %0, cntvct_el0" : "=r"(now));
-  return now;
-}
-inline void relax() { asm volatile("yield"); }
-inline void full_fence() { asm volatile("dmb sy" ::: "memory"); }
-inline void store_fence() { asm volatile("dmb ishst" ::: "memory"); }
-inline void flush(const void* line) { asm volatile("dc civac, %0" ::"r"(line) : "memory"); }
-inline void stream(void* line) { asm volatile("stnp xzr, xzr, [%0]" ::"r"(line) : "memory"); }
-inline void clear_reservation() { asm volatile("clrex" ::: "memory"); }
 
 }  // namespace weakspot::cpu

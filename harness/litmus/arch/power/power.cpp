@@ -60,8 +60,6 @@ const Architecture architecture{
     .assembler_name = [](int number, int /*bytes*/) { return std::to_string(number); },
     .elf_machine = EM_PPC64,
     .compiler_output = &compiler_output,
-    .macro = "__powerpc64__",
-    .stall = "dcbf 0,%0; eieio",
 };
 
 }  // namespace weakspot::arch::power

@@ -39,12 +39,13 @@ Abilities detect_abilities() noexcept {
   sigprocmask(SIG_UNBLOCK, &illegal, &blocked);
 
   Abilities found;
-  alignas(line_bytes) uint64_t word = 0;
-  found.reads_time = executes([](uint64_t& to) { asm volatile("rdtime %0" : "=r"(to) : : "memory"); }, word);
-  found.reads_cycles = executes([](uint64_t& to) { asm volatile("rdcycle %0" : "=r"(to) : : "memory"); }, word);
-  found.flushes =
-      executes([](uint64_t& it) { asm volatile(".insn i 0x0F, 2, x0, %0, 2" ::"r"(&it)
-                                               : "memory"); }, word);
+  alignas(CPU_LINE_BYTES) uint64_t word = 0;
+  const auto try_option = [&](unsigned option, void (*instruction)(uint64_t&)) {
+    if (executes(instruction, word)) found.options |= option;
+  };
+  try_option(CPU_READS_TIME, [](uint64_t& to) { to = cpu_ticks(CPU_READS_TIME); });
+  try_option(CPU_READS_CYCLES, [](uint64_t& to) { to = cpu_ticks(CPU_READS_CYCLES); });
+  try_option(CPU_HAS_ZICBOM, [](uint64_t& it) { cpu_flush(CPU_HAS_ZICBOM, &it); });
   // sd.rl of a zero, and then ld.aq. A core that decodes them as something else does not count.
   word = 1;
   found.has_zalasr = executes(

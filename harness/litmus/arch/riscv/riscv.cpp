@@ -79,8 +79,6 @@ const Architecture architecture{
     .assembler_name = register_name,
     .elf_machine = EM_RISCV,
     .compiler_output = &compiler_output,
-    .macro = "__riscv",
-    .stall = "sd x0, 0(%0); fence w,w",
 };
 
 }  // namespace weakspot::arch::riscv

@@ -132,8 +132,6 @@ const Architecture architecture{
     .assembler_name = [](int number, int bytes) { return "%" + att_register_name(number, bytes); },
     .elf_machine = EM_X86_64,
     .compiler_output = &compiler_output,
-    .macro = "__x86_64__",
-    .stall = "movnti %0, (%0); sfence",
 };
 
 }  // namespace weakspot::arch::x86

@@ -13,8 +13,8 @@
 #include "harness/litmus/state.h"
 #include "harness/machine/codegen/build.h"
 #include "harness/machine/codegen/host.h"
-#include "harness/machine/runner/hot_loop/batch_runner.h"
 #include "harness/machine/runner/run.h"
+#include "harness/machine/runner/threads/batch_runner.h"
 #include "harness/model/reference/controls.h"
 
 namespace weakspot::runner {
@@ -47,15 +47,18 @@ Counts tuned(const Subject& subject, const affinity::Machine& machine) {
 Counts barrier_per_run(const Subject& subject, const affinity::Machine& machine) {
   const litmus::Test& test = subject.test;
   const affinity::CpuList cpus = one_copy(machine, test)[0][0].cpus;
-  Setting setting{.rounds = 1000, .stride = cpu::line_bytes};
+  Setting setting;
+  setting.rounds = 1000;
+  setting.stride = CPU_LINE_BYTES;
   for (size_t i = 0; i < test.threads.size(); ++i) {
     setting.order[i] = static_cast<uint8_t>(i);
     setting.threads[i].worker_thread = static_cast<uint8_t>(i % cpus.size());
   }
-  const std::vector<codegen::Bodies> bodies = load(subject.compiled[0], test.threads.size());
+  const std::vector<Bodies> bodies = load(subject.compiled[0], test.threads.size());
   Histogram histogram(state_width(test), max_distinct_states + max_batch);
-  std::thread([&] {  // a runner pins the thread that makes it
-    BatchRunner runner(test, machine, cpus, 0);
+  std::thread([&] {  // it is pinned too
+    PinnedThreads threads(machine, cpus);
+    BatchRunner runner(test, threads, 0);
     for (const auto end = Clock::now() + time_for_each; Clock::now() < end;) {
       runner.run(bodies, setting, max_batch, histogram);
     }

@@ -1,95 +1,92 @@
-// One CPU's part in a batch. This is the hot loop: unless they are disturbed, its rounds have no allocation, no lock
-// and no system call.
+// What the worker threads of one copy of a test share, and what each has to itself.
 #pragma once
 
-#include <deque>
+#include "harness/machine/codegen/body.h"
+#include "harness/machine/runner/hot_loop/barrier.h"
+#include "harness/machine/runner/hot_loop/calibration.h"
+#include "harness/machine/runner/hot_loop/description.h"
+#include "harness/machine/runner/hot_loop/state_table.h"
 
-#include "harness/machine/runner/hot_loop/concurrency.h"
-#include "harness/machine/runner/hot_loop/disturber.h"
-#include "harness/machine/runner/hot_loop/fiber.h"
-#include "harness/machine/runner/hot_loop/histogram.h"
-#include "harness/machine/runner/hot_loop/shared_state.h"
+// NOLINTBEGIN(modernize-avoid-c-arrays)
+enum { RUNS_COUNTED_AT_ONCE = 128, STALL_LINES = 256 };
 
-namespace weakspot::runner {
+typedef struct WorkerThread WorkerThread;
 
-class alignas(cpu::apart) WorkerThread : private codegen::BackEdge {
- public:
-  WorkerThread(SharedState& shared, size_t index, uint64_t seed);
+/// Worker thread 0 writes it between two batches.
+typedef struct __attribute__((aligned(CPU_APART))) Batch {
+  const Bodies* bodies;  ///< by thread
+  const Timing* timing;
+  size_t runs;
+  uint64_t start;  ///< of the first round, in ticks; the hot loop sets it
 
-  /// All worker threads call this together, once worker thread 0 has written the batch. Returns false if that says to
-  /// stop.
-  bool run_batch();
+  // Disturbances. Each function may be null, and is otherwise called on every worker thread.
+  /// The locations hold their initial values, and no worker thread touches them until the first round.
+  void (*before_batch)(WorkerThread*);
+  /// The round has the runs from `first` up to `end`.
+  void (*before_round)(WorkerThread*, size_t first, size_t end);
+  bool mispredicts;  ///< the CPU starts each body early half the time, and throws that work away
 
-  /// This worker thread's share of the states.
-  Histogram histogram;
-  uint64_t given_up = 0;
-  BatchTime time;  ///< of the last batch
+  ArenaLayout layout;
+} Batch;
 
- private:
-  /// A test thread as this batch runs it here.
-  struct TestThread {
-    size_t thread;
-    codegen::Body body;
-    const ptrdiff_t* offsets;
-    uint64_t* results;
-    size_t width;
-    uint32_t delay;  ///< in spins
-    Stall stall;
-    uint32_t stalls;
-    bool is_done;
-  };
+/// Only the barrier's counts are atomic. Between two waits at it, all else has one writer and no other reader.
+typedef struct SharedState {
+  const PlainTest* test;
+  Calibration calibration;
+  ThreadBarrier barrier;
+  // By thread, with room for every run of a batch:
+  uint64_t* results[MAX_THREADS];
+  uint8_t* gave_up[MAX_THREADS];
 
-  /// One word of a state.
-  struct Column {
-    litmus::Observable observable;
-    size_t offset = 0;  ///< in its location, or in its thread's results
-    int bytes = 0;      ///< of the whole value
-    bool may_hold_address = false;
-  };
+  // Threads with loops that share a CPU may wait for each other, so each needs a stack of its own.
+  /// Calls `run_current_body` on stack number `current`, or goes on where that paused. Returns whether it has returned.
+  bool (*resume)(WorkerThread*);
+  /// Makes `resume` return.
+  void (*pause)(WorkerThread*);
 
-  static std::vector<Column> columns_of(const litmus::Test& test);
-  void take_test_threads();
-  void reset_locations();
-  void position_lines();
-  void run_rounds();
-  void run_in_sequence(size_t first, size_t end);
-  void run_interleaved(size_t first, size_t end);
-  void set_gaps(size_t thread);
-  void wait_and_stall(const TestThread& thread);
-  void run_body(const TestThread& thread, size_t run);
-  bool at_back_edge();
-  void count_states();
-  void gather(size_t index, size_t first, size_t count);
+  Batch batch;
+} SharedState;
 
-  SharedState& shared_;
-  const Batch& batch_;
-  size_t index_;
-  Random random_;
-  std::vector<TestThread> test_threads_;
-  uint32_t jitter_ = 0;  ///< in spins
-  /// By test thread: the argument of its gapped form.
-  std::vector<std::array<ptrdiff_t, lang::first_gap + lang::max_gaps>> offsets_and_gaps_;
-  Disturber disturber_;
-  bool mispredicts_ = false;
-  BatchTimer timer_;
-  bool is_timing_ = false;
+/// A test thread as this batch runs it.
+typedef struct TestThread {
+  size_t thread;
+  Body body;
+  const ptrdiff_t* offsets;
+  uint32_t delay;  ///< in spins
+  bool is_done;
+  ptrdiff_t offsets_and_gaps[MAX_LOCATIONS + MAX_GAPS];  ///< the argument of a gapped body
+} TestThread;
 
-  struct alignas(cpu::apart) Line {
-    uint64_t word;
-  };
-  std::vector<Line> stall_lines_;
-  size_t next_stall_line_ = 0;
+typedef struct __attribute__((aligned(CPU_APART))) OwnLine {
+  uint64_t word;
+} OwnLine;
+
+/// It starts as zeros, apart from what its owner sets.
+struct WorkerThread {
+  BackEdge back_edge;  ///< comes first, so that its address is that of the whole
+
+  // Its owner sets these:
+  SharedState* shared;
+  size_t index;
+  uint64_t random;
+  uint64_t* rows;      ///< room for RUNS_COUNTED_AT_ONCE states
+  StateTable* states;  ///< a batch adds this worker thread's share of the runs, here or to `given_up`
+  uint64_t given_up;
+
+  TestThread* order[MAX_THREADS];  ///< the first `count` of `threads`, as they are to run
+  size_t count;
+  uint32_t jitter;  ///< in spins
+  size_t next_stall_line;
 
   // For tests with loops:
-  std::deque<Fiber> fibers_;  ///< one for each of `test_threads_`
-  bool interleaves_ = false;
-  size_t current_ = 0;
-  size_t run_ = 0;
-  uint64_t turns_ = 0;
-  uint64_t give_up_at_ = 0;  ///< in ticks
+  bool interleaves;
+  size_t current;  ///< in `order`
+  size_t run;
+  uint64_t turns;
+  uint64_t give_up_at;  ///< in ticks
 
-  std::vector<Column> columns_;
-  std::vector<uint64_t> states_;  ///< of a few runs, while they are counted
+  TestThread threads[MAX_THREADS];
+  OwnLine stall_lines[STALL_LINES];
+  OwnLine coin;
 };
-
-}  // namespace weakspot::runner
+// NOLINTEND(modernize-avoid-c-arrays)

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "harness/litmus/state.h"
-#include "harness/machine/runner/hot_loop/arena.h"
+#include "harness/machine/runner/threads/test_description.h"
 
 namespace weakspot::runner {
 
@@ -43,7 +43,7 @@ void StateTotals::take(Histogram& batch, const Setting& setting, BatchScore& sco
 /// The first setting is kept, and the first plain one, which makes the simpler bug report.
 void StateTotals::note_suspect(size_t index, const Setting& setting, uint64_t count) {
   Entry& entry = entries_[index];
-  Sighting& news = news_.try_emplace(index, Sighting{.state = entry.state}).first->second;
+  CountedState& news = news_.try_emplace(index, CountedState{.state = entry.state}).first->second;
   news.by_setting.add(setting, count);
   if (entry.total == 0 || (setting.is_plain() && !entry.has_shown_plainly)) {
     news.found_with = setting;
@@ -52,13 +52,13 @@ void StateTotals::note_suspect(size_t index, const Setting& setting, uint64_t co
   has_urgent_news_ |= entry.total == 0;
 }
 
-void StateTotals::report(size_t subject, std::vector<Sighting>& sightings) {
+void StateTotals::report(size_t subject, std::vector<CountedState>& counted) {
   for (auto& [index, news] : std::exchange(news_, {})) {
-    if (subject == 0) sightings.push_back(std::move(news));
+    if (subject == 0) counted.push_back(std::move(news));
   }
   has_urgent_news_ = false;
   unreported_.drain([&](Histogram::Row state, uint64_t count) {
-    sightings.push_back({subject, state_of(job_.test, state), count});
+    counted.push_back({subject, state_of(job_.test, state), count});
   });
 }
 

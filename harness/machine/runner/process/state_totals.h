@@ -3,9 +3,8 @@
 
 #include <set>
 
-#include "harness/machine/runner/hot_loop/histogram.h"
-#include "harness/machine/runner/process/worker_report.h"
-#include "harness/machine/runner/run.h"
+#include "harness/machine/runner/process/test_worker.h"
+#include "harness/machine/runner/threads/histogram.h"
 #include "harness/machine/runner/tuning/tuner.h"
 
 namespace weakspot::runner {
@@ -17,7 +16,7 @@ class StateTotals {
   /// Empties `batch` into the totals, and scores it.
   void take(Histogram& batch, const Setting& setting, BatchScore& score);
   /// Adds what has shown since the last call.
-  void report(size_t subject, std::vector<Sighting>& sightings);
+  void report(size_t subject, std::vector<CountedState>& counted);
 
   [[nodiscard]] uint64_t runs() const { return runs_; }
   [[nodiscard]] size_t states() const { return entries_.size(); }
@@ -40,8 +39,8 @@ class StateTotals {
   const Job& job_;
   Histogram unreported_;
   std::vector<Entry> entries_;
-  std::map<size_t, Sighting> news_;  ///< by entry, of suspect states; they have no `count`
-  std::set<litmus::State> shown_;    ///< those that passed the filter, and are not suspect
+  std::map<size_t, CountedState> news_;  ///< by entry, of suspect states; they have no `count`
+  std::set<litmus::State> shown_;        ///< those that passed the filter, and are not suspect
   uint64_t runs_ = 0;
   bool has_urgent_news_ = false;
 };

@@ -1,4 +1,4 @@
-// The contract between a worker and its parent.
+// The contract between a worker and its parent, whether it runs a test or the long programs of a hunt.
 //
 // A worker writes a WorkerReport to its pipe at least every `report_interval`, with what it has counted since the last
 // one. Its last report says so. The parent takes any other end as a crash, and a long silence as a hang. It ends the
@@ -10,53 +10,47 @@
 #include <chrono>
 #include <optional>
 #include <string>
-#include <vector>
 
-#include "harness/base/text/error.h"
-#include "harness/litmus/arch/architectures.h"
-#include "harness/machine/runner/hot_loop/concurrency.h"
-#include "harness/machine/runner/tuning/setting_counts.h"
+#include "affinity/machine.h"
+#include "harness/litmus/arch/primitives.h"
+#include "harness/machine/runner/process/bytes.h"
+#include "harness/machine/runner/process/schedule.h"
+#include "harness/machine/runner/threads/concurrency.h"
 
 namespace weakspot::runner {
 
 constexpr std::chrono::milliseconds report_interval{25};
 
 /// Relaxed accesses will do: neither member publishes anything.
-struct alignas(cpu::apart) WorkerState {
+struct alignas(CPU_APART) WorkerState {
   std::atomic<bool> should_stop = false;  ///< the parent asks for an early end
   std::atomic<size_t> subject = 0;        ///< the test or control that is running, to which a crash is due
 };
 
-struct Sighting {
-  size_t subject = 0;   ///< 0 is the test, and the others are its controls
-  litmus::State state;  ///< before the filter
-  uint64_t count = 0;
-  // Only for a suspect state:
-  /// The first time that this worker sees it, and the first time in a plain setting.
-  std::optional<Setting> found_with;
-  SettingCounts by_setting;
-  bool operator==(const Sighting&) const = default;
+/// What a worker is given.
+struct Assignment {
+  const affinity::Machine& machine;
+  affinity::CpuList cpus;
+  affinity::CpuList spare_cpus;  ///< for stress threads
+  size_t copy = 0;               ///< its place in the wave
+  uint64_t seed = 0;
+  Clock::time_point start;  ///< when it should have started
+  Clock::time_point deadline;
+  double awake_share = 1;  ///< of its time; for the rest it sleeps, to stay within a CPU quota
+  WorkerState& state;
 };
 
 struct WorkerReport {
-  std::vector<Sighting> sightings;
-  uint64_t given_up = 0;
-  SettingCounts runs_by_setting;
+  std::string counts;  ///< as bytes; a report of a failure may have none
   Concurrency concurrency;
-  bool is_memory_bound = true;
-  std::optional<Setting> best;
   bool is_last = false;
   std::string failure;
+
+  auto fields() { return std::tie(counts, concurrency, is_last, failure); }
   bool operator==(const WorkerReport&) const = default;
 };
 
-class GarbledReport : public Error {
- public:
-  GarbledReport() : Error("the worker's report is garbled") {}
-};
-
-/// Both ends are one program, so the bytes are in its own layout.
-std::string encode(const WorkerReport& report);
+std::string encode(WorkerReport report);
 /// Takes a report off the front of `bytes`, if a whole one is there. Throws GarbledReport.
 std::optional<WorkerReport> decode(std::string& bytes);
 

@@ -1,5 +1,5 @@
 // Bodies written here, so that a sanitizer sees their accesses along with the harness's own.
-#include "harness/machine/runner/hot_loop/batch_runner.h"
+#include "harness/machine/runner/threads/batch_runner.h"
 
 #include <sys/resource.h>
 
@@ -13,7 +13,7 @@ namespace {
 
 /// Thread t adds to location t alone, so only the harness can race with it.
 template <int thread>
-void add_to_own(char* instance, const ptrdiff_t* offsets, uint64_t* results, codegen::BackEdge* /*back_edge*/) {
+void add_to_own(char* instance, const ptrdiff_t* offsets, uint64_t* results, BackEdge* /*back_edge*/) {
   int& own = *reinterpret_cast<int*>(instance + offsets[thread]);
   results[0] = static_cast<uint64_t>(own++);
 }
@@ -23,7 +23,7 @@ void add_to_own(char* instance, const ptrdiff_t* offsets, uint64_t* results, cod
 uint64_t run_checked(size_t cpu_count, int batches, Disturbances disturbances = {}) {
   const litmus::Test test = testing::c_test({"int r = 0;", "int r = 0;", "int r = 0;"},
                                             "locations [0:r; 1:r; 2:r; x; y; z]", "x=10; y=-20; z=30");
-  const std::array<codegen::Bodies, 3> bodies{{{add_to_own<0>}, {add_to_own<1>}, {add_to_own<2>}}};
+  const std::array<Bodies, 3> bodies{{{add_to_own<0>}, {add_to_own<1>}, {add_to_own<2>}}};
   const affinity::Machine machine = affinity::Machine::detect();
   affinity::CpuList cpus = machine.numbers();
   const affinity::CpuList spare = cpu_count < cpus.size() ? affinity::CpuList{cpus.back()} : affinity::CpuList();
@@ -31,8 +31,9 @@ uint64_t run_checked(size_t cpu_count, int batches, Disturbances disturbances = 
   std::map<litmus::State, uint64_t> counted;
   uint64_t runs = 0;
   uint64_t wakings = 0;
-  std::thread([&] {  // a runner pins the thread that makes it
-    BatchRunner runner(test, machine, cpus, 1, spare);
+  std::thread([&] {  // it is pinned too
+    PinnedThreads threads(machine, cpus);
+    BatchRunner runner(test, threads, 1, spare);
     const SearchSpace& space = runner.space();
     Histogram histogram(test.observed.size(), max_distinct_states + max_batch);
     Random random(1);
@@ -85,7 +86,7 @@ TEST_CASE("signals arrive, and stress threads go to work") {
 }
 
 TEST_CASE("first touches fault") {
-  SKIP_UNLESS(prepare_disturbances(1, false, Arena(Arena::Pages::small)).has(Disturbance::first_touches),
+  SKIP_UNLESS(possible_disturbances(false, false, Arena(Arena::Pages::small)).has(Disturbance::first_touches),
               "this system clears the pages that it unmaps");
   const auto faults_with = [](Disturbance disturbance) {
     const long before = page_faults();

@@ -1,9 +1,10 @@
 // The histogram, the layout and the reports, which must not lose or confuse a single run.
 #include <map>
 
-#include "harness/machine/runner/hot_loop/arena.h"
-#include "harness/machine/runner/hot_loop/histogram.h"
-#include "harness/machine/runner/process/worker_report.h"
+#include "harness/machine/runner/process/test_worker.h"
+#include "harness/machine/runner/threads/arena.h"
+#include "harness/machine/runner/threads/histogram.h"
+#include "harness/machine/runner/threads/test_description.h"
 #include "harness/testing/short_tests.h"
 #include "harness/testing/testing.h"
 
@@ -23,7 +24,7 @@ TEST_CASE("the histogram counts as a map does") {
     ++expected[state];
     rows.insert(rows.end(), state.begin(), state.end());
   }
-  histogram.add_each(rows.data(), 20'000);
+  add_states(histogram.table(), rows.data(), 20'000);
   std::map<std::vector<uint64_t>, uint64_t> counted;
   for (int twice = 0; twice < 2; ++twice) {
     histogram.drain([&](Histogram::Row state, uint64_t count) { counted[{state.begin(), state.end()}] += count; });
@@ -36,13 +37,13 @@ TEST_CASE("no two locations of a batch overlap, and each is aligned") {
   const Arena arena(Arena::Pages::huge);
   Random random(1);
   for (int i = 0; i < 12; ++i) {
-    const Layout layout = lay_out(test, random_setting(space_of(test, 1), random), arena);
+    const ArenaLayout layout = lay_out(test, random_setting(space_of(test, 1), random), arena.start());
     std::vector<std::pair<const char*, size_t>> spans;
     bool is_sound = layout.capacity > 0;
     for (size_t l = 0; l < test.locations.size(); ++l) {
       const size_t size = test.locations[l].type.size();
       for (size_t run = 0; run < layout.capacity; ++run) {
-        spans.emplace_back(layout.instance(run) + layout.offsets[l], size * test.locations[l].initial.size());
+        spans.emplace_back(instance_of(&layout, run) + layout.offsets[l], size * test.locations[l].initial.size());
         is_sound &= (spans.back().first - arena.start()) % size == 0;
       }
     }
@@ -53,15 +54,22 @@ TEST_CASE("no two locations of a batch overlap, and each is aligned") {
   }
 }
 
+TEST_CASE("a state is counted as its values' own bytes") {
+  const litmus::Test test = testing::c_test({""}, "locations [a; b; c]", "int8_t a; int64_t b; __int128 c;");
+  const litmus::State state{-2, -3, -4};
+  const std::vector<uint64_t> words{0xFE, UINT64_MAX - 2, UINT64_MAX - 3, UINT64_MAX};
+  CHECK(counted_as(test, state) == words);
+  CHECK((state_of(test, words) == state));
+}
+
 TEST_CASE("a report survives the pipe, however it is split") {
-  const WorkerReport report{{{0, {1, -2}, 3, Setting(), {1, 2}}, {2, {}, 9}},
-                            4,
-                            {5, 6, {7}},
-                            {std::chrono::seconds(1), std::chrono::seconds(2)},
-                            false,
-                            Setting{.burst = 7},
-                            true,
-                            "why"};
+  Setting best;
+  best.burst = 7;
+  const TestReport counts{{{0, {1, -2}, 3, Setting(), {1, 2}}, {2, {}, 9}}, 4, {5, 6, {7}}, false, best};
+  CHECK(from_bytes<TestReport>(to_bytes(counts)) == counts);
+  CHECK_THROWS_AS(from_bytes<TestReport>(to_bytes(counts) + "x"), GarbledReport);
+  CHECK_THROWS_AS(from_bytes<TestReport>(to_bytes(counts).substr(0, 100)), GarbledReport);
+  const WorkerReport report{to_bytes(counts), {std::chrono::seconds(1), std::chrono::seconds(2)}, true, "why"};
   std::string arrived;
   int whole = 0;
   for (const char byte : encode(report) + encode(report)) {

@@ -1,5 +1,5 @@
 
-#include "harness/machine/runner/hot_loop/fiber.h"
+#include "harness/machine/runner/threads/fiber.h"
 
 #include "harness/testing/testing.h"
 

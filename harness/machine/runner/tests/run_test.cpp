@@ -1,8 +1,6 @@
 // Real workers, with bodies that really crash and hang.
 #include "harness/machine/runner/run.h"
 
-#include <sys/resource.h>
-
 #include <future>
 
 #include "harness/litmus/catalogue/selection.h"
@@ -95,19 +93,11 @@ TEST_CASE("under a CPU quota the workers sleep for the rest of the time") {
   rig.machine.set_cpu_quota(0.1);
   const litmus::Test test = catalogue::select_one("counter");
   const codegen::CompiledTest code = built(test);
-  const auto cpu_seconds = [] {
-    rusage usage{};
-    getrusage(RUSAGE_CHILDREN, &usage);
-    const auto seconds = [](timeval time) {
-      return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
-    };
-    return seconds(usage.ru_utime) + seconds(usage.ru_stime);
-  };
-  const double before = cpu_seconds();
+  const double before = testing::cpu_seconds_of_children();
   rig.waves = plan(rig.machine.cpus(), std::array{distinct_kinds(rig.machine.cpus()).back()}, 2, 1, 1);
   const Counts counts = rig.run(test, {code}, {2s});
   CHECK((counts.runs() > 0 && counts.failure.empty()));
-  CHECK(cpu_seconds() - before < 1);  // 0.2 is due, and two spinning threads would take 4
+  CHECK(testing::cpu_seconds_of_children() - before < 1);  // 0.2 is due, and two spinning threads would take 4
 }
 
 TEST_CASE("threads that wait for each other finish on one CPU") {

@@ -38,10 +38,10 @@ uint8_t random_log2_max_turns(Random& random) {
   return static_cast<uint8_t>(3 + random.below(random.percent(80) ? 8 : 20));
 }
 
-LocationSetting random_location(const SearchSpace& space, Random& random) {
-  return {static_cast<uint8_t>(random.below(space.worker_threads)), random.percent(60)   ? Residence::owner
-                                                                    : random.percent(75) ? Residence::everywhere
-                                                                                         : Residence::memory};
+LocationTiming random_location(const SearchSpace& space, Random& random) {
+  const auto owner = static_cast<uint8_t>(random.below(space.worker_threads));
+  const Residence residence = random.percent(60) ? WITH_OWNER : random.percent(75) ? EVERYWHERE : IN_MEMORY;
+  return {owner, static_cast<uint8_t>(residence)};
 }
 
 /// Every worker thread gets a thread, and the threads left over go anywhere.
@@ -65,8 +65,8 @@ Setting sized(Setting setting, const SearchSpace& space) {
   setting.burst = std::max<uint16_t>(setting.burst, 1);
   uint32_t longest = 0;
   for (size_t i = 0; i < space.threads; ++i) {
-    const ThreadSetting& its = setting.threads[i];
-    const uint32_t gaps_ns = std::accumulate(its.gaps_ns.begin(), its.gaps_ns.end(), 0U);
+    const ThreadTiming& its = setting.threads[i];
+    const uint32_t gaps_ns = std::accumulate(std::begin(its.gaps_ns), std::end(its.gaps_ns), 0U);
     longest = std::max(longest, its.delay_ns + 100U * its.stalls + gaps_ns * setting.burst);
   }
   if (setting.disturbances.meets(of_interrupts)) longest += 3000;
@@ -88,7 +88,7 @@ void add_gaps(Setting& setting, const SearchSpace& space, Random& random) {
   const bool keeps_stalls = random.percent(25);
   const uint32_t percent_of_gaps = 15 + random.below(60);
   for (size_t i = 0; i < space.threads; ++i) {
-    ThreadSetting& thread = setting.threads[i];
+    ThreadTiming& thread = setting.threads[i];
     if (!keeps_stalls) thread.stalls = 0;
     for (size_t gap = 0; gap < space.gaps[i]; ++gap) {
       thread.gaps_ns[gap] = random.percent(percent_of_gaps) ? random_gap(random) : 0;
@@ -104,7 +104,7 @@ void hold_back_one_thread(Setting& setting, const SearchSpace& space, Random& ra
   setting.jitter_ns /= 8;
   setting.shuffles = space.is_folded();
   for (size_t i = 0; i < space.threads; ++i) {
-    ThreadSetting& thread = setting.threads[i];
+    ThreadTiming& thread = setting.threads[i];
     thread.stalls = i == held ? static_cast<uint16_t>(max_stalls - random.below(max_stalls * 3 / 4)) : 0;
     thread.delay_ns /= 8;
     if (i != held && thread.worker_thread == its_own) {
@@ -120,7 +120,7 @@ void adjust_gaps(Setting& setting, const SearchSpace& space, Random& random) {
   if (random.percent(8)) {
     setting.scatters = !setting.scatters;
   } else if (random.percent(8)) {
-    gaps = {};
+    std::ranges::fill(gaps, 0);
   } else if (space.gaps[thread] > 0) {
     adjust(gap, max_gap_ns, random);
   }
@@ -129,7 +129,7 @@ void adjust_gaps(Setting& setting, const SearchSpace& space, Random& random) {
 void adjust_one_knob(Setting& setting, const SearchSpace& space, Random& random) {
   if (random.percent(setting.has_gaps() ? 40 : space.percent_with_gaps / 5)) return adjust_gaps(setting, space, random);
   if (!setting.disturbances.empty() && random.percent(20)) setting.disturbances = {};
-  ThreadSetting& thread = setting.threads[random.below(space.threads)];
+  ThreadTiming& thread = setting.threads[random.below(space.threads)];
   const size_t knobs = space.is_folded() ? 14 : 12;
   switch (random.below(knobs)) {
     case 0:
@@ -139,7 +139,7 @@ void adjust_one_knob(Setting& setting, const SearchSpace& space, Random& random)
     case 4: return adjust(thread.delay_ns, max_delay_ns, random);
     case 5:
     case 6: return adjust(thread.stalls, max_stalls, random);
-    case 7: thread.stall = static_cast<Stall>(random.below(3)); return;
+    case 7: thread.stall = static_cast<uint8_t>(random.below(STALL_KINDS)); return;
     case 8:
       setting.stride = random_stride(random);
       setting.is_packed = random.percent(15);
@@ -156,7 +156,9 @@ void adjust_one_knob(Setting& setting, const SearchSpace& space, Random& random)
 
 }  // namespace
 
-bool Setting::has_gaps() const { return std::ranges::any_of(threads, &ThreadSetting::has_gaps); }
+bool Setting::has_gaps() const {
+  return std::ranges::any_of(threads, [](const ThreadTiming& it) { return thread_has_gaps(&it); });
+}
 
 SearchSpace space_of(const litmus::Test& test, size_t worker_threads) {
   SearchSpace space{test.threads.size(), worker_threads, test.locations.size(),
@@ -186,8 +188,8 @@ Setting random_setting(const SearchSpace& space, Random& random) {
   setting.log2_max_turns = random_log2_max_turns(random);
   assign_threads(setting, space, random);
   for (size_t i = 0; i < space.threads; ++i) {
-    ThreadSetting& thread = setting.threads[i];
-    thread.stall = static_cast<Stall>(random.below(3));
+    ThreadTiming& thread = setting.threads[i];
+    thread.stall = static_cast<uint8_t>(random.below(STALL_KINDS));
     thread.stalls = random.percent(50) ? 0 : scale_free(max_stalls, random);
     thread.delay_ns = random.percent(50) ? 0 : scale_free(max_delay_ns / 2, random);
   }

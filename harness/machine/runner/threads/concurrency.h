@@ -29,6 +29,8 @@ Concurrency lost_in_starting(std::chrono::steady_clock::time_point start);
 /// Call only from the thread that it times.
 class BatchTimer {
  public:
+  BatchTimer() { take(); }
+
   /// The time since the last call.
   BatchTime take();
 

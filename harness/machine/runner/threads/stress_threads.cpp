@@ -1,4 +1,4 @@
-#include "harness/machine/runner/hot_loop/stress_threads.h"
+#include "harness/machine/runner/threads/stress_threads.h"
 
 #include <chrono>
 
@@ -38,7 +38,7 @@ void StressThreads::stress(unsigned cpu) try {
       const char* line = lines_[random.below(lines_.size())].load(std::memory_order_relaxed);
       if (line == nullptr) continue;
       switch (random.below(4)) {
-        case 0: cpu::flush(line); break;
+        case 0: cpu_flush(cpu::options, line); break;
         case 1: __builtin_prefetch(line, 1); break;
         default: __builtin_prefetch(line, 0);
       }

@@ -5,13 +5,15 @@
 
 #include <span>
 
-#include "harness/machine/runner/hot_loop/arena.h"
+#include "harness/machine/runner/threads/arena.h"
 
 namespace weakspot::runner {
 
-/// Prepares the process for signals, and returns the disturbances that it can cause. `small` is an arena of small
-/// pages.
-Disturbances prepare_disturbances(size_t worker_threads, bool has_spare_cpus, const Arena& small);
+/// For the calling thread, and those that it goes on to start. Returns false if the system refuses.
+bool accept_disturbing_signals();
+
+/// Those that this process can cause. `small` is an arena of small pages.
+Disturbances possible_disturbances(bool can_interrupt, bool has_spare_cpus, const Arena& small);
 
 /// How many of the disturbing signals this process has taken.
 uint64_t signals_taken();

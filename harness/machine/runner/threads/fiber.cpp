@@ -1,4 +1,4 @@
-#include "harness/machine/runner/hot_loop/fiber.h"
+#include "harness/machine/runner/threads/fiber.h"
 
 #include <boost/context/fiber.hpp>
 #include <boost/context/protected_fixedsize_stack.hpp>

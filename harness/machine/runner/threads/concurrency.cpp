@@ -1,4 +1,4 @@
-#include "harness/machine/runner/hot_loop/concurrency.h"
+#include "harness/machine/runner/threads/concurrency.h"
 
 #include <algorithm>
 #include <ctime>

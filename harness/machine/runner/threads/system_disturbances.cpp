@@ -1,4 +1,4 @@
-#include "harness/machine/runner/hot_loop/system_disturbances.h"
+#include "harness/machine/runner/threads/system_disturbances.h"
 
 #include <sys/mman.h>
 #include <unistd.h>
@@ -21,16 +21,6 @@ size_t page_bytes() {
   return bytes;
 }
 
-bool handle_signals() {
-  struct sigaction count {};
-  count.sa_handler = [](int) { taken.fetch_add(1, std::memory_order_relaxed); };
-  count.sa_flags = SA_RESTART;
-  sigset_t only;
-  sigemptyset(&only);
-  sigaddset(&only, disturbing_signal);
-  return sigaction(disturbing_signal, &count, nullptr) == 0 && pthread_sigmask(SIG_UNBLOCK, &only, nullptr) == 0;
-}
-
 /// An emulator or a sandbox might clear the pages instead, and the test would then start from other values.
 bool can_unmap_and_keep(const Arena& small) {
   volatile char& first = *small.start();
@@ -40,9 +30,19 @@ bool can_unmap_and_keep(const Arena& small) {
 
 }  // namespace
 
-Disturbances prepare_disturbances(size_t worker_threads, bool has_spare_cpus, const Arena& small) {
+bool accept_disturbing_signals() {
+  struct sigaction count {};
+  count.sa_handler = [](int) { taken.fetch_add(1, std::memory_order_relaxed); };
+  count.sa_flags = SA_RESTART;
+  sigset_t only;
+  sigemptyset(&only);
+  sigaddset(&only, disturbing_signal);
+  return sigaction(disturbing_signal, &count, nullptr) == 0 && pthread_sigmask(SIG_UNBLOCK, &only, nullptr) == 0;
+}
+
+Disturbances possible_disturbances(bool can_interrupt, bool has_spare_cpus, const Arena& small) {
   Disturbances possible = Disturbances::all();
-  if (worker_threads == 1 || !handle_signals()) possible = possible - of_interrupts;
+  if (!can_interrupt) possible = possible - of_interrupts;
   if (!has_spare_cpus) possible = possible - Disturbances{Disturbance::stress_threads};
   if (!can_unmap_and_keep(small)) possible = possible - Disturbances{Disturbance::first_touches};
   return possible;

@@ -1,0 +1,24 @@
+// The instructions that the hot loop needs of a CPU. Like the hot loop, they are both C and C++, and need no library.
+//
+// Each architecture defines these, when compiled for it:
+//
+//  CPU_LINE_BYTES         the size of a cache line
+//  cpu_has_counter        whether cpu_ticks may be called
+//  cpu_ticks              a counter that runs at a steady rate
+//  cpu_relax              the hint for a spin loop
+//  cpu_full_fence         orders everything before it with everything after it, as seen from any CPU
+//  cpu_store_fence        holds later stores back, and not later loads
+//  cpu_flush              sends a line to memory
+//  cpu_stream             a store that bypasses the cache, where the architecture has one
+//  cpu_clear_reservation  makes the next store-exclusive fail unless a load-exclusive comes first
+//
+// Some take `options`, with a bit for each optional instruction that may be used. Every CPU can do with none.
+#pragma once
+
+#include "harness/litmus/arch/aarch64/primitives.h"
+#include "harness/litmus/arch/power/primitives.h"
+#include "harness/litmus/arch/riscv/primitives.h"
+#include "harness/litmus/arch/x86/primitives.h"
+
+/// The distance that keeps two variables from disturbing each other. Prefetchers fetch lines in pairs.
+enum { CPU_APART = 2 * CPU_LINE_BYTES };
