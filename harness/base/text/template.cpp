@@ -19,7 +19,7 @@ struct Scope {
   }
 };
 
-struct Tag {
+struct TemplateTag {
   char kind = ' ';  ///< one of # ^ / {, or a space
   std::string_view name;
   size_t start = 0;
@@ -27,10 +27,10 @@ struct Tag {
 };
 
 /// `at` is where its braces open.
-Tag tag_at(std::string_view text, size_t at) {
+TemplateTag tag_at(std::string_view text, size_t at) {
   const size_t close = text.find("}}", at);
   if (close == std::string_view::npos) throw std::logic_error("a tag of a template is not closed");
-  Tag tag{' ', text.substr(at + 2, close - at - 2), at, close + 2};
+  TemplateTag tag{' ', text.substr(at + 2, close - at - 2), at, close + 2};
   if (tag.name.find_first_of("#^/{") != 0) return tag;
   tag.kind = tag.name[0];
   tag.name.remove_prefix(1);
@@ -63,7 +63,7 @@ class Filler {
   /// no scope it writes nothing.
   size_t fill(size_t at, std::string_view section, const Scope* scope) {
     for (size_t next = 0; (next = text_.find("{{", at)) != std::string_view::npos;) {
-      const Tag tag = tag_at(text_, next);
+      const TemplateTag tag = tag_at(text_, next);
       if (scope != nullptr) out += text_.substr(at, tag.start - at);
       at = tag.end;
       if (tag.kind == '/' && tag.name == section) return at;
@@ -82,7 +82,7 @@ class Filler {
   std::string out;
 
  private:
-  size_t fill_section(const Tag& tag, const Scope* scope) {
+  size_t fill_section(const TemplateTag& tag, const Scope* scope) {
     const std::vector<const Field*> rows = rows_of(scope == nullptr ? nullptr : scope->find(tag.name));
     if (tag.kind == '^') return fill(tag.end, tag.name, rows.empty() ? scope : nullptr);
     size_t end = rows.empty() ? fill(tag.end, tag.name, nullptr) : 0;

@@ -29,18 +29,18 @@ std::string event_of(const Decoded& it, const std::string& text, const Decoder& 
 }
 
 /// A node whose instructions stay, or a jump that the order of those needs.
-struct Block {
+struct CodeBlock {
   size_t node = Flow::end;
   const std::vector<Decoded>* code = nullptr;
   size_t target = Flow::end;  ///< of its jump, if it has one
 };
 
-class Layout {
+class BlockLayout {
  public:
-  Layout(const Flow& flow, const std::vector<std::vector<Decoded>>& code) : flow_(flow), code_(code) {}
+  BlockLayout(const Flow& flow, const std::vector<std::vector<Decoded>>& code) : flow_(flow), code_(code) {}
 
-  std::vector<Block> blocks(const std::vector<size_t>& order, const std::vector<Decoded>& jump) {
-    std::vector<Block> all;
+  std::vector<CodeBlock> blocks(const std::vector<size_t>& order, const std::vector<Decoded>& jump) {
+    std::vector<CodeBlock> all;
     size_t wanted = first_with_code(Flow::start);
     for (const size_t number : order) {
       if (first_with_code(number) != number) continue;
@@ -76,7 +76,7 @@ class Layout {
   std::map<size_t, size_t> firsts_;
 };
 
-bool jumps(const Block& block) { return !block.code->empty() && !block.code->back().target.empty(); }
+bool jumps(const CodeBlock& block) { return !block.code->empty() && !block.code->back().target.empty(); }
 
 }  // namespace
 
@@ -106,14 +106,14 @@ std::vector<LiftedLine> lay_out(const Flow& flow, const std::vector<size_t>& ord
   const std::optional<Decoded>& jump = decoder.read(fmt::format(fmt::runtime(output.jump), fmt::arg("to", "there")));
   if (!jump) throw std::logic_error("the dialect cannot read its own jump");
   const std::vector<Decoded> just_a_jump{*jump};
-  const std::vector<Block> blocks = Layout(flow, code).blocks(order, just_a_jump);
+  const std::vector<CodeBlock> blocks = BlockLayout(flow, code).blocks(order, just_a_jump);
 
   std::map<size_t, std::string> labels;  // by node
-  for (const Block& block : blocks) {
+  for (const CodeBlock& block : blocks) {
     if (jumps(block)) labels.try_emplace(block.target, label_prefix + std::to_string(labels.size()));
   }
   std::vector<LiftedLine> lines;
-  for (const Block& block : blocks) {
+  for (const CodeBlock& block : blocks) {
     if (labels.contains(block.node)) lines.push_back({labels.at(block.node) + ":"});
     for (const Decoded& it : *block.code) {
       std::string text = text_of(it.instruction, decoder.dialect);

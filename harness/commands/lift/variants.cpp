@@ -8,19 +8,19 @@ namespace weakspot::lift {
 namespace {
 
 /// The different functions for one place in a thread.
-struct Options {
+struct PieceChoices {
   size_t thread = 0;
   std::vector<LiftedFunction> functions;
   std::vector<size_t> indices;  ///< among the alternatives
 };
 
-std::vector<Options> lift_all(const litmus::Test& source, const Alternatives& alternatives,
-                              const arch::OutlineAtomics* outline_atomics) {
-  std::vector<Options> places;
+std::vector<PieceChoices> lift_all(const litmus::Test& source, const Alternatives& alternatives,
+                                   const arch::OutlineAtomics* outline_atomics) {
+  std::vector<PieceChoices> places;
   for (size_t thread = 0; thread < alternatives.size(); ++thread) {
     for (const std::vector<Alternative>& here : alternatives[thread]) {
       const std::string label_prefix = fmt::format("L{}_", places.size());
-      Options& options = places.emplace_back(Options{thread});
+      PieceChoices& options = places.emplace_back(PieceChoices{thread});
       for (size_t i = 0; i < here.size(); ++i) {
         LiftedFunction function = lift(*here[i].listing, here[i].call, source, label_prefix, outline_atomics);
         if (std::ranges::count(options.functions, function) > 0) continue;
@@ -32,9 +32,9 @@ std::vector<Options> lift_all(const litmus::Test& source, const Alternatives& al
   return places;
 }
 
-size_t count_of_variants(const std::vector<Options>& places) {
+size_t count_of_variants(const std::vector<PieceChoices>& places) {
   size_t count = 1;
-  for (const Options& options : places) {
+  for (const PieceChoices& options : places) {
     count *= options.functions.size();
     if (count > max_variants) fail("its pieces can be mixed in more than {} ways", max_variants);
   }
@@ -48,7 +48,7 @@ void for_each_variant(const litmus::Test& source, const arch::Architecture& arch
   const std::span<const arch::OutlineAtomics> kinds = architecture.compiler_output->outline_atomics;
   bool calls_any = false;
   for (size_t kind = 0; kind == 0 || (calls_any && kind < kinds.size()); ++kind) {
-    const std::vector<Options> places = lift_all(source, alternatives, kinds.empty() ? nullptr : &kinds[kind]);
+    const std::vector<PieceChoices> places = lift_all(source, alternatives, kinds.empty() ? nullptr : &kinds[kind]);
     for (size_t number = 0, count = count_of_variants(places); number < count; ++number) {
       Variant variant{{&architecture}};
       variant.code.threads.resize(alternatives.size());

@@ -62,7 +62,7 @@ class Snapshot {
   }
 
   /// Leaves out an edge that another, followed by one of `then`, implies.
-  void add_edges(std::vector<Edge>& edges, const std::string& kind, std::string_view then) const {
+  void add_edges(std::vector<RouteEdge>& edges, const std::string& kind, std::string_view then) const {
     const Relation pairs = relation(kind);
     std::vector<EventSet> implied(pairs.size());
     assign_sequence(implied, pairs, relation(then));

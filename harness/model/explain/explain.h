@@ -26,8 +26,8 @@ struct Explanation {
   Route witness;
 
   std::vector<ShownEvent> events;
-  std::vector<Edge> edges;    ///< those that the others do not imply
-  std::vector<size_t> order;  ///< a total order that extends the model's relation S
+  std::vector<RouteEdge> edges;  ///< those that the others do not imply
+  std::vector<size_t> order;     ///< a total order that extends the model's relation S
 };
 
 /// `execution` as it is. With a `check`, it also has what that objects to.

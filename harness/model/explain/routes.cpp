@@ -39,9 +39,9 @@ Routes closure(Routes routes) {
   return routes;
 }
 
-class Router {
+class RouteFinder {
  public:
-  Router(const Model& model, Evaluator& relations) : model_(model), relations_(relations) {
+  RouteFinder(const Model& model, Evaluator& relations) : model_(model), relations_(relations) {
     for (NodeId id = 0; id < model.nodes.size(); ++id) {
       const Node& node = model.nodes[id];
       if (node.op != Op::base || node.base <= Base::id || node.base == Base::loc || node.base == Base::internal) {
@@ -118,7 +118,7 @@ class Router {
     for (size_t from = 0; from < out.size(); ++from) {
       for (const auto& [to, route] : routes[from]) {
         Route& back = out[to][from];
-        for (const Edge& edge : route) back.insert(back.begin(), {edge.to, edge.from, edge.kind + "^-1"});
+        for (const RouteEdge& edge : route) back.insert(back.begin(), {edge.to, edge.from, edge.kind + "^-1"});
       }
     }
   }
@@ -142,7 +142,7 @@ Route shortest_cycle(const Routes& routes) {
 }  // namespace
 
 Route witness(const Model& model, Evaluator& relations, const Check& check) {
-  Router router(model, relations);
+  RouteFinder router(model, relations);
   if (check.property == Check::Property::irreflexive) return shortest_cycle(router.settled(check.node));
   if (check.property == Check::Property::acyclic) return shortest_cycle(closure(router.settled(check.node)));
 

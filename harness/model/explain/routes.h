@@ -8,14 +8,14 @@
 
 namespace weakspot::model {
 
-struct Edge {
+struct RouteEdge {
   size_t from = 0;
   size_t to = 0;
   std::string kind;
-  bool operator==(const Edge&) const = default;
+  bool operator==(const RouteEdge&) const = default;
 };
 
-using Route = std::vector<Edge>;
+using Route = std::vector<RouteEdge>;
 
 /// What `check` objects to, or raises its flag for, in the execution that `relations` is on: a shortest cycle, or the
 /// ways by which a pair gets into a relation that should be empty.

@@ -21,8 +21,8 @@ bool only_passes_on(const Expr& expr) {
          expr.as<Block>();
 }
 
-Registers assigned_in(const Expr& tree) {
-  Registers assigned;
+RegisterSet assigned_in(const Expr& tree) {
+  RegisterSet assigned;
   for_each_node(tree, [&](const Expr& part) {
     if (const int reg = assigned_register(part); reg >= 0) assigned.set(reg);
   });
@@ -39,7 +39,7 @@ bool counts_up(const Expr& loop) {
   const auto* counter =
       test.as<Compute>() && test.as<Compute>()->op == Operator::less ? test.operands[0].as<Get>() : nullptr;
   if (counter == nullptr) return false;
-  Registers changing = assigned_in(test) | assigned_in(loop.operands[1]);
+  RegisterSet changing = assigned_in(test) | assigned_in(loop.operands[1]);
   bool is_sure = !changing[counter->reg];
   changing |= assigned_in(loop.operands[2]);
   for_each_node(test.operands[1],
@@ -57,7 +57,7 @@ bool counts_up(const Expr& loop) {
 }
 
 /// Whether it is sure to end, and changes only registers other than `live`.
-bool has_no_effect(const Expr& tree, const Registers& live) {
+bool has_no_effect(const Expr& tree, const RegisterSet& live) {
   if (const auto* set = tree.as<Set>(); set && live[set->reg]) return false;
   return (only_passes_on(tree) || tree.as<Choice>() || (tree.as<Loop>() && counts_up(tree))) &&
          std::ranges::all_of(tree.operands, [&](const Expr& it) { return has_no_effect(it, live); });
@@ -80,16 +80,16 @@ class Liveness {
 
  private:
   /// A register that only feeds itself, as a count of turns that only a backoff uses, does not matter.
-  Registers before(const Expr& expr, Registers after, bool is_used = true) {
+  RegisterSet before(const Expr& expr, RegisterSet after, bool is_used = true) {
     const auto& operands = expr.operands;
     if (expr.as<Choice>()) {
-      const Registers live = before(operands[1], after, is_used) | before(operands[2], after, is_used);
+      const RegisterSet live = before(operands[1], after, is_used) | before(operands[2], after, is_used);
       const bool matters =
           (is_used && !expr.type.is_void()) || !has_no_effect(operands[1], after) || !has_no_effect(operands[2], after);
       return before(operands[0], live, matters);
     }
     if (const auto* loop = expr.as<Loop>()) {
-      const Registers live = before_loop(expr, *loop, after);
+      const RegisterSet live = before_loop(expr, *loop, after);
       return has_no_effect(expr, after) ? after : live;
     }
     if (const auto* set = expr.as<Set>()) is_used |= after[set->reg];
@@ -111,25 +111,25 @@ class Liveness {
     return after;
   }
 
-  Registers before_loop(const Expr& expr, Loop loop, const Registers& after) {
+  RegisterSet before_loop(const Expr& expr, Loop loop, const RegisterSet& after) {
     const auto outer = std::pair(after_loop_, after_turn_);
-    const auto before_test = [&](const Registers& next) { return before(expr.operands[0], next | after); };
-    const Registers head = heads[&expr];
+    const auto before_test = [&](const RegisterSet& next) { return before(expr.operands[0], next | after); };
+    const RegisterSet head = heads[&expr];
     after_loop_ = after;
     after_turn_ = before(expr.operands[2], loop.tests_first ? head : before_test(head), false);
-    const Registers before_body = before(expr.operands[1], after_turn_, false);
+    const RegisterSet before_body = before(expr.operands[1], after_turn_, false);
     std::tie(after_loop_, after_turn_) = outer;
     return note(expr, loop.tests_first ? before_test(before_body) : before_body);
   }
 
-  Registers note(const Expr& head, const Registers& live) {
-    Registers& known = heads[&head];
+  RegisterSet note(const Expr& head, const RegisterSet& live) {
+    RegisterSet& known = heads[&head];
     changed_ |= (live & ~known).any();
     return known |= live;
   }
 
-  std::map<int, Registers> at_labels_, after_blocks_;
-  Registers at_end_, after_loop_, after_turn_;
+  std::map<int, RegisterSet> at_labels_, after_blocks_;
+  RegisterSet at_end_, after_loop_, after_turn_;
   bool changed_ = false;
 };
 

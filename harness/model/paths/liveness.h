@@ -9,11 +9,11 @@
 namespace weakspot::model {
 
 /// A bit for each register, and one for the reservation of an exclusive pair.
-using Registers = std::bitset<litmus::max_registers + 1>;
+using RegisterSet = std::bitset<litmus::max_registers + 1>;
 constexpr size_t reservation_bit = litmus::max_registers;
 
 /// For each Loop and each Label of a thread, the registers whose values there may be used later or observed.
-using Heads = std::map<const litmus::Expr*, Registers>;
+using Heads = std::map<const litmus::Expr*, RegisterSet>;
 
 Heads live_at_heads(const litmus::Test& test, int thread);
 

@@ -5,7 +5,7 @@
 
 namespace weakspot::model {
 
-Polls::Polls(PathBuilder& out, const Registers& live)
+Polls::Polls(PathBuilder& out, const RegisterSet& live)
     : out_(out), live_(live), first_event_(out.path.events.size()), first_assumption_(out.path.assumptions.size()) {}
 
 /// The newest read may not have been tested yet, as in `while (n-- && !v) v = load(x)`. Then it takes the two before.

@@ -14,7 +14,7 @@ namespace weakspot::model {
 class Polls {
  public:
   /// `live` are the registers that matter at its head.
-  Polls(PathBuilder& out, const Registers& live);
+  Polls(PathBuilder& out, const RegisterSet& live);
 
   /// Call at the end of a turn.
   void merge();
@@ -26,7 +26,7 @@ class Polls {
   void merge_with_next(size_t read);
 
   PathBuilder& out_;
-  const Registers& live_;
+  const RegisterSet& live_;
   size_t first_event_;
   size_t first_assumption_;
 };

@@ -17,7 +17,7 @@ namespace weakspot::model {
 class Turns {
  public:
   /// `live` are the registers that matter at its head.
-  Turns(PathBuilder& out, const Registers& live) : out_(out), live_(live), start_(now()), polls_(out, live) {}
+  Turns(PathBuilder& out, const RegisterSet& live) : out_(out), live_(live), start_(now()), polls_(out, live) {}
 
   /// Ends the path, or begins the next turn.
   void go_round(int line);
@@ -45,7 +45,7 @@ class Turns {
   void count_turn(int line, bool has_forked);
 
   PathBuilder& out_;
-  const Registers& live_;
+  const RegisterSet& live_;
   Start start_;
   Polls polls_;
   /// The registers at the start of each turn since a value last changed.

@@ -11,21 +11,21 @@ namespace {
 /// Controls are an aid, and a large test should not wait long for them.
 constexpr std::chrono::seconds longest_search{2};
 
-enum class Answer : uint8_t { no, yes, unknown, unsafe };
+enum class IsControl : uint8_t { no, yes, unknown, unsafe };
 
 /// A race that the weakening opens does not matter: it is the fault that the control stands for. Following a wild
 /// pointer does. A split update makes a spin loop endless to the model, so loops get few turns.
-Answer is_control(const litmus::Test& test, const Prediction& prediction, model::Deadline deadline) {
+IsControl is_control(const litmus::Test& test, const Prediction& prediction, model::Deadline deadline) {
   try {
     const int loop_bound = prediction.set.unrolling.bound + 1;
     const model::AllowedSet set = allowed(test, *prediction.model, deadline, loop_bound);
-    if (!set.fault.empty()) return Answer::unsafe;
+    if (!set.fault.empty()) return IsControl::unsafe;
     for (const auto& [state, entry] : set.states) {
-      if (entry.verdict == Verdict::allowed && is_target(test, state)) return Answer::yes;
+      if (entry.verdict == Verdict::allowed && is_target(test, state)) return IsControl::yes;
     }
-    return set.incomplete.empty() ? Answer::no : Answer::unknown;
+    return set.incomplete.empty() ? IsControl::no : IsControl::unknown;
   } catch (const Error&) {
-    return Answer::unsafe;
+    return IsControl::unsafe;
   }
 }
 
@@ -82,11 +82,11 @@ class ControlSearch {
         changes.emplace(weakened.change, offered[weakened.change]++);
         const bool is_wanted = !weakened.tears || (seeks_tear_ && smaller.changes.empty());
         if (!is_wanted || !tried_.insert(changes).second) return false;
-        const Answer answer = is_control(weakened.test, prediction_, deadline_);
-        has_unknown_ |= answer == Answer::unknown;
-        if (answer == Answer::yes) {
+        const IsControl answer = is_control(weakened.test, prediction_, deadline_);
+        has_unknown_ |= answer == IsControl::unknown;
+        if (answer == IsControl::yes) {
           controls_.push_back({spell(changes), std::move(weakened.test)});
-        } else if (answer == Answer::no && !weakened.tears) {
+        } else if (answer == IsControl::no && !weakened.tears) {
           larger.push_back({std::move(changes), std::move(weakened.test)});
         }
         return controls_.size() == max_controls;
@@ -107,7 +107,7 @@ class ControlSearch {
     for (int changes = 0; changes < most_changes && offer_weakenings(weakest, take_first); ++changes) {
       weakest = weaker.value();
     }
-    return is_control(weakest, prediction_, deadline_) != Answer::no;
+    return is_control(weakest, prediction_, deadline_) != IsControl::no;
   }
 
   static constexpr size_t most_sets = 1000;

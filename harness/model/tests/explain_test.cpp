@@ -12,7 +12,7 @@ Explanation explained(const litmus::Test& test, const std::string& model, const 
 std::string cycle_of(const std::string& test, const std::string& model) {
   const Explanation found = explained(catalogue::select_one(test), model);
   std::string text = found.check->name + ":";
-  for (const Edge& edge : found.witness) text += " " + edge.kind;
+  for (const RouteEdge& edge : found.witness) text += " " + edge.kind;
   return text;
 }
 
