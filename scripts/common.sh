@@ -45,11 +45,13 @@ build() {
   cmake --build "$folder" --parallel "$(nproc)" ${1:+--target} "$@" >&2
 }
 
-# check FOLDER [CTEST_OPTION...] runs the tests, and names those that this machine cannot show anything with.
+# check FOLDER [CTEST_OPTION...] runs the tests, and names those that this machine cannot show anything with, and those that
+# were starved and ran again.
 check() {
   local folder=$root/$1 status=0
   shift
   ctest --test-dir "$folder" --parallel "$(nproc)" --output-on-failure --no-tests=error "$@" || status=$?
   grep -h '^skipped: ' "$folder/Testing/Temporary/LastTest.log" | sort -u || true
+  grep -h '^retried: ' "$folder/Testing/Temporary/LastTest.log" || true
   return $status
 }

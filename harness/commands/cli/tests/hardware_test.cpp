@@ -29,7 +29,7 @@ TEST_CASE("a store across two lines tears, and a non-temporal one is passed") {
   SKIP_UNLESS(has_two_cores() && is_x86(), "it takes two x86 cores to be sure of them");
   Session session;
   session.shell(R"(for try in {1..300}; do
-    "$weakspot" run x86_64/tear+8+{aligned,across-line} x86_64/MP+movnti{,+sfence} --time 100ms --verbose > all || exit
+    "$weakspot" run x86_64/tear+8+{aligned,across-line} x86_64/MP+movnti{,+sfence} --time 100ms --verbose --out r.jsonl > all || exit
     grep -q 'cache line .* seen,' all && grep -q 'non-temporal  *seen' all && exec cat all
   done)");
   CHECK_THAT(session.out,
@@ -39,9 +39,11 @@ TEST_CASE("a store across two lines tears, and a non-temporal one is passed") {
 TEST_CASE("a broken claim exits 1 only under --assert") {
   SKIP_UNLESS(has_two_cores() && is_x86(), "it takes two x86 cores to be sure of it");
   Session session;
-  CHECK(session.shell(
-            R"(for try in {1..300}; do "$weakspot" run Dekker+rel+acq --time 200ms --assert || exit; done)") == 1);
-  CHECK_THAT(session.out, says("claim was broken") && !says("VIOLATION"));
+  CHECK(
+      session.shell(
+          R"(for try in {1..300}; do "$weakspot" run Dekker+rel+acq --time 200ms --assert --out r.jsonl || exit; done)") ==
+      1);
+  CHECK_THAT(session.out, says("Dekker+rel+acq: BROKEN") && says("claim was broken") && !says("VIOLATION"));
   CHECK(session.weakspot("run Dekker+rel+acq --time 100ms") == 0);
 }
 
@@ -119,21 +121,38 @@ TEST_CASE("a claim is not said to hold on one CPU that the user did not ask for"
   CHECK((session.records().at(0).is_starved && session.records().at(0).concurrent_seconds == 0.0));
 }
 
-TEST_CASE("short runs on an idle machine are ok, and on a busy one a test gets its time or is unjudged") {
+TEST_CASE("short runs on an idle machine are ok, and on a busy one a test is unjudged") {
   SKIP_UNLESS(has_two_cores(), "it takes two cores");
   Session session;
   for (const std::string limit : {"--time 1ms", "--time 20ms", "--iterations 1"}) {
     CHECK(session.weakspot("run SB+rlx MP+rlx --out r.jsonl " + limit) == 0);
   }
   const affinity::CpuList cpus = affinity::Machine::detect().numbers();
+  // At nice 19 beside two loops, a thread gets under 1% of its CPU. With all the time that is made up, that is less
+  // than a third of the 100 ms which a test of 1 s needs.
   const int exit = session.shell_once(fmt::format(R"(
-    for cpu in {0} {0} {0} {1} {1} {1}; do taskset -c $cpu timeout 30 sh -c 'while :; do :; done' & done
+    for cpu in {0} {0} {1} {1}; do taskset -c $cpu timeout 600 sh -c 'while :; do :; done' & done
     trap 'kill $(jobs -p)' EXIT
-    nice -n 19 "$weakspot" run SB+rlx --cpus {0},{1} --time 100ms --out r.jsonl)",
+    nice -n 19 "$weakspot" run SB+rlx --cpus {0},{1} --time 1s --out r.jsonl)",
                                                   cpus[0], cpus[1]));
   const reports::TestRecord record = session.records().at(0);
-  CHECK(exit == (record.concurrent_seconds < 0.01 ? 3 : 0));
-  CHECK(record.is_starved == (exit == 3));
+  CHECK(exit == 3);
+  CHECK((record.is_starved && record.status == Status::unjudged));
+}
+
+TEST_CASE("these tests try a script again only for the record of a starved test") {
+  const auto tries_with = [](const std::vector<reports::TestRecord>& tests) {
+    Session session;
+    std::string records = as_json(reports::MachineRecord{.cpus = "0-1"});
+    for (const reports::TestRecord& test : tests) records += as_json(test);
+    session.write("records", records);
+    session.shell("echo starved; echo >> tries; [ -e r.jsonl ] || { cp records r.jsonl; exit 3; }");
+    return session.file("tries").size();
+  };
+  const reports::TestRecord starved{.name = "a", .status = Status::unjudged, .is_starved = true};
+  CHECK(tries_with({starved}) == 2);
+  CHECK(tries_with({{.status = Status::unjudged, .reason = "something else had their CPUs"}}) == 1);
+  CHECK(tries_with({starved, {.name = "b", .hash = "b", .status = Status::error, .is_starved = true}}) == 1);
 }
 
 }  // namespace weakspot::cli

@@ -4,9 +4,9 @@
 #include <fmt/format.h>
 #include <sys/wait.h>
 
-#include <regex>
+#include <algorithm>
 
-#include "harness/base/records/json_lines.h"
+#include "harness/base/records/results.h"
 #include "harness/base/text/strings.h"
 #include "harness/testing/testing.h"
 
@@ -27,16 +27,41 @@ struct Session : testing::Folder {
     return WEXITSTATUS(status);
   }
 
-  /// A hypervisor can take this machine's CPUs for a while, so a script that ends as starved runs again. One that ends
-  /// in a violation never does.
+  /// A hypervisor can take this machine's CPUs for a while, so a script that is incomplete runs again if it has written
+  /// the record of a starved test, and none of an error.
   int shell(const std::string& script) {
-    static const std::regex starved("had the(ir)? CPUs");
-    int exit = shell_once(script);
-    for (int tries = 1; tries < 20 && exit == 3 && std::regex_search(out, starved); ++tries) exit = shell_once(script);
-    return exit;
+    constexpr int most_retries = 19;
+    for (int retries = 1;; ++retries) {
+      const int exit = shell_once(script);
+      if (exit != 3 || retries > most_retries || !was_only_starved()) return exit;
+      std::printf("\nretried: %s, since it was starved (%d)\n", Catch::getResultCapture().getCurrentTestName().c_str(),
+                  retries);
+    }
   }
 
-  int weakspot(const std::string& arguments) { return shell("\"$weakspot\" " + arguments); }
+  /// A run or a hunt always writes its records, so that `shell` can read them.
+  int weakspot(std::string arguments) {
+    const bool runs = arguments.starts_with("run ") || arguments.starts_with("hunt ");
+    if (runs && arguments.find("--out") == std::string::npos)
+      arguments.insert(arguments.find(' '), " --out records.jsonl");
+    return shell("\"$weakspot\" " + arguments);
+  }
+
+  /// By the records that the last script wrote. A test that had only one CPU would have no more the next time.
+  [[nodiscard]] bool was_only_starved() const {
+    bool is_starved = false;
+    for (const auto& entry : std::filesystem::directory_iterator(path)) {
+      if (!entry.path().string().ends_with(".jsonl") || !entry.is_regular_file() ||
+          entry.last_write_time() < last_write_time(path / "script")) {
+        continue;
+      }
+      const reports::Run run = reports::read_host("", entry.path());
+      if (run.summary.with(Status::error) > 0) return false;
+      const bool had_cpus = run.machine.cpus.find_first_of(",-") != std::string::npos;
+      is_starved |= had_cpus && std::ranges::any_of(run.tests, &reports::TestRecord::is_starved);
+    }
+    return is_starved;
+  }
 
   [[nodiscard]] std::string file(const std::string& name) const { return read_bytes(path / name, SIZE_MAX); }
 
