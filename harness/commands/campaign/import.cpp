@@ -1,5 +1,6 @@
 #include "harness/commands/campaign/import.h"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "harness/base/text/error.h"
@@ -85,10 +86,15 @@ TestRecord judged(const litmus::LogEntry& entry, const Tests& tests, reference::
 reports::SummaryRecord import_log(const std::string& path, const Options& options, const Observer& observer) {
   reference::Reference reference = reference::Reference::of_model(options.model);
   const std::vector<litmus::LogEntry> entries = as_usage([&] { return litmus::read_log_file(path); });
+  if (options.tests.empty() && std::ranges::none_of(entries, [](const auto& it) { return it.test.has_value(); })) {
+    fail<UsageError>("{} does not contain its tests; name their files or their folder after it", path);
+  }
   Tests tests;
-  for (catalogue::Selected& selected : catalogue::select(options.tests)) {
-    const std::string name = selected.heading.name;
-    tests.emplace(name, std::move(selected));
+  if (!options.tests.empty()) {
+    for (catalogue::Selected& selected : catalogue::select(options.tests)) {
+      const std::string name = selected.heading.name;
+      tests.emplace(name, std::move(selected));
+    }
   }
 
   // A log does not say which machine it is from, and it is not this one.
@@ -100,6 +106,10 @@ reports::SummaryRecord import_log(const std::string& path, const Options& option
   reports::SummaryRecord summary{.kind = machine.kind};
   for (const litmus::LogEntry& entry : entries) {
     if ((summary.was_interrupted = observer.is_interrupted())) break;
+    if (options.tests.empty() && entry.test) {
+      tests.erase(entry.name);
+      tests.emplace(entry.name, catalogue::select_text(*entry.test));
+    }
     TestRecord record = judged(entry, tests, reference, options.cpu_features);
     if (!record.hash.empty()) observer.under_way();
     summary.seconds += record.seconds;

@@ -5,7 +5,7 @@
 
 namespace weakspot::campaign {
 
-/// Of the options it takes the tests, the model and the command.
+/// Of the options it takes the tests, the model and the command. With no tests, it takes those in the log.
 reports::SummaryRecord import_log(const std::string& path, const Options& options, const Observer& observer);
 
 }  // namespace weakspot::campaign

@@ -15,7 +15,9 @@ Action import_command(CLI::App& app) {
       ->type_name("")
       ->required()
       ->check(CLI::ExistingPath.description(""));
-  add_tests(app, given->tests)->required();
+  add_tests(app, given->tests)
+      ->description(
+          "A .litmus file, a folder, an @list, or a name or glob of the catalogue\n(default: those in the log)");
   add_model(app, given->model);
   add_cpu_features(app, given->cpu_features);
   add_outputs(app, given->outputs, {"text", "json"});

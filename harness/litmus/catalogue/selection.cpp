@@ -46,6 +46,18 @@ std::string advice(const std::string& argument) {
   return nearest.empty() ? "; `weakspot list` shows the catalogue" : nearest;
 }
 
+Selected read(Selected entry, const auto& get_source) {
+  try {
+    const Source source = get_source();
+    entry.text = source.text;
+    entry.heading = litmus::read_heading(source);
+    entry.test = dialects::parse(source);
+  } catch (const Error& error) {
+    entry.failure = error.what();
+  }
+  return entry;
+}
+
 class Selector {
  public:
   /// Paths start from `base`, and `context` goes ahead of an error.
@@ -65,7 +77,9 @@ class Selector {
     for (const Source& source : sources()) {
       if (fnmatch(pattern.c_str(), source.name.c_str(), 0) != 0) continue;
       found = true;
-      if (seen_.insert("catalogue:" + source.name).second) read({source.name, true}, [&] { return source; });
+      if (seen_.insert("catalogue:" + source.name).second) {
+        selected.push_back(read({source.name, true}, [&] { return source; }));
+      }
     }
     return found;
   }
@@ -83,7 +97,7 @@ class Selector {
   void add_path(const fs::path& path) {
     std::error_code failure;
     if (!is_new(path)) return;
-    if (!fs::is_directory(path, failure)) return read({path}, [&] { return read_source(path); });
+    if (!fs::is_directory(path, failure)) return selected.push_back(read({path}, [&] { return read_source(path); }));
     std::vector<fs::path> members;
     for (fs::directory_iterator at(path, failure); at != fs::directory_iterator(); at.increment(failure)) {
       const std::string name = lower(at->path().filename().string());
@@ -114,18 +128,6 @@ class Selector {
     }
   }
 
-  void read(Selected entry, const auto& get_source) {
-    try {
-      const Source source = get_source();
-      entry.text = source.text;
-      entry.heading = litmus::read_heading(source);
-      entry.test = dialects::parse(source);
-    } catch (const Error& error) {
-      entry.failure = error.what();
-    }
-    selected.push_back(std::move(entry));
-  }
-
   std::set<std::string> seen_;
 };
 
@@ -137,6 +139,10 @@ std::vector<Selected> select(const std::vector<std::string>& arguments) {
   for (const std::string& argument : arguments) selector.add(argument, "", "");
   if (selector.selected.empty()) fail("there is no .litmus file in {}", join(arguments, ", "));
   return std::move(selector.selected);
+}
+
+Selected select_text(const Source& source) {
+  return read({source.name}, [&] { return source; });
 }
 
 litmus::Test select_one(const std::string& argument) {

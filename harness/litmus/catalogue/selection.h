@@ -23,6 +23,9 @@ struct Selected {
 /// a UsageError. No argument at all selects the whole catalogue.
 std::vector<Selected> select(const std::vector<std::string>& arguments);
 
+/// For a test that has no file of its own.
+Selected select_text(const Source& source);
+
 /// Throws unless `argument` names exactly one test, which can be read.
 litmus::Test select_one(const std::string& argument);
 

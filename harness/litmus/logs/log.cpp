@@ -35,16 +35,55 @@ std::optional<Number> leading_number(std::string_view& text) {
   return number;
 }
 
+/// Takes up to `most` marks of quoted mail off the line, and returns how many it had.
+size_t unquote(std::string_view& line, size_t most = SIZE_MAX) {
+  size_t depth = 0;
+  for (; depth < most && trim(line).starts_with('>'); ++depth) line.remove_prefix(line.find('>') + 1);
+  return depth;
+}
+
+/// Whether it could be the first line of that test, as "X86 SB" or "PPC SB (Dekker)" could.
+bool is_header_of(const std::string& name, std::string_view line) {
+  const auto [dialect, its_name, remark] = first_words(line);
+  return its_name == name && std::isupper(static_cast<unsigned char>(dialect[0])) != 0 &&
+         (remark.empty() || remark.find_first_of("(\"{") == 0);
+}
+
+/// The text of the last test of that name in `lines`.
+std::optional<std::string> test_among(std::string_view lines, const std::string& name) {
+  std::optional<std::string> text;
+  size_t depth = 0;
+  for (bool is_inside = false; !lines.empty();) {
+    std::string_view line = take_until(lines, '\n');
+    std::string_view bare = line;
+    const size_t its_depth = unquote(bare);
+    if (is_header_of(name, trim(bare))) std::tie(text, depth, is_inside) = std::tuple("", its_depth, true);
+    is_inside &= trim(bare) != "Generated assembler";
+    unquote(line, depth);  // a line of C may start with a > of its own
+    if (text && is_inside) text->append(line).append("\n");
+  }
+  return text;
+}
+
 class LogReader {
  public:
   explicit LogReader(const Source& source) : source_(source) {}
 
+  /// `line` is a part of the source's text.
   void read_line(std::string_view line) {
     ++line_;
+    const std::string_view since_entry(entry_start_, line.data());
+    unquote(line);
+    line = trim(line);
     const auto words = first_words(line);
     if (words[0] == "Test" && !words[1].empty()) {
       if (entries.size() == max_logged_tests) refuse(max_logged_tests, "tests");
       entries.push_back({std::string(words[1]), fmt::format("{}:{}", source_.name, line_)});
+      LogEntry& entry = entries.back();
+      if (auto text = test_among(since_entry, entry.name)) {
+        entry.test = {fmt::format("{} ({})", entry.position, entry.name), std::move(*text)};
+      }
+      entry_start_ = since_entry.data() + since_entry.size();
       announced_.reset();
       rows_ = 0;
       is_listing_ = false;
@@ -99,6 +138,7 @@ class LogReader {
   }
 
   const Source& source_;
+  const char* entry_start_ = source_.text.data();
   size_t line_ = 0;
   size_t states_ = 0;
   size_t rows_ = 0;  ///< of this entry, whether they could be read or not
@@ -110,7 +150,7 @@ class LogReader {
 
 std::vector<LogEntry> read_log(const Source& source) {
   LogReader reader(source);
-  for (std::string_view rest = source.text; !rest.empty();) reader.read_line(trim(take_until(rest, '\n')));
+  for (std::string_view rest = source.text; !rest.empty();) reader.read_line(take_until(rest, '\n'));
   if (reader.entries.empty()) fail("{} is not a log of herd7 or litmus7: no line starts with 'Test'", source.name);
   return std::move(reader.entries);
 }

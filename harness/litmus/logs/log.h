@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,9 +25,10 @@ struct LogEntry {
   bool is_undefined = false;
   bool met_loop_bound = false;
   double seconds = 0;
+  std::optional<Source> test;  ///< if the log has it ahead of the entry, where litmus7 prints it
 };
 
-/// Whatever stands between the entries is ignored. A log with no entry is an Error.
+/// It may be quoted from mail. Whatever else stands between the entries is ignored. A log with no entry is an Error.
 std::vector<LogEntry> read_log(const Source& source);
 std::vector<LogEntry> read_log_file(const std::string& path);
 

@@ -1,5 +1,6 @@
 #include "harness/litmus/logs/log.h"
 
+#include "harness/base/text/strings.h"
 #include "harness/testing/testing.h"
 
 namespace weakspot::litmus {
@@ -45,6 +46,26 @@ TEST_CASE("a histogram with all its rows is whole without its trailer") {
   CHECK_FALSE(is_whole("5 *>x=1;\n6 :>x=2;\nOk\nHistogram (1 states)\n7 :>x=3;\nOk\n"));
   CHECK_FALSE(is_whole("5 *>x=1;\n6 :>x=2"));
   CHECK_FALSE(is_whole("5 *>x=1;\n6 :>x=2;\n7 :>x=3;\n"));
+}
+
+TEST_CASE("a log may be quoted from mail, and may have its tests") {
+  const std::string quote = GENERATE("", "> ", ">> ", "> > ", " >");
+  const std::string test = "C A\n\n{}\nP0 (int* x) { *x = 2\n> 1; }\nexists (x=1)\n";
+  const std::string entries =
+      "Test A Allowed\nHistogram (1 states)\n7 *>x=1;\nOk\n\nTime A 0.5\n"
+      "Test A Allowed\nStates 1\nx=1;\nOk\n";
+  std::string log = "You wrote:\n";
+  for (const std::string& line :
+       split("% Results for A.litmus %\n" + test + "Generated assembler\nmov\n" + entries, '\n')) {
+    log += quote + line + "\n";
+  }
+  const std::vector<LogEntry> read = read_log({"f", log});
+  REQUIRE(read.size() == 2);
+  CHECK((read[0].is_whole && read[0].states.at(0).count == 7 && read[0].seconds == 0.5));
+  CHECK((read[1].is_whole && read[1].states.at(0).text == "x=1;" && !read[1].test));
+  std::string found;
+  for (const std::string& line : split(read[0].test.value().text, '\n')) found += std::string(trim(line)) + "\n";
+  CHECK(found == test);
 }
 
 }  // namespace weakspot::litmus
