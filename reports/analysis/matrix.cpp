@@ -5,12 +5,15 @@
 #include <algorithm>
 
 #include "harness/base/text/wording.h"
+#include "reports/text/sentences.h"
 
 namespace weakspot::reports {
 
 bool Matrix::Row::is_all_ok() const {
-  return std::ranges::all_of(
-      cells, [](const auto& entry) { return entry.second.status == Status::ok || entry.second.is_expected; });
+  return std::ranges::all_of(cells, [](const auto& entry) {
+    const Cell& cell = entry.second;
+    return (cell.status == Status::ok && !cell.is_broken) || cell.is_expected;
+  });
 }
 
 void Matrix::add(const TestRecord& test) {
@@ -19,11 +22,13 @@ void Matrix::add(const TestRecord& test) {
   if (column == columns.size()) columns.push_back(*test.toolchain);
   const auto [entry, is_new] = row_of_hash_.try_emplace(test.hash, rows.size());
   if (is_new) rows.push_back({test.title(), {}});
-  rows[entry->second].cells[column] = {test.status, test.violations(), test.is_known_fault(), test.is_expected};
+  rows[entry->second].cells[column] = {test.status, test.violations(), test.is_known_fault(), test.is_expected,
+                                       is_headed_broken(test)};
 }
 
 std::string spell(const Matrix::Cell& cell) {
   if (cell.is_known_fault) return "known";
+  if (cell.is_broken) return "BROKEN";
   if (cell.status != Status::violation) return std::string(name(cell.status));
   return cell.violations == 0 ? "VIOLATION" : "VIOLATION " + rough(static_cast<double>(cell.violations));
 }
@@ -48,7 +53,8 @@ std::string as_text(const Matrix& matrix, Style style) {
     width = ++column == matrix.columns.size() ? 0 : std::ranges::max(cells, {}, &std::string::size).size();
     for (size_t i = 0; i < cells.size(); ++i) {
       const std::string cell = cells[i] + std::string(width - std::min(width, cells[i].size()), ' ');
-      lines[i] += "  " + (i < 2 ? style.bold(cell) : cell.starts_with("VIOLATION") ? style.alarm(cell) : cell);
+      const bool is_alarm = cell.starts_with("VIOLATION") || cell.starts_with("BROKEN");
+      lines[i] += "  " + (i < 2 ? style.bold(cell) : is_alarm ? style.alarm(cell) : cell);
     }
   }
   if (std::ranges::all_of(matrix.columns, &std::string::empty, &Toolchain::flags)) lines.erase(lines.begin() + 1);

@@ -15,6 +15,7 @@ class Matrix {
     uint64_t violations = 0;  ///< runs that ended in a forbidden state, if it ran
     bool is_known_fault = false;
     bool is_expected = false;
+    bool is_broken = false;
   };
   struct Row {
     std::string title;
@@ -34,7 +35,7 @@ class Matrix {
   std::map<std::string, size_t> row_of_hash_;
 };
 
-/// "ok", or "VIOLATION 1.5M"
+/// "ok", "BROKEN", or "VIOLATION 1.5M"
 std::string spell(const Matrix::Cell& cell);
 std::string as_text(const Matrix& matrix, Style style);
 

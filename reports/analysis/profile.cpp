@@ -81,6 +81,9 @@ void add_sightings(Finding& finding, ReorderingSet bit, ReorderingSet machine, c
     if (!hinges_on(bit, machine, test.outcomes[i].needs)) continue;
     count += test.outcomes[i].count;
     finding.despite.insert(test.outcomes[i].despite.begin(), test.outcomes[i].despite.end());
+    for (const auto& [fence, reordering] : test.outcomes[i].passed_fences) {
+      if (reordering == finding.name) finding.passed_fences.insert(fence);
+    }
     for (const Placement& placement : test.placements) {
       if (placement.counts[i] > 0) finding.placements.insert(placement.kind);
     }
@@ -107,6 +110,10 @@ std::set<std::string_view> rivals_of(ReorderingSet bit, ReorderingSet machine,
   return rivals;
 }
 
+Answer answer_if_missed(const TestRecord& test) {
+  return test.is_folded ? Answer::only_folded : test.is_starved ? Answer::only_starved : Answer::not_seen;
+}
+
 Finding finding_of(size_t index, const std::vector<ReorderingSet>& machines, std::span<const TestRecord> tests) {
   Finding finding{all_reorderings[index].name, all_reorderings[index].meaning};
   const ReorderingSet bit = 1U << index;
@@ -120,7 +127,7 @@ Finding finding_of(size_t index, const std::vector<ReorderingSet>& machines, std
     if (!test.profile_evidence || test.targets_seen() > 0) continue;
     const ProfileEvidence& evidence = *test.profile_evidence;
     if (!has_it(machine) && hinges_on(bit, machine, evidence.target_needs)) {
-      finding.answer = std::min(finding.answer, test.has_looked() ? Answer::not_seen : Answer::only_folded);
+      finding.answer = std::min(finding.answer, answer_if_missed(test));
       finding.tests += test.has_looked() ? 1 : 0;
       finding.runs += test.has_looked() ? test.iterations : 0;
     }
@@ -175,8 +182,11 @@ void Profiler::add(const TestRecord& test) {
                                                   .placements = test.placements,
                                                   .profile_evidence = test.profile_evidence});
   for (const Outcome& outcome : test.outcomes) {
-    Outcome& copy = kept.outcomes.emplace_back(Outcome{
-        .count = outcome.count, .is_target = outcome.is_target, .needs = outcome.needs, .despite = outcome.despite});
+    Outcome& copy = kept.outcomes.emplace_back(Outcome{.count = outcome.count,
+                                                       .is_target = outcome.is_target,
+                                                       .needs = outcome.needs,
+                                                       .despite = outcome.despite,
+                                                       .passed_fences = outcome.passed_fences});
     if (!outcome.is_target || !outcome.needs.empty() || outcome.is_torn) continue;
     // Stored results may have no `despite`. A target that needs nothing else has got past the test's fences.
     for (const auto& [ordering, holds_back] : test.profile_evidence->orderings) {

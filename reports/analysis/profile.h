@@ -15,7 +15,8 @@ struct Finding {
     seen,
     possible,  ///< it would explain what was seen, and so would another
     not_seen,
-    only_folded,  ///< or starved
+    only_starved,  ///< its tests had their CPUs, but seldom at the same time
+    only_folded,
     not_tested,
   };
 
@@ -31,9 +32,10 @@ struct Finding {
   double best_rate = 0;
   std::set<std::string> placements;
   std::set<std::string> closed_by;
-  std::set<std::string> despite;      ///< the fences and dependencies that did not always close it
-  std::set<std::string_view> rivals;  ///< of one that is possible
-  bool is_from_c = false;             ///< in a profile that is otherwise made from assembly
+  std::set<std::string> despite;        ///< the fences and dependencies that did not always close it
+  std::set<std::string> passed_fences;  ///< those that it went past, and that need not close it
+  std::set<std::string_view> rivals;    ///< of one that is possible
+  bool is_from_c = false;               ///< in a profile that is otherwise made from assembly
 };
 
 struct Profile {

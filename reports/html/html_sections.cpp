@@ -128,11 +128,11 @@ Fields matrix_of(const Matrix& matrix) {
     Rows cells;
     for (size_t i = 0; i < columns.size(); ++i) {
       const bool is_there = row.cells.contains(i);
-      cells.emplace_back(
-          Fields{{"status", !is_there                        ? "absent"
-                            : row.cells.at(i).is_known_fault ? "known"
-                                                             : std::string(name(row.cells.at(i).status))},
-                 {"text", is_there ? spell(row.cells.at(i)) : "absent"}});
+      cells.emplace_back(Fields{{"status", !is_there                        ? "absent"
+                                           : row.cells.at(i).is_known_fault ? "known"
+                                           : row.cells.at(i).is_broken      ? "broken"
+                                                                       : std::string(name(row.cells.at(i).status))},
+                                {"text", is_there ? spell(row.cells.at(i)) : "absent"}});
     }
     rows.insert(row.is_all_ok() ? rows.end() : rows.begin(), Fields{{"title", printable(row.title)}, {"cells", cells}});
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/base/text/wording.h"
+#include "reports/text/sentences.h"
 
 namespace weakspot::reports {
 namespace {
@@ -12,6 +13,7 @@ namespace {
 int rank_of(const TestRecord* test) {
   constexpr std::array by_status{5, 0, 3, 2, 6, 1};
   if (test == nullptr) return 7;
+  if (is_headed_broken(*test)) return 0;
   return test->is_known_fault() ? 4 : test->is_expected ? 5 : by_status[static_cast<size_t>(test->status)];
 }
 
@@ -22,10 +24,11 @@ void add_cell(Fields& fields, const std::string& column, const std::string& text
 
 Fields result_of(const TestRecord* test) {
   Fields fields{{"rank", std::to_string(rank_of(test))},
-                {"status", test == nullptr          ? "absent"
-                           : test->is_known_fault() ? "known"
-                           : test->is_expected      ? "expected"
-                                                    : std::string(name(test->status))}};
+                {"status", test == nullptr           ? "absent"
+                           : test->is_known_fault()  ? "known"
+                           : test->is_expected       ? "expected"
+                           : is_headed_broken(*test) ? "broken"
+                                                     : std::string(name(test->status))}};
   if (test == nullptr) return fields;
   const auto targets = static_cast<double>(test->targets_seen());
   if (test->code && test->has_condition && (test->has_target_outcome() || test->was_judged())) {

@@ -38,7 +38,7 @@ Profile profile_after(const std::vector<TestRecord>& tests) {
 
 std::string answers_after(const std::vector<TestRecord>& tests) {
   std::string answers;
-  for (const Finding& finding : profile_after(tests).findings) answers += "Y?nf-"[static_cast<size_t>(finding.answer)];
+  for (const Finding& finding : profile_after(tests).findings) answers += "Y?nsf-"[static_cast<size_t>(finding.answer)];
   return answers;
 }
 
@@ -113,15 +113,25 @@ TEST_CASE("a violation counts in the profile, and its fence has prevented nothin
   const TestRecord plain = probing({"store-load"}, 5);
   CHECK_THAT(as_text(profile_after({plain, sound}), verbose), says("prevented by sync"));
   CHECK_THAT(as_text(profile_after({plain, sound, faulty}), verbose),
-             says("seen in spite of sync") && !says("prevented"));
+             says("seen in spite of sync, which should have") && !says("prevented by"));
   CHECK(answers_after({faulty}) == "Y-----");
   TestRecord stored = faulty;
   stored.outcomes = {{.count = 9, .is_target = true}};
-  CHECK_THAT(as_text(profile_after({sound, stored}), verbose), says("seen in spite of sync") && !says("prevented"));
+  CHECK_THAT(as_text(profile_after({sound, stored}), verbose),
+             says("seen in spite of sync, which should have") && !says("prevented by"));
   faulty.dialect = "C";
   CHECK_THAT(as_text(profile_after({probing({"load-load"}, 0), faulty}), {}), says("only C tests showed it"));
   CHECK_THAT(as_text(profile_after({plain, sample_violation()}), {}),
              says("Not known: ") && says("leaves out 1 violation"));
+}
+
+TEST_CASE("a profile names a fence that a reordering passed, and does not blame it") {
+  TestRecord test = probing({"store-load"}, 5);
+  test.outcomes[0].passed_fences = {{"sfence", "store-load"}, {"lfence", "store-store"}};
+  for (const Verbosity verbosity : {Verbosity::normal, Verbosity::verbose}) {
+    CHECK_THAT(as_text(profile_after({test}), {.verbosity = verbosity}),
+               says("seen in spite of sfence, which need not prevent it") && !says("lfence") && !says("should have"));
+  }
 }
 
 TEST_CASE("a profile leaves sc only after a run that could have ruled it out") {
@@ -129,7 +139,12 @@ TEST_CASE("a profile leaves sc only after a run that could have ruled it out") {
   test.profile_evidence.value().leaves = {"sc", "power"};
   CHECK(conclusion(profile_after({test})) == "What was seen rules out no model, but not every reordering was tested.");
   (GENERATE(true, false) ? test.is_starved : test.is_folded) = true;
-  CHECK(answers_after({test}) == "f-----");
+  CHECK(answers_after({test}) == (test.is_starved ? "s-----" : "f-----"));
+  for (const Verbosity verbosity : {Verbosity::normal, Verbosity::verbose}) {
+    CHECK_THAT(
+        as_text(profile_after({test}), {.verbosity = verbosity}),
+        says(test.is_starved ? "were starved" : "a CPU for each") && !says(test.is_starved ? "a CPU" : "starved"));
+  }
   CHECK_THAT(conclusion(profile_after({test})), testing::says("says nothing about which model"));
 }
 

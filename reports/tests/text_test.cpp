@@ -4,6 +4,7 @@
 #include "harness/base/text/wording.h"
 #include "harness/testing/testing.h"
 #include "reports/exports/litmus7.h"
+#include "reports/formats.h"
 #include "reports/html/test_details.h"
 #include "reports/tests/samples.h"
 #include "reports/tests/simulated_night.h"
@@ -172,6 +173,30 @@ TEST_CASE("code that can end in its target is told from code that can end in a f
   CHECK(conclusion(summary) == "None of the code can end in a state that its source forbids.");
   test.outcomes[0].verdict = Verdict::forbidden;
   CHECK_THAT(TextReport({})(test), says("the target (*), which the source forbids"));
+}
+
+TEST_CASE("a test that breaks its claim under --assert is never headed ok") {
+  const bool asserts = GENERATE(false, true);
+  const size_t tests = GENERATE(2, 20);
+  Run run;
+  // As in stored records, only the summary tells of --assert.
+  for (size_t i = 0; i < tests; ++i) {
+    run.add(TestRecord{.name = "lock",
+                       .dialect = "C",
+                       .toolchain = Toolchain{i % 2 == 0 ? "gcc" : "clang"},
+                       .status = Status::ok,
+                       .claim = Claim::broken,
+                       .iterations = 1});
+  }
+  run.add(SummaryRecord{.asserts_claims = asserts});
+  for (const Verbosity verbosity : {Verbosity::quiet, Verbosity::normal, Verbosity::verbose}) {
+    const std::string text = as_text(run, {.verbosity = verbosity});
+    CHECK_THAT(text, says(asserts ? "lock: BROKEN" : "lock: ok"));
+    if (asserts) CHECK_THAT(text, !says(": ok") && !says("\nok") && !says("  ok") && says("broken claims"));
+  }
+  CHECK_THAT(as_html([&](const auto& take) { take(run); }, {}),
+             says(asserts ? "\"status broken\"" : "\"status ok\"") && !says(asserts ? "\"status ok\"" : "BROKEN"));
+  CHECK_THAT(as_json(run.tests[0]), says(R"("status":"ok")"));
 }
 
 }  // namespace weakspot::reports

@@ -22,27 +22,36 @@ std::vector<std::string> placements_in_words(const Finding& finding) {
 
 std::string listed_models(const std::set<std::string>& models) { return listed({models.begin(), models.end()}); }
 
+/// Clauses on the fences that did not stop it.
+std::string in_spite_of(const Finding& finding) {
+  const auto clause = [](const std::set<std::string>& fences, std::string_view duty) {
+    return fences.empty() ? "" : fmt::format("; seen in spite of {}, which {} it", fmt::join(fences, ", "), duty);
+  };
+  return clause(finding.despite, "should have prevented") + clause(finding.passed_fences, "need not prevent");
+}
+
 /// For a terminal, which has less room than the page.
 std::string brief_details(const Finding& finding) {
-  if (finding.answer == Answer::only_folded) return "its tests need a CPU for each thread";
+  if (finding.answer > Answer::not_seen) return details(finding);
   std::string text(finding.meaning);
   if (!finding.rivals.empty()) text += fmt::format("; or else it was {}", fmt::join(finding.rivals, " or "));
-  if (!finding.despite.empty()) text += fmt::format("; seen in spite of {}", fmt::join(finding.despite, ", "));
-  return text + (finding.is_from_c && finding.answer < Answer::not_seen ? "; only C tests showed it" : "");
+  return text + in_spite_of(finding) +
+         (finding.is_from_c && finding.answer < Answer::not_seen ? "; only C tests showed it" : "");
 }
 
 }  // namespace
 
 std::string_view spell(Answer answer) {
-  return std::array<std::string_view, 5>{"seen", "possibly", "not seen", "not tested",
-                                         "not tested"}[static_cast<size_t>(answer)];
+  return answer == Answer::seen       ? "seen"
+         : answer == Answer::possible ? "possibly"
+         : answer == Answer::not_seen ? "not seen"
+                                      : "not tested";
 }
 
 std::string details(const Finding& finding) {
   if (finding.answer == Answer::not_tested) return "no test of this run could show it";
-  if (finding.answer == Answer::only_folded) {
-    return "its tests need a CPU for each thread at the same time, and did not get that";
-  }
+  if (finding.answer == Answer::only_folded) return "its tests need a CPU for each thread";
+  if (finding.answer == Answer::only_starved) return "its tests were starved, so their threads hardly ran together";
   if (finding.answer == Answer::not_seen) {
     return fmt::format("in {} run{} of {}", rough(static_cast<double>(finding.runs)), finding.runs == 1 ? "" : "s",
                        counted(finding.tests, "test"));
@@ -58,8 +67,8 @@ std::string details(const Finding& finding) {
   };
   add("what was seen could also come from", finding.rivals);
   add("prevented by", finding.closed_by);
-  add("seen in spite of", finding.despite);
-  return text + (finding.is_from_c ? "; only C tests showed it, so it may be the compiler's" : "");
+  return text + in_spite_of(finding) +
+         (finding.is_from_c ? "; only C tests showed it, so it may be the compiler's" : "");
 }
 
 std::string conclusion(const Profile& profile) {

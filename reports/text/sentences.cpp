@@ -164,6 +164,8 @@ std::string spell(const Experiment& experiment) {
                      experiment.failure.empty() ? "" : ", but " + experiment.failure);
 }
 
+bool is_headed_broken(const TestRecord& test) { return test.status == Status::ok && test.has_failed_assertion(); }
+
 std::string effort(const TestRecord& test) {
   std::string text = rough(static_cast<double>(test.iterations)) + (test.iterations == 1 ? " run" : " runs");
   if (test.seconds > 0) text += " in " + duration(test.seconds);
@@ -270,6 +272,9 @@ std::string totals(const SummaryRecord& summary) {
                      (excused == 0                  ? ""
                       : excused == summary.tests[i] ? fmt::format(" ({})", excuse)
                                                     : fmt::format(" ({} {})", exact(excused), excuse)));
+  }
+  if (summary.asserts_claims && summary.broken_claims > 0) {
+    counts.push_back("with " + counted(summary.broken_claims, "broken claim"));
   }
   if (summary.hunt && summary.with(Status::ok) == 0) {
     return fmt::format("Hunted for {}{}{}", duration(summary.seconds), counts.empty() ? "" : ": ",

@@ -18,6 +18,8 @@ std::string spell(const Experiment& experiment);
 std::string_view kind_of(const AbsenceRecord& absence);
 std::string spell(const AbsenceRecord& absence);
 
+/// Whether it is headed "broken", in place of an "ok" that would belie the run's exit code.
+bool is_headed_broken(const TestRecord& test);
 /// How many runs there were, and where.
 std::string effort(const TestRecord& test);
 /// What was seen of the target, or what "not seen" is worth.

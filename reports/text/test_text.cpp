@@ -23,6 +23,7 @@ constexpr size_t title_width = 36;
 std::string badge(const TestRecord& test, Style style) {
   if (test.is_known_fault()) return style.warning("known");
   if (test.status == Status::violation) return style.paint("1;37;41", "VIOLATION");
+  if (is_headed_broken(test)) return style.paint("1;37;41", "BROKEN");
   if (test.status == Status::ok) return style.good("ok");
   return test.applies && !test.is_expected ? style.warning(name(test.status)) : style.faint(name(test.status));
 }

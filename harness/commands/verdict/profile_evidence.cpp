@@ -89,6 +89,7 @@ void add_profile_evidence(reports::TestRecord& record, const litmus::Test& test,
       reports::Outcome& outcome = record.outcomes[i++];
       outcome.needs = found.of_state[state];
       outcome.despite = {found.despite[state].begin(), found.despite[state].end()};
+      outcome.passed_fences = found.passed_fences[state];
     }
     evidence.access = note_tearing(record, test, prediction.set, states, deadline);
     record.profile_evidence = std::move(evidence);

@@ -70,17 +70,16 @@ const Model& reorderings_model(const litmus::Semantics& semantics) {
   return models.at(&semantics);
 }
 
-/// The kinds of fence and dependency, by the words that a profile has for them.
-std::map<std::string, NodeId> orderings_of(const Model& model) {
-  std::map<std::string, NodeId> orderings;
-  constexpr std::string_view prefix = "ordering.";
+/// The relations whose names start with `prefix`, by the words that a profile has for them.
+std::map<std::string, NodeId> relations_named(std::string_view prefix, const Model& model) {
+  std::map<std::string, NodeId> relations;
   for (const auto& [name, node] : model.definitions) {
     if (!name.starts_with(prefix)) continue;
     std::string words = name.substr(prefix.size());
     std::ranges::replace(words, '-', ' ');
-    orderings[words] = node;
+    relations[words] = node;
   }
-  return orderings;
+  return relations;
 }
 
 /// The machines that can end in a state, by which of the test's orderings they honour.
@@ -88,17 +87,43 @@ struct Able {
   Machines with_all;
   Machines with_none;
   std::map<std::string, Machines> without;  ///< each one in turn
+  /// With all, if a kind of fence also held back the reordering with that index.
+  std::map<std::pair<std::string, size_t>, Machines> with_stronger;
 };
 
-void add(Able& able, const Model& model, const std::map<std::string, NodeId>& orderings, const Execution& execution) {
-  const auto able_without = [&](const auto& is_left_out) {
+/// The kinds of fence and dependency, by the words that a profile has for them.
+struct Orderings {
+  std::map<std::string, NodeId> kept;    ///< the pairs that each keeps in order
+  std::map<std::string, NodeId> across;  ///< all the pairs that each of the weaker fences stands between
+};
+
+void add(Able& able, const Model& model, const Orderings& orderings, const Execution& execution) {
+  const auto fenced_without = [&](const auto& is_left_out) {
     Rows fenced(execution.candidate.size());
-    for (const auto& [words, node] : orderings) unite(fenced, execution.relations.value(is_left_out(words) ? 0 : node));
-    return able_to_do(model, execution.relations, fenced);
+    for (const auto& [words, node] : orderings.kept) {
+      unite(fenced, execution.relations.value(is_left_out(words) ? 0 : node));
+    }
+    return fenced;
   };
-  able.with_all |= able_without([](const std::string&) { return false; });
+  const auto able_without = [&](const auto& is_left_out) {
+    return able_to_do(model, execution.relations, fenced_without(is_left_out));
+  };
+  const Rows fenced = fenced_without([](const std::string&) { return false; });
+  const Machines with_all = able_to_do(model, execution.relations, fenced);
+  able.with_all |= with_all;
+  for (const auto& [words, node] : orderings.across) {
+    for (size_t i = 0; i < uneven_propagation && with_all.any() && !able.with_all[0]; ++i) {
+      const Relation across = execution.relations.value(node);
+      Rows stronger(across.begin(), across.end());
+      const Relation reordered = execution.relations.value(model.definitions.find(all_reorderings[i].name)->second);
+      std::ranges::transform(stronger, reordered, stronger.begin(), std::bit_and());
+      unite(stronger, fenced);
+      able.with_stronger[{words, i}] |=
+          stronger == fenced ? with_all : able_to_do(model, execution.relations, stronger);
+    }
+  }
   able.with_none |= able.with_all.any() ? able.with_all : able_without([](const std::string&) { return true; });
-  for (const auto& ordering : orderings) {
+  for (const auto& ordering : orderings.kept) {
     if (able.with_all[0] || is_empty(execution.relations.value(ordering.second))) continue;
     able.without[ordering.first] |= able_without([&](const std::string& words) { return words == ordering.first; });
   }
@@ -120,11 +145,28 @@ std::set<std::string> suspects(const Able& able) {
   return enough.empty() ? all : enough;
 }
 
+/// A reordering has passed a fence if each machine that needs the reordering for the state would lose the state, were
+/// the fence to hold that reordering back.
+std::vector<reports::PassedFence> passed_fences(const Able& able) {
+  std::vector<reports::PassedFence> passed;
+  for (const auto& [change, still_able] : able.with_stronger) {
+    const auto& [fence, reordering] = change;
+    Machines in_need;
+    for (size_t machine = 0; machine < in_need.size(); ++machine) {
+      in_need[machine] = able.with_all[machine] && !able.with_all[machine & ~(size_t{1} << reordering)];
+    }
+    if (in_need.any() && (in_need & still_able).none()) {
+      passed.push_back({fence, std::string(all_reorderings[reordering].name)});
+    }
+  }
+  return passed;
+}
+
 }  // namespace
 
 Reorderings reorderings_of(const litmus::Test& test, const Unrolling& unrolling, Deadline deadline) {
   const Model& model = reorderings_model(test.semantics());
-  const std::map<std::string, NodeId> orderings = orderings_of(model);
+  const Orderings orderings{relations_named("ordering.", model), relations_named("across.", model)};
   std::map<litmus::State, Able> of_state;
   Effort effort{.deadline = deadline};
   enumerate(test, model, {.unrolling = unrolling}, effort, [&](const Execution& execution) {
@@ -144,6 +186,7 @@ Reorderings reorderings_of(const litmus::Test& test, const Unrolling& unrolling,
     if (able.with_all[0] || able.with_none.none()) continue;
     found.of_state[state] = least_of(able.with_all.any() ? able.with_all : with_what_all_need(able.with_none));
     if (able.with_all.none()) found.despite[state] = suspects(able);
+    found.passed_fences[state] = passed_fences(able);
   }
   found.of_target = least_of(of_target);
   for (const auto& [words, able] : of_target_without) {

@@ -1,7 +1,7 @@
 // Which reorderings a machine needs in order to end a test in a given state, by the test's structure alone.
 #pragma once
 
-#include "harness/base/records/reordering.h"
+#include "harness/base/records/record.h"
 #include "harness/model/allowed.h"
 
 namespace weakspot::model {
@@ -11,6 +11,8 @@ struct Reorderings {
   std::map<litmus::State, Alternatives> of_state;
   /// For a state that some explain only if fences or dependencies do nothing: the kinds that may have failed.
   std::map<litmus::State, std::set<std::string>> despite;
+  /// For a state that a reordering gives only by passing a fence which need not prevent it.
+  std::map<litmus::State, std::vector<reports::PassedFence>> passed_fences;
   Alternatives of_target;
   /// For each kind of fence or dependency in the test, what else would give the target if that kind did nothing.
   std::map<std::string, Alternatives> of_target_without;

@@ -187,4 +187,39 @@ TEST_CASE("what is written as litmus7 imports as the same counts") {
   CHECK(counts("again.jsonl") == counts("r.jsonl"));
 }
 
+TEST_CASE("a log alone is judged by the tests that it contains, even if they share a name") {
+  const auto entry = [](const std::string& fence) {
+    return fmt::format(R"(%%%%%%%%%%%%%%%%%%%%%%%%%
+% Results for SB.litmus %
+%%%%%%%%%%%%%%%%%%%%%%%%%
+X86 SB
+"Fre PodWR Fre PodWR"
+
+{{x=0; y=0;}}
+
+ P0          | P1          ;
+ MOV [x],$1  | MOV [y],$1  ;
+ {0}         | {0}         ;
+ MOV EAX,[y] | MOV EAX,[x] ;
+
+exists (0:EAX=0 /\ 1:EAX=0)
+Generated assembler
+#START _litmus_P0
+Test SB Allowed
+Histogram (1 states)
+9     *>0:EAX=0; 1:EAX=0;
+Ok
+Time SB 0.10
+)",
+                       fence);
+  };
+  Session session;
+  session.write("l7.log", entry("SFENCE") + entry("MFENCE"));
+  CHECK(session.shell(R"(sed 's/^/> > /' l7.log > mail; "$weakspot" import mail --out r.jsonl)") == 1);
+  CHECK((session.records().at(0).status == Status::ok && session.records().at(1).status == Status::violation));
+  CHECK_THAT(session.out, says("seen in spite of sfence, which need not prevent it"));
+  CHECK(session.shell(R"(sed -n '/^Test/,/^Time/p' l7.log > bare; "$weakspot" import bare)") == 2);
+  CHECK_THAT(session.errors, says("does not contain its tests"));
+}
+
 }  // namespace weakspot::cli
