@@ -87,4 +87,18 @@ TEST_CASE("stored results keep their marks, until a file replaces them") {
   CHECK(read_night(night, known_faults("")).exit == Exit::violation);
 }
 
+TEST_CASE("of many lines the first that matches accepts a violation, and those that match none are named") {
+  std::string text;
+  for (int host = 0; host < 2000; ++host) text += fmt::format("SB+sc host=n{}\n", host);
+  const KnownFaults known = known_faults(text + "S?+* host=n1*\nMP host=n1  # gone\n");
+  for (int host = 1; host < 2000; ++host) {
+    TestRecord test = violation_in_sb();
+    known.mark({.host = fmt::format("n{}", host)}, test);
+    if (test.known_fault != fmt::format("known:{}", host + 1)) FAIL(test.known_fault);
+  }
+  CHECK(known.unmatched_lines() ==
+        std::vector<std::string>{"known:1: warning: this known fault matched no violation: SB+sc host=n0",
+                                 "known:2002: warning: this known fault matched no violation: MP host=n1"});
+}
+
 }  // namespace weakspot::reports

@@ -1,5 +1,6 @@
 #include "harness/base/os/programs.h"
 
+#include <cstdlib>
 #include <map>
 
 #include "harness/base/os/child.h"
@@ -14,7 +15,11 @@ using Clock = std::chrono::steady_clock;
 constexpr size_t max_output = 16 << 20;
 
 struct Running {
-  explicit Running(const Command& command) : child([&](int pipe) { return execute(command, pipe); }) {}
+  Running(const Command& command, const std::string& folder)
+      : child([&](int pipe) {
+          if (!folder.empty()) setenv("TMPDIR", folder.c_str(), 1);
+          return execute(command, pipe);
+        }) {}
 
   Child child;
   Clock::duration waited{};
@@ -23,12 +28,14 @@ struct Running {
 }  // namespace
 
 std::vector<ProgramResult> run_programs(const std::vector<Command>& commands, size_t at_once, Clock::duration timeout,
-                                        const ShouldStop& should_stop) {
+                                        const ShouldStop& should_stop, const std::string& folder) {
   constexpr std::chrono::milliseconds tick{20};
   std::vector<ProgramResult> results(commands.size(), {.failure = "was stopped", .was_stopped = true});
   std::map<size_t, Running> running;
   for (size_t next = 0; (next < commands.size() || !running.empty()) && !should_stop();) {
-    for (; next < commands.size() && running.size() < at_once; ++next) running.emplace(next, commands[next]);
+    for (; next < commands.size() && running.size() < at_once; ++next) {
+      running.try_emplace(next, commands[next], folder);
+    }
     std::vector<int> pipes;
     pipes.reserve(running.size());
     for (const auto& [index, program] : running) pipes.push_back(program.child.pipe());

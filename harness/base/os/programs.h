@@ -22,8 +22,10 @@ struct ProgramResult {
 };
 
 /// Runs the programs, `at_once` at a time. One is killed after `timeout`, and all are once `should_stop` says so.
+/// A killed program leaves its temporary files behind, so a caller that has a `folder` to remove gives it for those.
 std::vector<ProgramResult> run_programs(const std::vector<Command>& commands, size_t at_once,
-                                        std::chrono::steady_clock::duration timeout, const ShouldStop& should_stop);
+                                        std::chrono::steady_clock::duration timeout, const ShouldStop& should_stop,
+                                        const std::string& folder = "");
 
 /// Runs one program that should answer at once, as for its version.
 ProgramResult ask(const Command& command, const ShouldStop& should_stop = never);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <set>
 
 #include "harness/base/records/results.h"
 #include "harness/base/text/source.h"
@@ -16,24 +15,16 @@ class KnownFaults {
   /// Throws an Error with the line, if one is malformed.
   explicit KnownFaults(const Source& file);
 
-  /// Sets or clears the test's `known_fault`.
+  /// Sets or clears the test's `known_fault`. Several threads may call it at once.
   void mark(const MachineRecord& machine, TestRecord& test) const;
   [[nodiscard]] Run marked(Run run) const;
+  /// A warning for each line that has matched none of the violations which this, or a copy of it, was shown.
+  [[nodiscard]] std::vector<std::string> unmatched_lines() const;
 
  private:
-  struct Entry {
-    std::string test;
-    // An empty one of these matches all.
-    std::string cpu, toolchain, finding;
-    std::set<std::string> hosts;
-    std::string note;  ///< its file and line, and its comment
+  struct Index;
 
-    [[nodiscard]] bool accepts(const MachineRecord& machine, const TestRecord& record) const;
-  };
-
-  static Entry entry_of(const std::vector<std::string>& words);
-
-  std::shared_ptr<const std::vector<Entry>> entries_;  ///< shared, since a sweep has a copy for each host
+  std::shared_ptr<Index> index_;  ///< shared, since a sweep has a copy for each host
 };
 
 }  // namespace weakspot::reports

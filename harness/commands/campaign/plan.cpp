@@ -122,9 +122,9 @@ std::vector<codegen::Toolchain> toolchains_of(const Options& options, const Stop
   return toolchains;
 }
 
-const arch::Architecture* target_of(const codegen::Toolchain& toolchain) {
+const arch::Architecture* target_of(const codegen::Toolchain& toolchain, const os::ShouldStop& should_stop) {
   const litmus::Test probe = dialects::parse({"probe", "C probe {} P0 (int* x) { *x = 1; }"});
-  const arch::Architecture* target = architecture_of(build_one(probe, toolchain));
+  const arch::Architecture* target = architecture_of(build_one(probe, toolchain, should_stop));
   if (target == nullptr) fail("'{}' builds for no architecture that weakspot runs on", toolchain.compiler);
   return target;
 }

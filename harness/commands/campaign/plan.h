@@ -21,7 +21,7 @@ struct Plan {
 std::vector<codegen::Toolchain> toolchains_of(const Options& options, const Stopwatch& stopwatch);
 
 /// The architecture that it builds for, told by compiling a small test. Throws Error if there is none.
-const arch::Architecture* target_of(const codegen::Toolchain& toolchain);
+const arch::Architecture* target_of(const codegen::Toolchain& toolchain, const os::ShouldStop& should_stop = os::never);
 
 /// Gives the reason to skip a test, or nothing.
 using WhySkip = std::function<std::string(const litmus::Test&)>;

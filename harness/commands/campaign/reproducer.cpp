@@ -189,15 +189,15 @@ std::string save_reproducer(const litmus::Test& test, const std::string& model, 
 
 bool shows_its_state(const std::string& path, const litmus::Test& test, const codegen::Toolchain& toolchain,
                      const os::ShouldStop& should_stop) {
+  const os::TemporaryFolder folder;
   const auto run = [&](const os::Command& command) {
-    os::ProgramResult result = os::run_programs({command}, 1, std::chrono::minutes(2), should_stop)[0];
+    os::ProgramResult result = os::run_programs({command}, 1, std::chrono::minutes(2), should_stop, folder.path)[0];
     if (result.was_stopped) fail("there was no time left");
     return result;
   };
   const auto first_line = [](const os::ProgramResult& result) {
     return result.output.empty() ? "it " + result.failure : result.output.substr(0, result.output.find('\n'));
   };
-  const os::TemporaryFolder folder;
   const std::string file = std::filesystem::absolute(path);
   const os::ProgramResult built = run({"sh", "-ec", build_commands(file, test, toolchain, folder.path)});
   if (!built.failure.empty()) fail("it does not build here: {}", first_line(built));

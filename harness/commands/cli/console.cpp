@@ -58,6 +58,11 @@ void complain(std::string_view message) {
   std::fputs(wrapped(text, style.columns).c_str(), stderr);
 }
 
+void warn_of_unmatched(const reports::KnownFaults& known, Verbosity verbosity) {
+  if (verbosity == Verbosity::quiet) return;
+  for (const std::string& warning : known.unmatched_lines()) complain(warning);
+}
+
 bool has_lost_reader() {
   pollfd output{STDOUT_FILENO, 0, 0};
   return output_error() != 0 || poll(&output, 1, 0) > 0;

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "harness/base/records/record.h"
+#include "harness/base/records/known_faults.h"
 #include "harness/base/text/style.h"
 
 namespace weakspot::cli {
@@ -19,6 +19,8 @@ bool flush_output();
 bool check_output();
 bool has_lost_reader();
 void complain(std::string_view message);
+/// Names the lines that have matched nothing, unless only faults are to be shown.
+void warn_of_unmatched(const reports::KnownFaults& known, Verbosity verbosity);
 /// Complains if it cannot.
 reports::Exit save(const std::string& path, std::string_view text);
 

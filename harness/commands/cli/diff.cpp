@@ -36,6 +36,7 @@ Action diff_command(CLI::App& app) {
       fail<UsageError>("diff takes two files or two folders");
     }
     const reports::Difference difference = reports::diff(before, after, known_faults);
+    warn_of_unmatched(known_faults, verbosity);
     if (format == "json") {
       print(as_json(difference));
     } else {

@@ -58,6 +58,7 @@ Action fleet_command(CLI::App& app) {
     sweep(*given, *launcher, {.progress = bar.as_function(), .is_interrupted = is_interrupted});
     bar.clear();
     const reports::Night night = reports::read_night(given->folder, given->known_faults);
+    warn_of_unmatched(given->known_faults, given->verbosity);
     say(as_text(night, output_style(given->verbosity)));
     return night.exit;
   };

@@ -153,7 +153,7 @@ int main(int count, char** words) {
   } catch (const std::bad_alloc&) {
     weakspot::cli::complain("there is not enough memory for this; give it fewer or smaller files, or raise the limit");
   } catch (const std::exception& error) {
-    weakspot::cli::complain(error.what());
+    weakspot::cli::complain((weakspot::cli::is_interrupted() ? "interrupted: " : "") + std::string(error.what()));
   }
   return static_cast<int>(Exit::incomplete);
 }

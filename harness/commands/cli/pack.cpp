@@ -21,8 +21,10 @@ Action pack_command(CLI::App& app) {
   app.footer("For several architectures, give a --cc for each.");
 
   return [given](const auto&) {
+    catch_interruptions();
     reports::ProgressBar bar;
-    const fleet::Packed packed = fleet::make_pack(*given, {.progress = bar.as_function()});
+    const fleet::Packed packed =
+        fleet::make_pack(*given, {.progress = bar.as_function(), .is_interrupted = is_interrupted});
     bar.clear();
     write_file(given->out, packed.bytes);
     for (const auto& [architecture, tests] : packed.tests) {

@@ -21,6 +21,7 @@ std::string in_litmus7_log(const reports::Record& record) {
     complain(test->title() + ": " + std::string(name(test->status)) +
              (test->reason.empty() ? "" : ": " + test->reason));
   }
+  if (test->has_failed_assertion()) complain(test->title() + ": its claim was broken");
   return as_litmus7(*test);
 }
 
@@ -70,6 +71,7 @@ reports::Exit with_record_output(const Outputs& outputs, std::optional<campaign:
       .is_interrupted = [&] { return is_interrupted() || (has_only_standard_output && has_lost_reader()); },
       .amend = [&](reports::TestRecord& test) { outputs.known_faults.mark(machine, test); }};
   reports::Exit exit = work(observer).exit();
+  warn_of_unmatched(outputs.known_faults, outputs.verbosity);
   for (const std::string& path : outputs.reports) {
     if (!is_under_way && std::filesystem::exists(path)) {
       complain("no test ran, so " + path + " still holds its earlier report");

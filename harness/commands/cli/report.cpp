@@ -38,6 +38,7 @@ Action report_command(CLI::App& app) {
                     given->out.empty() ? output_style(given->verbosity) : Style{.verbosity = given->verbosity},
                     given->known_faults);
     if (!warning.empty()) complain(warning);
+    warn_of_unmatched(given->known_faults, given->verbosity);
     if (!given->out.empty()) return worse(exit, save(given->out, text));
     (format->name == "text" ? say : print)(text);
     return exit;

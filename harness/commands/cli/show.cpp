@@ -17,8 +17,9 @@ void show(const litmus::Test& test, const codegen::Toolchain& toolchain) {
   heading(fmt::format("{} in {}", test.name, language.name));
   print(prelude_of(language) + lang::write_bodies(test, language, "body") + "\n");
 
-  const codegen::CompiledTest code = build_one(test, toolchain);
-  for (size_t thread = 0; const std::string& listing : disassemble(code, test.threads.size(), toolchain)) {
+  const codegen::CompiledTest code = build_one(test, toolchain, is_interrupted);
+  for (size_t thread = 0;
+       const std::string& listing : disassemble(code, test.threads.size(), toolchain, is_interrupted)) {
     heading(fmt::format("P{} from {} ({})", thread++, shell_line(toolchain.command(language)), toolchain.version));
     print(printable(listing, "") + "\n\n");
   }
@@ -39,8 +40,11 @@ Action show_command(CLI::App& app) {
     if (given->compilers.empty() && !codegen::is_for_this_architecture(test)) {
       fail("{}; name a cross compiler with --cc", codegen::why_not_runnable(test));
     }
-    const campaign::Observer nobody;
-    for (const codegen::Toolchain& toolchain : toolchains_of(*given, {std::nullopt, nobody})) show(test, toolchain);
+    catch_interruptions();
+    const campaign::Observer observer{.is_interrupted = is_interrupted};
+    for (const codegen::Toolchain& toolchain : toolchains_of(*given, {std::nullopt, observer})) {
+      show(test, toolchain);
+    }
     return Exit::passed;
   };
 }

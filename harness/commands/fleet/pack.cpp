@@ -96,13 +96,16 @@ Packed make_pack(const campaign::Options& options, const campaign::Observer& obs
     if (it.test) assume_features(*it.test, [](std::string_view) { return true; });
   }
   std::vector<codegen::Toolchain> toolchains = toolchains_of(options, stopwatch);
-  for (codegen::Toolchain& toolchain : toolchains) toolchain.architecture = campaign::target_of(toolchain);
+  for (codegen::Toolchain& toolchain : toolchains) {
+    toolchain.architecture = campaign::target_of(toolchain, observer.is_interrupted);
+  }
   const auto why_skip = [&](const litmus::Test& test) {
     const bool has_compiler =
         std::ranges::any_of(toolchains, [&](const auto& it) { return it.architecture->runs(test); });
     return has_compiler ? "" : fmt::format("no --cc builds for {}", test.dialect->name);
   };
   Plan plan = make_plan(std::move(selected), toolchains, options, why_skip, stopwatch);
+  if (observer.is_interrupted()) fail("no pack was written");  // the plan may lack tests or controls
 
   std::vector<std::string> faults;
   std::map<std::string_view, std::set<const PreparedTest*>> tests;

@@ -250,8 +250,8 @@ model::Model model_for_assembly(const std::string& given) {
 }
 
 /// Nothing if it builds code that this machine runs.
-std::string why_unusable(const codegen::Toolchain& toolchain) try {
-  return campaign::target_of(toolchain) == &arch::host
+std::string why_unusable(const codegen::Toolchain& toolchain, const campaign::Observer& observer) try {
+  return campaign::target_of(toolchain, observer.is_interrupted) == &arch::host
              ? ""
              : fmt::format("'{}' does not build for {}", toolchain.compiler, arch::host.name());
 } catch (const Error& error) {
@@ -278,7 +278,7 @@ reports::SummaryRecord run(const Options& options, const campaign::Observer& obs
   const bool needs_compiler = is_for_c(options.model, model) || !options.compilers.empty() || !options.flags.empty();
   std::vector<codegen::Toolchain> toolchains = toolchains_of(options, stopwatch);
   std::erase_if(toolchains, [&](const codegen::Toolchain& it) {
-    const std::string reason = why_unusable(it);
+    const std::string reason = why_unusable(it, observer);
     if (!reason.empty() && needs_compiler) throw Error(reason);
     return !reason.empty();
   });
@@ -299,7 +299,7 @@ void run_before_tests(Options options, const campaign::Plan& plan, const campaig
     }
   }
   std::vector<codegen::Toolchain> toolchains = plan.pack.empty() ? plan.toolchains : std::vector<codegen::Toolchain>();
-  std::erase_if(toolchains, [](const codegen::Toolchain& it) { return !why_unusable(it).empty(); });
+  std::erase_if(toolchains, [&](const codegen::Toolchain& it) { return !why_unusable(it, observer).empty(); });
   hunt_with(options, model_for_assembly(options.model), std::move(toolchains), deadline, observer, summary);
 }
 

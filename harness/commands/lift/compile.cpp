@@ -38,7 +38,7 @@ std::vector<Assembly> assemblies_of(const std::vector<std::string>& sources, con
   }
   std::vector<Assembly> all;
   for (const os::ProgramResult& result :
-       os::run_programs(commands, limits.at_once, limits.timeout, limits.should_stop)) {
+       os::run_programs(commands, limits.at_once, limits.timeout, limits.should_stop, folder.path)) {
     const std::string output = path(all.size(), ".s");
     if (result.failure.empty() && std::filesystem::exists(output)) {
       all.push_back({read_bytes(output, max_assembly_bytes)});

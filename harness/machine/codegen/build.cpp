@@ -110,7 +110,7 @@ class Builder {
       command.insert(command.end(), {"-o", stem + ".so", stem + std::string(language->extension)});
       command.insert(command.end(), libraries.begin(), libraries.end());
     }
-    return os::run_programs(commands, limits_.at_once, limits_.timeout, limits_.should_stop);
+    return os::run_programs(commands, limits_.at_once, limits_.timeout, limits_.should_stop, folder);
   }
 
   void accept(const CompilerCall& call, std::string bytes) {

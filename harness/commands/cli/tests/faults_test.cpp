@@ -143,4 +143,33 @@ TEST_CASE("--out keeps earlier results when the run fails to start") {
   CHECK_THAT(session.errors, says("cannot write none/r.jsonl"));
 }
 
+TEST_CASE("a signal during a compilation leaves no compiler, no temporary file and no pack") {
+  // `pack` first compiles a probe.
+  const auto [command, calls_that_end] = GENERATE(table<std::string, int>({{"pack SB+rlx --out p", 0},
+                                                                           {"pack SB+rlx --out p", 1},
+                                                                           {"show SB+rlx", 0},
+                                                                           {"run SB+rlx", 0},
+                                                                           {"check-compiler SB+rlx", 0},
+                                                                           {"hunt", 0}}));
+  Session session;
+  const std::string compiler = session.script("slow-cc", fmt::format(R"sh(case "$*" in *' -o '*)
+    echo >> calls
+    if [ "$(wc -l < calls)" -gt {} ]; then mktemp; sleep 60 & echo $! > inner; wait; touch outlived; fi
+  esac
+  exec cc "$@")sh",
+                                                                     calls_that_end));
+  session.write("p", "an earlier pack");
+  CHECK(session.shell(fmt::format(R"(mkdir tmp
+    TMPDIR=$PWD/tmp XDG_CACHE_HOME=$PWD/cache "$weakspot" {} --cc {} & run=$!
+    until [ -s inner ]; do kill -0 $run || exit 99; sleep 0.05; done
+    kill -TERM $run; wait $run)",
+                                  command, compiler)) == 3);
+  CHECK(std::filesystem::is_empty(session.path / "tmp"));
+  CHECK_FALSE(exists(session.path / "outlived"));
+  CHECK(session.file("p") == "an earlier pack");
+  CHECK(session.shell(
+            R"(for try in {1..300}; do grep -qs '^State:.[RS]' /proc/$(< inner)/status || exit 0; sleep 0.1; done
+    kill $(< inner); exit 1)") == 0);
+}
+
 }  // namespace weakspot::cli

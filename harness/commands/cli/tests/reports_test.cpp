@@ -119,4 +119,14 @@ TEST_CASE("the man page has every command and option") {
   CHECK_THAT(session.out, says("--ssh") && says("--mix") && says("--known-faults"));
 }
 
+TEST_CASE("a known fault that matches nothing gets a warning, which fails nothing") {
+  Session session;
+  session.write("known", "# of last year\nSB+sx\n");
+  for (const std::string command :
+       {"run counter --time 10ms --out r.jsonl", "report r.jsonl", "diff r.jsonl r.jsonl"}) {
+    CHECK(session.weakspot(command + " --known-faults known") == 0);
+    CHECK_THAT(session.errors, says("known:2: warning: ") && says("SB+sx"));
+  }
+}
+
 }  // namespace weakspot::cli
