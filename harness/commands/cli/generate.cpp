@@ -10,6 +10,7 @@
 #include "harness/commands/cli/quantities.h"
 #include "harness/commands/generator/cycle_family.h"
 #include "harness/commands/generator/shape.h"
+#include "harness/litmus/lang/c/c.h"
 #include "harness/model/cat/library.h"
 #include "reports/text/progress.h"
 
