@@ -50,6 +50,7 @@ class Compiler {
     }
     const cat::File& file = include(source);
     model_.name = source.name;
+    model_.is_built_in = is_built_in(source);
     model_.semantics = file.semantics;
     for (Scope at = scope_; at; at = at->outer) {
       if (!at->function) model_.definitions.try_emplace(at->name, at->node);

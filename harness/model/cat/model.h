@@ -113,6 +113,7 @@ constexpr std::string_view race_free_axiom = "visible-side-effect";
 struct Model {
   std::string name;                              ///< as the user gave it
   const litmus::Semantics* semantics = nullptr;  ///< of the tests that it fits; without one it fits all
+  bool is_built_in = false;                      ///< all of it is, so no user has added to it or redefined a part
 
   std::vector<Node> nodes;
   std::vector<Recursion> recursions;

@@ -38,6 +38,7 @@ Checker::Checker(const generator::Program& program, const Rules& rules, Clauses 
     for (uint32_t store = events_.masks.size(); store < events_.stores.size(); ++store) {
       graph.add_edge(events_.stores[store].node, overwriting_of(store));
     }
+    hazards_.push_back(axiom.has_hazard && (enabled & hazard_clause) != 0 ? Hazards(events_, graph) : Hazards());
     graph.fix();
   }
 }
@@ -48,9 +49,9 @@ Fault Checker::check(const uint64_t* results) {
   resolve_twins();
   if (!link_updates() || (rules_.forbids_fragments && has_fragment())) return Fault::order;
   for (size_t i = 0; i < graphs_.size(); ++i) {
-    if (!add_communication(rules_.axioms[i], graphs_[i]) || graphs_[i].has_cycle(events_.node_count)) {
-      return Fault::order;
-    }
+    if (!add_communication(rules_.axioms[i], graphs_[i])) return Fault::order;
+    if (!hazards_[i].empty()) add_hazards(hazards_[i], graphs_[i]);
+    if (graphs_[i].has_cycle(events_.node_count)) return Fault::order;
   }
   return Fault::absent;
 }
@@ -188,6 +189,25 @@ bool Checker::add_communication(const Axiom& axiom, Graph& graph) {
     }
   }
   return true;
+}
+
+/// It finds the edges of co in a pass of its own, so that a model without the hazard pays nothing for it.
+void Checker::add_hazards(Hazards& hazards, Graph& graph) {
+  hazards.start_run();
+  for (const Update& it : events_.updates) {
+    if (has_failed_[it.store] == 0 && seen_[it.read] != none) hazards.note_co(seen_[it.read], it.store);
+  }
+  const auto note_next = [&](uint32_t cell, uint32_t store) {
+    if (store == none) return;
+    const uint32_t earlier = links_[std::exchange(last_seen_[cell], store)].first;
+    if (earlier != links_[store].first) hazards.note_co(links_[earlier].last, links_[store].first);
+  };
+  for (uint32_t event = 0; const uint32_t end : events_.thread_ends) {
+    std::iota(last_seen_.begin(), last_seen_.end(), 0);
+    for (; event < end; ++event) note_next(events_.all[event].cell, seen_[event]);
+    for (const Event& it : events_.finals) note_next(it.cell, final_[it.cell]);
+  }
+  hazards.add_edges(events_, seen_, graph);
 }
 
 bool Checker::add_thread(uint32_t thread, Axiom axiom, Graph& graph) {

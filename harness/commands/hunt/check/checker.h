@@ -10,7 +10,7 @@
 // and its successors in co after, so rb takes one edge for each read.
 #pragma once
 
-#include "harness/commands/hunt/check/events.h"
+#include "harness/commands/hunt/check/hazards.h"
 #include "harness/commands/hunt/check/results.h"
 
 namespace weakspot::hunt {
@@ -45,13 +45,15 @@ class Checker {
   bool link_updates();
   [[nodiscard]] bool has_fragment() const;
   bool add_communication(const Axiom& axiom, Graph& graph);
+  void add_hazards(Hazards& hazards, Graph& graph);
   bool add_thread(uint32_t thread, Axiom axiom, Graph& graph);
   bool add_co(uint32_t earlier, uint32_t later, Graph& graph) const;
   [[nodiscard]] uint32_t overwriting_of(uint32_t store) const { return events_.node_count + store; }
 
   const Rules& rules_;
   Events events_;
-  std::vector<Graph> graphs_;  ///< by axiom
+  std::vector<Graph> graphs_;     ///< by axiom
+  std::vector<Hazards> hazards_;  ///< the same
   /// By event, if any store has a twin: the events of its thread and cell on either side.
   std::vector<std::pair<uint32_t, uint32_t>> neighbours_;
 

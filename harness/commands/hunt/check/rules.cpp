@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "harness/commands/hunt/check/terms.h"
+#include "harness/model/cat/equality.h"
 #include "harness/model/cat/library.h"
 
 namespace weakspot::hunt {
@@ -32,19 +33,42 @@ struct Rule {
   }
 };
 
+/// Whether there is a term of these steps that holds for all the events in `sets`, of which there is one more.
+bool has_term(const std::vector<Term>& terms, const std::vector<Step>& steps, const std::vector<EventClasses>& sets) {
+  return std::ranges::any_of(
+      terms, [&](const Term& it) { return it.steps == steps && std::ranges::equal(it.sets, sets, includes_classes); });
+}
+
+/// What follows from the checks of an architecture's default model. Each check of `consequences` has the name of the
+/// one in `original` that it follows from.
+struct Restatement {
+  model::Model original, consequences;
+};
+
+std::optional<Restatement> restatement_for(const litmus::Semantics& semantics) {
+  const std::string name(semantics.default_model);
+  const std::optional<Source> source = model::built_in_file(name + "-for-hunt.cat");
+  return source ? std::optional(Restatement{model::load_model(name), model::compile(*source)}) : std::nullopt;
+}
+
 class RuleFinder {
  public:
-  RuleFinder(const model::Model& model, const generator::Forms& forms) : forms_(forms), terms_(model, forms) {
+  RuleFinder(const model::Model& model, const generator::Forms& forms)
+      : model_(model), forms_(forms), terms_(model, forms), restatement_(restatement_for(*forms.dialect->semantics)) {
+    std::vector<model::Check> axioms = model.checks;
+    std::erase_if(axioms, [](const model::Check& it) { return it.role != model::Check::Role::axiom; });
+    rules.forbids_fragments = std::ranges::any_of(axioms, [&](const auto& it) { return forbids_torn_reads(it); }) &&
+                              std::ranges::any_of(axioms, [&](const auto& it) { return forbids_torn_writes(it); });
     rules.has_whole_accesses = true;
-    for (const model::Check& check : model.checks) {
-      if (check.role == model::Check::Role::axiom && !read_check(model, check)) {
-        rules.unread_checks.push_back(check.text);
-      }
+    for (const model::Check& check : axioms) {
+      // The manual says what the checker misses of the built-in models.
+      if (!read_check(check) && !model.is_built_in) rules.unread_checks.push_back(check.text);
     }
     if (std::ranges::none_of(rules.axioms, &Axiom::has_co)) {
       rules.axioms.push_back({.has_co = true});
       rules.has_whole_accesses = false;
     }
+    for (Axiom& axiom : rules.axioms) axiom.has_hazard &= rules.has_whole_accesses;
     rules.of_form.resize(forms.all.size());
     for (size_t i = 0; i < found_.size(); ++i) tabulate(found_[i], Clauses{1} << i);
   }
@@ -53,27 +77,43 @@ class RuleFinder {
 
  private:
   /// Whether the checker has anything of it.
-  bool read_check(const model::Model& model, const model::Check& check) {
+  bool read_check(const model::Check& check) {
     static const model::Model granted = model::compile(model::built_in_file("locations.cat").value());
     if (check.is_negated) return false;
+    if (find_same_check(granted, model_, check) != nullptr || read_restatement(check)) return true;
     const size_t known = rules.axioms.size();
-    const bool is_transitive = model.nodes[check.node].op == model::Op::transitive;
+    const bool is_transitive = model_.nodes[check.node].op == model::Op::transitive;
     using enum model::Check::Property;
     if (check.property == acyclic || (check.property == irreflexive && is_transitive)) add_axiom(terms_.of(check.node));
-    // The fourth step is past what a term holds, so the two axioms on fragments are known by their name.
-    const bool is_on_fragments = check.name == "single-copy-atomicity";
-    rules.forbids_fragments |= is_on_fragments;
-    return rules.axioms.size() > known || is_on_fragments ||
-           std::ranges::count(granted.checks, check.text, &model::Check::text) > 0;
+    return rules.axioms.size() > known ||
+           (rules.forbids_fragments && (forbids_torn_reads(check) || forbids_torn_writes(check)));
   }
 
-  /// Whether there is a term of these steps that holds for all events.
-  [[nodiscard]] bool has_term(const std::vector<Term>& terms, const std::vector<Step>& steps, const EventClasses& from,
-                              const EventClasses& to) const {
-    return std::ranges::any_of(terms, [&](const Term& it) {
-      return it.steps == steps && includes_classes(it.sets[0], from) && includes_classes(it.sets[1], to) &&
-             includes_classes(it.sets.back(), to);
-    });
+  /// Whether there is one.
+  bool read_restatement(const model::Check& check) {
+    const model::Check* original = restatement_ ? find_same_check(restatement_->original, model_, check) : nullptr;
+    if (original == nullptr) return false;
+    const size_t known = rules.axioms.size();
+    Terms terms(restatement_->consequences, forms_);
+    for (const model::Check& it : restatement_->consequences.checks) {
+      if (it.name == original->name) add_axiom(terms.of(it.node));
+    }
+    return rules.axioms.size() > known;
+  }
+
+  /// No read takes one part of a write and misses another.
+  bool forbids_torn_reads(const model::Check& check) {
+    return forbids_cycle(check, {Step::rf, Step::si, Step::rb, Step::si},
+                         {terms_.writes, terms_.reads, terms_.reads, terms_.writes, terms_.writes});
+  }
+
+  /// No two writes each overwrite a part of the other.
+  bool forbids_torn_writes(const model::Check& check) {
+    return forbids_cycle(check, {Step::co, Step::si, Step::co, Step::si}, std::vector(5, terms_.writes));
+  }
+
+  bool forbids_cycle(const model::Check& check, const std::vector<Step>& steps, const std::vector<EventClasses>& sets) {
+    return !check.is_negated && has_term(terms_.of(check.node), steps, sets);
   }
 
   /// With `suffix` after each step.
@@ -83,7 +123,9 @@ class RuleFinder {
     const auto has = [&](Step step, const EventClasses& from, const EventClasses& to) {
       std::vector<Step> steps{step};
       steps.insert(steps.end(), suffix.begin(), suffix.end());
-      return has_term(terms, steps, from, to);
+      std::vector sets(steps.size() + 1, to);
+      sets[0] = from;
+      return has_term(terms, steps, sets);
     };
     const bool has_internal = has(Step::po_loc, reads | writes, writes);
     const bool has_co = has(Step::co, writes, writes) || (has(Step::coe, writes, writes) && has_internal);
@@ -105,6 +147,9 @@ class RuleFinder {
     Axiom& axiom = rules.axioms.emplace_back(communication_in(terms, {}));
     const Axiom whole = communication_in(terms, {Step::si});
     rules.has_whole_accesses &= whole.has_rfe && whole.has_rb;
+    axiom.has_hazard =
+        axiom.has_co && has_term(terms, {Step::po_loc, Step::si, Step::rbe, Step::si},
+                                 {terms_.reads, terms_.reads, terms_.reads, terms_.writes, terms_.writes});
     for (const Rule& rule : its) {
       const size_t index = std::ranges::find(found_, rule) - found_.begin();
       if (index == max_rules) break;
@@ -180,8 +225,10 @@ class RuleFinder {
                                       dependencies[static_cast<size_t>(rule.dependency)], fence));
   }
 
+  const model::Model& model_;
   const generator::Forms& forms_;
   Terms terms_;
+  std::optional<Restatement> restatement_;
   std::vector<Rule> found_;
 };
 
@@ -202,8 +249,7 @@ int Rules::whole_bytes_of(const generator::Operation& access) const {
 
 Rules rules_of(const model::Model& model, const generator::Forms& forms,
                const std::function<bool(std::string_view)>& has_feature) {
-  const std::optional<Source> restated = model::built_in_file(model.name + "-for-hunt.cat");
-  Rules rules = RuleFinder(restated ? model::compile(*restated) : model, forms).rules;
+  Rules rules = RuleFinder(model, forms).rules;
   rules.update_is_one_event = forms.dialect->semantics->update_is_one_event;
   rules.failed_swap_may_write = forms.dialect->semantics->failed_swap_may_write;
   const auto has = [&](std::string_view feature) { return feature.empty() || has_feature(feature); };

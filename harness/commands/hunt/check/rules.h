@@ -1,8 +1,11 @@
 // What the fast checker enforces of a model. It is derived from the model's own `acyclic` checks, and forbids no more.
 //
 // Of each check it takes rf, co and rb, and the terms that order two events of one thread: by their kinds, a fence
-// between them, or a dependency. Where a model NAME says little in that form, models/parts/NAME-for-hunt.cat restates
-// what follows from it. Coherence and the atomicity of updates are taken for granted.
+// between them, or a dependency. It also knows the terms on accesses of mixed sizes: the hazard, and the two against
+// fragments. Coherence and the atomicity of updates are taken for granted.
+//
+// Where a check of an architecture's default model NAME says little in that form, models/parts/NAME-for-hunt.cat
+// restates what follows from it. That applies to any model with the same formula, whatever its names are.
 #pragma once
 
 #include <functional>
@@ -12,12 +15,13 @@
 
 namespace weakspot::hunt {
 
-/// A bit for each rule, by its index, and these two.
+/// A bit for each rule, by its index, and these three.
 using Clauses = uint64_t;
+constexpr Clauses hazard_clause = Clauses{1} << 61U;
 constexpr Clauses atomicity_clause = Clauses{1} << 62U;
 constexpr Clauses wholeness_clause = Clauses{1} << 63U;
 constexpr Clauses all_clauses = ~Clauses{0};
-constexpr size_t max_rules = 62;
+constexpr size_t max_rules = 61;
 
 /// A rule orders an event before a later one of its thread. These are the rules in which an event can be each.
 struct EventRules {
@@ -40,6 +44,8 @@ struct Axiom {
   bool has_rfe = false;
   bool has_co = false;
   bool has_rb = false;
+  /// A read comes before each store of another thread that a later, overlapping read misses in any of its cells.
+  bool has_hazard = false;
 };
 
 struct Rules {

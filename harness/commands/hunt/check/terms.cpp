@@ -7,7 +7,7 @@ using model::Base;
 using model::NodeId;
 using model::Op;
 
-constexpr size_t most_steps = 3;
+constexpr size_t most_steps = 3;  ///< besides an si at the end
 constexpr size_t most_terms = 1000;
 
 EventClasses every_class() { return ~EventClasses(); }
@@ -17,7 +17,9 @@ void add_term(std::vector<Term>& terms, Term term) {
   if (term.steps == std::vector{Step::rf_inverse, Step::co} && term.sets[1].all()) {
     term = {{Step::rb}, {term.sets[0], term.sets[2]}};
   }
-  const bool is_wanted = term.steps.size() <= most_steps && std::ranges::none_of(term.sets, &EventClasses::none);
+  const bool ends_in_si = !term.steps.empty() && term.steps.back() == Step::si;
+  const bool is_wanted =
+      term.steps.size() <= most_steps + (ends_in_si ? 1 : 0) && std::ranges::none_of(term.sets, &EventClasses::none);
   if (is_wanted && terms.size() < most_terms && std::ranges::count(terms, term) == 0) terms.push_back(std::move(term));
 }
 

@@ -15,7 +15,7 @@ using generator::Program;
 
 /// As few as the checker needs to reject it. With none, it breaks coherence.
 Clauses broken_clauses(const Program& program, const Rules& rules) {
-  Clauses needed = atomicity_clause | wholeness_clause | ((Clauses{1} << rules.names.size()) - 1);
+  Clauses needed = hazard_clause | atomicity_clause | wholeness_clause | ((Clauses{1} << rules.names.size()) - 1);
   for (Clauses clause = wholeness_clause; clause != 0; clause >>= 1U) {
     if ((needed & clause) != 0 && fault_of(program, rules, needed & ~clause) != Fault::absent) needed &= ~clause;
   }
@@ -167,6 +167,7 @@ std::set<std::string> suspects_of(const Program& program, const Rules& rules) {
   for (size_t rule = 0; rule < rules.names.size(); ++rule) {
     if ((broken >> rule & 1U) != 0) suspects.insert(rules.names[rule]);
   }
+  if ((broken & hazard_clause) != 0) suspects.insert("the order of two loads that overlap in part");
   int widest = 0;
   bool has_exclusives = false;
   for_each_access(program, [&](const Operation& it) {

@@ -1,4 +1,6 @@
 // The checker, the shrinker and the sorting of findings, on outcomes that are written out here.
+#include <regex>
+
 #include "harness/commands/generator/cycle.h"
 #include "harness/commands/hunt/check/coverage.h"
 #include "harness/commands/hunt/findings.h"
@@ -70,6 +72,60 @@ TEST_CASE("the rules follow from a model's own text") {
   const Machine power(arch::power::architecture);
   CHECK(power.suspects("Rfe SyncdRR Fre Rfe SyncdRR Fre").size() == 1);
   CHECK(power.suspects("Rfe LwSyncdRR Fre Rfe LwSyncdRR Fre").empty());
+}
+
+TEST_CASE("the rules follow from a model's formulas, and not from its names") {
+  const auto power_with = [](const std::string& from, const std::string& to) {
+    const std::string text = model::built_in_file("power.cat").value().text;
+    return Machine(arch::power::architecture,
+                   model::compile({"own.cat", std::regex_replace(text, std::regex(from), to)}));
+  };
+  const Machine power(arch::power::architecture);
+  const Machine renamed = power_with("prop|single|ii", "my-$&");
+  CHECK(power.rules.unread_checks.empty());
+  CHECK(renamed.rules.names == power.rules.names);
+  CHECK(renamed.rules.forbids_fragments);
+  CHECK(renamed.suspects("Rfe SyncdRR Fre Rfe SyncdRR Fre").size() == 1);
+  CHECK(power_with("acyclic co . prop", "acyclic co").suspects("Rfe SyncdRR Fre Rfe SyncdRR Fre").empty());
+  CHECK(power.suspects("DpDatadW Rfe DpDatadW Rfe").size() == 1);
+  CHECK(power_with("= addr . data", "= addr").suspects("DpDatadW Rfe DpDatadW Rfe").empty());
+  CHECK_FALSE(power_with("irreflexive rf; strict-si", "irreflexive po; strict-si").rules.forbids_fragments);
+
+  const auto unread_of = [](const std::string& text) {
+    return Machine(arch::x86::architecture, model::compile({"own.cat", text})).rules.unread_checks.size();
+  };
+  CHECK(unread_of("empty rmw & (fre; coe)") == 0);
+  CHECK(unread_of("let coe = co\nempty rmw & (rbe; coe) as atomicity") == 1);
+}
+
+TEST_CASE("on Arm, a load comes before another thread's store that a later, wider load misses") {
+  const Machine it(arch::aarch64::architecture);
+  const auto narrow = [&](FormKind kind, int offset, uint8_t value) {
+    Operation access = it.access(kind, {value});
+    access.form = it.forms.find(kind, 4);
+    access.offset = offset;
+    return access;
+  };
+  const auto wide = [&](FormKind kind, uint8_t low, uint8_t high) {
+    Operation access = it.access(kind, {low});
+    access.value[4] = access.loaded[4] = high;
+    return access;
+  };
+  const auto missing = [&](const Operation& first) {
+    return it.program(
+        {{first, narrow(FormKind::store, 0, 7), wide(FormKind::load, 7, 0)}, {wide(FormKind::store, 1, 1)}});
+  };
+  const Program hazard = missing(narrow(FormKind::load, 0, 1));
+  CHECK(it.suspects(hazard).contains("the order of two loads that overlap in part"));
+  CHECK(fault_of(hazard, it.rules, ~hazard_clause) == Fault::absent);
+  CHECK(it.suspects(missing(narrow(FormKind::load, 0, 0))).empty());
+
+  // Here the store that the wide load misses is its thread's own, which may pass the first load.
+  const Operation fence{&*std::ranges::find(it.forms.all, FormKind::fence, &generator::Form::kind)};
+  const Program own = it.program({{narrow(FormKind::load, 0, 1), narrow(FormKind::store, 0, 7),
+                                   wide(FormKind::load, 7, 0), narrow(FormKind::store, 4, 2)},
+                                  {narrow(FormKind::load, 4, 2), fence, narrow(FormKind::store, 0, 1)}});
+  CHECK(fault_of(own, it.rules) == Fault::absent);
 }
 
 TEST_CASE("a short cycle tells whether the checker has understood a model") {
