@@ -51,7 +51,7 @@ struct AllowedSet {
 using Deadline = std::chrono::steady_clock::time_point;
 
 /// Goes up whenever a fault is mended that left states out. A set that was stored under a lower one is not trusted.
-constexpr int revision = 1;
+constexpr int revision = 2;
 
 constexpr size_t max_states = 200'000;
 constexpr int max_loop_bound = 16;

@@ -107,7 +107,7 @@ struct Check {
 constexpr std::string_view thin_air_flag = "thin-air";
 constexpr std::string_view unspecified_flag = "unspecified";
 constexpr std::string_view unjudged_flag = "unjudged";
-/// This axiom decides whether a test has a race. If it has, its states are listed without it.
+/// This axiom keeps a race from causing itself. If a test has another, its states are listed without it.
 constexpr std::string_view race_free_axiom = "visible-side-effect";
 
 struct Model {

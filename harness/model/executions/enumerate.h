@@ -51,7 +51,7 @@ struct Query {
   Unrolling unrolling;
   /// The model's checks from this index on are ignored.
   size_t checks = SIZE_MAX;
-  /// Ignores the axiom that keeps a plain load from reading a store that it races with.
+  /// Ignores `race_free_axiom`. Without this, a search may leave out some executions with a race, but never all.
   bool has_race = false;
   /// Leaves out executions that end otherwise, if it is given.
   litmus::PartialState wanted;

@@ -34,7 +34,8 @@ class SearchInProgramOrder {
         work_(effort.most_work),
         values_(test),
         cycles_(test, lower_bound_, sites_, checker) {
-    for (const Axiom& axiom : checker.axioms()) plain_loads_see_their_source_ |= axiom.check->name == race_free_axiom;
+    const auto is_race_free_axiom = [](const Axiom& it) { return it.check->name == race_free_axiom; };
+    seeks_first_race_ = model.is_built_in && std::ranges::any_of(checker.axioms(), is_race_free_axiom);
     if (query.allows_symmetry) checker.symmetry = Symmetry(test);
   }
 
@@ -111,9 +112,16 @@ class SearchInProgramOrder {
     go_on(prefix);
   }
 
-  /// What happens before a read has been added already, unless some thread has run ahead.
+  /// Until a test is known to race, a plain read need not wait for a later write, unless some thread has run ahead. All
+  /// that precedes the read in po and rf has been added, so it would race with that write, and no execution without a
+  /// race is lost. Nor is the race. If the write depends on the read, the two lie on a cycle that `race_free_axiom`
+  /// forbids. Otherwise some write to the cell is the first to be added without the read's help. It is added too where
+  /// the read takes the last write so far, which is consistent, and there the two race.
+  ///
+  /// That argument is about the built-in C models. A user's model may forbid the second execution, so it gets no
+  /// pruning.
   [[nodiscard]] bool may_wait(const Prefix& prefix, size_t read) const {
-    if (!plain_loads_see_their_source_ || !prefix.event(read).tags.has(litmus::Tag::plain)) return true;
+    if (!seeks_first_race_ || !prefix.event(read).tags.has(litmus::Tag::plain)) return true;
     const auto blocked = std::ranges::count(prefix.threads(), Phase::blocked, &Prefix::Thread::phase);
     return prefix.pending().size() > static_cast<size_t>(blocked) + 1 ||
            sites_.has_unordered_write(prefix.thread_of(read));
@@ -297,7 +305,7 @@ class SearchInProgramOrder {
   std::deque<PathTree> trees_;
   PrefixValues values_;
   WaitingCycles cycles_;
-  bool plain_loads_see_their_source_ = false;
+  bool seeks_first_race_ = false;
   std::optional<Candidate> candidate_;
 };
 

@@ -136,6 +136,32 @@ TEST_CASE("a test past a limit, or past its deadline, is unjudged") {
   CHECK(verdict_in_set(set, {199}) == Verdict::unjudged);
 }
 
+TEST_CASE("a plain load races even where it can read no other store") {
+  const std::vector<std::vector<std::string>> racy{
+      // Coherence forces it: after a load, after an update, after a third thread's load, and after the thread's own
+      // store.
+      {"store(x, 1, relaxed);", "if (load(x, relaxed)) { int r = *x; }"},
+      {"fetch_add(x, 1, release);", "if (fetch_add(x, 0, relaxed) == 1) { int r = *x; }"},
+      {"store(x, 1, relaxed);", "if (load(x, relaxed)) store(y, 1, release);", "if (load(y, acquire)) { int r = *x; }"},
+      {"store(x, 1, relaxed);", "store(x, 2, relaxed); if (load(x, acquire) == 2) { int r = *x; }"},
+      // The store that it reads comes after a release fence or another store, or is made by a thread in between.
+      {"fence(release); store(x, 1, relaxed);", "if (load(x, acquire)) { int r = *x; }"},
+      {"store(x, 1, relaxed); store(x, 2, relaxed);", "if (load(x, relaxed) == 2) { int r = *x; }"},
+      {"store(x, 1, relaxed);", "if (load(x, relaxed)) store(x, 2, relaxed);",
+       "if (load(x, relaxed) == 2) { int r = *x; }"},
+      // Fences force it.
+      {"*x = 1; fence(seq_cst); if (!load(y, relaxed)) store(z, 1, relaxed); fence(seq_cst);",
+       "store(y, 1, relaxed); fence(seq_cst); if (load(z, relaxed)) { int r = *x; }"}};
+  for (const char* model : {"cpp11", "rc11", "cpp20", "cpp20-literal", "placed-before"}) {
+    for (const std::vector<std::string>& threads : racy) {
+      CAPTURE(model, threads);
+      CHECK(target_of(c_test(threads, "exists (x=9)"), model) == "undefined");
+    }
+    CHECK(target_of(c_test({"store(x, 1, release);", "if (load(x, acquire)) { int r = *x; }"}, "exists (x=9)"),
+                    model) == "forbidden");
+  }
+}
+
 TEST_CASE("a race hides no state, and cannot cause itself") {
   const litmus::Test racy =
       c_test({"*x = 8; store(y, 1, relaxed);", "int r = 2; if (load(y, relaxed)) r = *x;"}, "exists (1:r=8)");
