@@ -32,7 +32,14 @@ struct Definition {
   const cat::Binding* function = nullptr;
   const Source* source = nullptr;
   Scope closure = nullptr;
+
+  [[nodiscard]] size_t arity() const { return function != nullptr ? function->parameters.size() : 0; }
 };
+
+Scope lookup(Scope scope, std::string_view name) {
+  while (scope && scope->name != name) scope = scope->outer;
+  return scope;
+}
 
 class UnknownName : public Error {
  public:
@@ -48,6 +55,8 @@ class Compiler {
     for (const litmus::Semantics* semantics : dialects::all_semantics()) {
       if (!semantics->prelude.empty()) include(built_in_file(semantics->prelude).value());
     }
+    co_ = lookup(scope_, "co")->node;
+    co0_ = lookup(scope_, "co0")->node;
     const cat::File& file = include(source);
     model_.name = source.name;
     model_.is_built_in = is_built_in(source);
@@ -88,6 +97,7 @@ class Compiler {
     for (const auto& statement : file.statements) {
       match(
           statement, [&](const cat::Include& it) { include(it); }, [&](const cat::Require& it) { require(it); },
+          [&](const cat::GenerateCo& it) { require_in_co(it.part); },
           [&](const cat::Let& it) {
             scope_ = it.is_recursive ? bind_recursively(it.bindings) : bind(it.bindings, scope_);
           });
@@ -106,7 +116,24 @@ class Compiler {
     if (!found) {
       refuse(statement.offset, fmt::format("there is no file '{}' beside this one or built in", statement.path));
     }
-    if (!included_.contains(found->name)) include(std::move(*found));
+    if (!included_.contains(found->name) && !only_generates_co(*found)) include(std::move(*found));
+  }
+
+  /// herd's cross.cat computes `generate_cos`, in a part of the language that is not supported. Here the search does
+  /// that. The file has no check, and any name of it that a model uses is an error.
+  static bool only_generates_co(const Source& source) try {
+    if (std::filesystem::path(source.name).filename() == "cross.cat") cat::parse(source);
+    return false;
+  } catch (const cat::Unsupported&) {
+    return source.text.find("generate_cos") != std::string::npos;
+  }
+
+  /// The search gives every coherence order, so this drops those that lack some of `part`. None lacks any of co0.
+  void require_in_co(const Expression& part) {
+    if (evaluate(part, scope_) == co0_) return;
+    const NodeId lacking = operation({.op = Op::difference, .operands = {evaluate(part, scope_), co_}}, part.offset);
+    model_.checks.push_back(
+        {.node = lacking, .name = "at " + position(*source_, part.offset), .text = "with co from generate_cos"});
   }
 
   void require(const cat::Require& statement) {
@@ -217,8 +244,12 @@ class Compiler {
     std::vector<NodeId> arguments;
     arguments.reserve(use.operands.size());
     for (const Expression& operand : use.operands) arguments.push_back(evaluate(operand, scope, depth + 1));
-    Scope found = scope;
-    while (found && found->name != use.name) found = found->outer;
+    Scope found = lookup(scope, use.name);
+    // One `let … and …` may define a function for two numbers of arguments.
+    if (found && found->arity() != arguments.size() && found->outer && found->outer->name == use.name &&
+        found->outer->function && found->outer->closure == found->closure) {
+      found = found->outer;
+    }
     if (!found && arguments.size() == 1 && (use.name == "domain" || use.name == "range")) {
       return operation({.op = use.name == "domain" ? Op::domain : Op::range, .operands = {arguments[0]}}, use.offset);
     }
@@ -227,8 +258,8 @@ class Compiler {
       for (; scope; scope = scope->outer) known.push_back(scope->name);
       refuse<UnknownName>(use.offset, fmt::format("'{}' is not defined{}", use.name, suggestion(use.name, known)));
     }
-    if (const size_t wanted = found->function ? found->function->parameters.size() : 0; wanted != arguments.size()) {
-      refuse(use.offset, fmt::format("'{}' takes {} arguments, not {}", use.name, wanted, arguments.size()));
+    if (found->arity() != arguments.size()) {
+      refuse(use.offset, fmt::format("'{}' takes {} arguments, not {}", use.name, found->arity(), arguments.size()));
     }
     if (!found->function) return found->node;
     Scope inner = found->closure;
@@ -244,6 +275,8 @@ class Compiler {
     if (node.op == Op::nothing) return 0;
     const bool keeps_kind = node.op == Op::union_of || node.op == Op::intersection || node.op == Op::difference ||
                             node.op == Op::complement;
+    // These are as empty as `{}`, which serves as a set and as a relation.
+    if (keeps_kind && node.op != Op::complement && left == 0 && right == 0) return 0;
     const bool takes_sets = keeps_kind ? model_.nodes[left != 0 ? left : right].is_set : node.op == Op::product;
     expect_kind(left, takes_sets, offset);
     expect_kind(right, takes_sets, offset);
@@ -297,6 +330,8 @@ class Compiler {
   std::map<std::tuple<Op, std::array<NodeId, 2>, Base, std::string_view, bool>, NodeId> known_;
   const Source* source_ = nullptr;
   Scope scope_ = nullptr;
+  NodeId co_ = 0;
+  NodeId co0_ = 0;
   size_t statements_ = 0;
   size_t expansions_ = 0;
 };

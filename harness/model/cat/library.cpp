@@ -70,8 +70,8 @@ Model load_model(const std::string& name) {
 
 std::optional<Source> built_in_file(std::string_view name) {
   // herd's models get co, fr and more from these. Here the prelude has all that.
-  constexpr std::array<std::string_view, 5> in_prelude{"stdlib.cat", "cos.cat", "cos-opt.cat", "filters.cat",
-                                                       "fences.cat"};
+  constexpr auto in_prelude = std::to_array<std::string_view>(
+      {"stdlib.cat", "cos.cat", "cos-opt.cat", "cos-no-opt.cat", "cross.cat", "fences.cat"});
   if (std::ranges::count(in_prelude, name) > 0) name = "prelude.cat";
   for (const auto& [path, text] : built_in_files()) {
     if (path.substr(path.rfind('/') + 1) == name) {

@@ -11,11 +11,11 @@ namespace {
 
 constexpr auto keywords =
     std::to_array<std::string_view>({"let", "rec", "and", "in", "as", "include", "acyclic", "irreflexive", "empty",
-                                     "flag", "undefined_unless", "show", "unshow", "try", "with"});
+                                     "flag", "undefined_unless", "show", "unshow", "try", "with", "if", "else", "end"});
 /// herd's other keywords.
 constexpr auto unsupported =
-    std::to_array<std::string_view>({"procedure", "call", "enum", "instructions", "forall", "match", "fun", "if",
-                                     "from", "begin", "assert", "debug", "catdep"});
+    std::to_array<std::string_view>({"procedure", "call", "enum", "instructions", "forall", "match", "fun", "from",
+                                     "begin", "assert", "debug", "catdep"});
 
 struct Infix {
   std::string_view token;
@@ -43,7 +43,7 @@ class Parser {
     } else if (sees_name() && !in_.starts_line()) {
       in_.name();
     }
-    while (!in_.at_end()) read_statement(file);
+    while (!in_.at_end()) read_statement(file.statements);
     return file;
   }
 
@@ -53,10 +53,16 @@ class Parser {
     return !word.empty() && std::ranges::count(keywords, word) + std::ranges::count(unsupported, word) == 0;
   }
 
+  [[noreturn]] void refuse_as_unsupported(size_t offset, std::string_view what) const try {
+    in_.fail_at(offset, "'{}' is outside the part of the cat language that weakspot supports", what);
+  } catch (const Error& error) {
+    throw Unsupported(error.what());
+  }
+
   [[noreturn]] void expected(std::string_view wanted) const {
-    if (std::ranges::count(unsupported, in_.peek_name()) > 0 || in_.sees("with") || in_.sees("++")) {
-      in_.fail_at(in_.offset(), "'{}' is outside the part of the cat language that weakspot supports",
-                  in_.sees("++") ? "++" : in_.peek_name());
+    if (in_.sees("++")) refuse_as_unsupported(in_.offset(), "++");
+    if (std::ranges::count(unsupported, in_.peek_name()) > 0 || in_.sees("with") || in_.sees("if")) {
+      refuse_as_unsupported(in_.offset(), in_.peek_name());
     }
     in_.expected(wanted);
   }
@@ -66,20 +72,29 @@ class Parser {
     return in_.name();
   }
 
-  void read_statement(File& file) {
+  void read_statement(std::vector<Statement>& statements) {
     const size_t start = in_.offset();
     if (in_.accept("include")) {
-      file.statements.emplace_back(Include{in_.quoted(), start});
+      statements.emplace_back(Include{in_.quoted(), start});
     } else if (in_.accept("let")) {
       const bool is_recursive = in_.accept("rec");
-      file.statements.emplace_back(Let{read_bindings(), is_recursive});
+      statements.emplace_back(Let{read_bindings(), is_recursive});
     } else if (in_.accept("show") || in_.accept("unshow")) {  // these only concern herd's pictures
       do {
         read_expression();
       } while (in_.accept(","));
       if (in_.accept("as")) read_name();
+    } else if (in_.accept("if")) {  // on one of herd's variants, none of which is set here
+      const Scanner::Nesting nesting(in_);
+      in_.quoted();
+      for (std::vector<Statement> unused; !in_.sees("else") && !in_.sees("end");) read_statement(unused);
+      in_.accept("else");
+      while (!in_.accept("end")) read_statement(statements);
+    } else if (in_.accept("with")) {
+      if (!in_.accept("co") || !in_.accept("from") || !in_.accept("generate_cos")) refuse_as_unsupported(start, "with");
+      statements.emplace_back(GenerateCo{read_primary()});
     } else {
-      file.statements.emplace_back(read_check());
+      statements.emplace_back(read_check());
     }
   }
 
@@ -131,7 +146,7 @@ class Parser {
     const Scanner::Nesting nesting(in_);
     Expression expression{.offset = in_.offset()};
     if (in_.accept("let")) {
-      if (in_.sees("rec")) in_.fail_at(in_.offset(), "'let rec' is only supported at the top level");
+      if (in_.sees("rec")) refuse_as_unsupported(in_.offset(), "let rec … in");
       expression.kind = Expression::Kind::let;
       expression.bindings = read_bindings();
       in_.expect("in");

@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "harness/base/text/error.h"
 #include "harness/base/text/source.h"
 #include "harness/model/cat/model.h"
 
@@ -52,9 +53,22 @@ struct Require {
   size_t offset = 0;
 };
 
+/// herd's `with co from generate_cos(part)`: co is each coherence order that includes `part`.
+struct GenerateCo {
+  Expression part;
+};
+
+using Statement = std::variant<Let, Include, Require, GenerateCo>;
+
 struct File {
   const litmus::Semantics* semantics = nullptr;  ///< of the dialect that its header names, if it names one
-  std::vector<std::variant<Let, Include, Require>> statements;
+  std::vector<Statement> statements;
+};
+
+/// The text may be right for herd, but is outside the part of the language that weakspot has.
+class Unsupported : public Error {
+ public:
+  using Error::Error;
 };
 
 File parse(const Source& source);

@@ -18,6 +18,7 @@ TEST_CASE("operators, functions and recursion compute what they should") {
   CHECK(store_buffering_under("irreflexive (po; rf^-1; co)+") == "forbidden");
   CHECK(store_buffering_under("let twice(r) = r; r\nirreflexive twice(po; fr)") == "forbidden");
   CHECK(store_buffering_under("let rec a = po | b; a and b = fr | a; b\nirreflexive a") == "forbidden");
+  CHECK(store_buffering_under("acyclic [{} | {} | W]; po | fr") == "forbidden");
   CHECK(store_buffering_under("~empty range([W \\ IW]; rf)") == "forbidden");
 }
 
@@ -33,6 +34,40 @@ TEST_CASE("an include is sought beside the model, and then among the built-in fi
   folder.write("order.cat", "let order = po | fr");
   const Model model = load_model(folder.write("m.cat", "include \"cos.cat\"\ninclude \"order.cat\"\nacyclic order"));
   CHECK(target_of(catalogue::select_one("SB+rlx"), model) == "forbidden");
+}
+
+TEST_CASE("a library that generates co in herd's way is read where it lies") {
+  const testing::Folder folder;
+  const std::string model = folder.write("m.cat", "include \"cos.cat\"\nacyclic po | rf | co | reads-before");
+  folder.write("cross.cat", "let generate_cos(part) = match part with || {} -> {} end");
+  folder.write("cos.cat", R"(if "fast" include "none.cat" else include "slow.cat" end)");
+  const auto under = [&](const std::string& part, const litmus::Test& test) {
+    folder.write("slow.cat", fmt::format(R"(include "cross.cat" with co from generate_cos({})
+                                            let reads-before = rf^-1; co)",
+                                         part));
+    return target_of(test, load_model(model));
+  };
+  CHECK(under("co0", catalogue::select_one("SB+rlx")) == "forbidden");
+  const litmus::Test two_stores = c_test({"store(x, 1, relaxed);", "store(x, 2, release);"}, "exists (x=1)");
+  CHECK(under("co0", two_stores) == "allowed");
+  CHECK(under("co0 | RLX * REL", two_stores) == "forbidden");
+
+  folder.write("cross.cat", "let generate_cos(part) = = part");
+  CHECK_THROWS_WITH(load_model(model), says("cross.cat:1:"));
+  folder.write("cos.cat", "let reads-before = fr\nprocedure p() = empty rf end");
+  CHECK_THROWS_WITH(load_model(model), says("cos.cat:2:1"));
+  folder.write("cos.cat", "let reads-before = 0");
+  CHECK(target_of(catalogue::select_one("SB+rlx"), load_model(model)) == "allowed");
+}
+
+TEST_CASE("herd's names for atomic accesses and for a branch before a fence are known") {
+  const Model model = user_model("include \"filters.cat\"\nacyclic AM(po) | fr");
+  CHECK(target_of(catalogue::select_one("x86_64/SB"), model) == "allowed");
+  CHECK(target_of(catalogue::select_one("x86_64/SB+xchgs"), model) == "forbidden");
+  for (const std::string call : {"ctrlcfence(ISB)", "ctrlcfence(ctrl, ISB)"}) {
+    CHECK(target_of(catalogue::select_one("aarch64/MP+dmb.sy+ctrlisb"),
+                    user_model("acyclic dmb.sy | rf | fr | " + call)) == "forbidden");
+  }
 }
 
 TEST_CASE("anything outside the subset is an error with its position") {
