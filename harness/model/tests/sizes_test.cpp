@@ -119,7 +119,7 @@ TEST_CASE("a load-exclusive of two X registers is whole only if its store-exclus
   CHECK(verdict_on(with_status(0)) == "forbidden");
 }
 
-TEST_CASE("a store-exclusive of another size than its load fails, but is no violation if it succeeds") {
+TEST_CASE("a store-exclusive of another size or address than its load fails, but is no violation if it succeeds") {
   const auto check = [](const litmus::Test& test, const std::string& model, litmus::Value on_success) {
     const AllowedSet set = allowed(test, built_in(model));
     CHECK(name(judge_target(test, set)) == "forbidden");
@@ -131,6 +131,10 @@ TEST_CASE("a store-exclusive of another size than its load fails, but is no viol
   check(arm({{"LDXP X2,X4,[X0]", "STXR W3,X1,[X0]"}, {}}, "exists (0:X3=0)"), "armv8", 0);
   check(testing::parsed(testing::assembly_text("PPC", {{"ldarx r6,0,r9", "stwcx. r4,0,r9"}}, "exists (x=1)",
                                                "uint64_t x; 0:r9=x; 0:r4=1")),
+        "power", 1);
+  check(arm({{"LDXR X2,[X0]", "STXR W3,X1,[X5]"}, {}}, "exists (0:X3=0)", "uint64_t y; 0:X5=y"), "armv8", 0);
+  check(arm({{"LDXR X2,[X0]", "ADD X5,X0,#8", "STXR W3,X1,[X5]"}, {}}, "exists (0:X3=0)"), "armv8", 0);
+  check(parsed(assembly_text("PPC", {{"lwarx r6,0,r8", "stwcx. r4,0,r9"}}, "exists (x=1)", "0:r8=y; 0:r9=x; 0:r4=1")),
         "power", 1);
 }
 

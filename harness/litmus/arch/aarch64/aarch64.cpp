@@ -66,6 +66,7 @@ constexpr Semantics semantics{
     .tags_of_the_read = {tag::acquire, tag::no_return},
     .tags_of_the_write = {tag::release},
     .failed_swap_may_write = true,
+    .reserves_one_location = true,
     .reserves_one_size = true,
     .atomicity_of = atomicity_of,
     .atomicity_features = atomicity_features,

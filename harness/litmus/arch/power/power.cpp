@@ -43,6 +43,7 @@ constexpr Semantics semantics{
     .orderings = "power-orderings.cat",
     // A stwcx. cannot succeed before its lwarx is performed, and sets cr0 only then. docs/models.md has the source.
     .exclusive_result = ExclusiveResult::operands_and_reservation,
+    .reserves_one_location = true,
     .reserves_one_size = true,
     .atomicity_of = atomicity_of,
     .line_bytes = 128,
