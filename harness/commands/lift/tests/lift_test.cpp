@@ -110,6 +110,7 @@ TEST_CASE("an outline atomic is judged with and without LSE") {
   };
   CHECK(verdict_on(aarch64, reader("acq")) == "fresh fresh");
   CHECK(verdict_on(aarch64, reader("rel")) == "stale stale");
+  CHECK(verdict_on(aarch64, reader("sync")) == "fresh fresh");
 }
 
 TEST_CASE("Power10's constants and truths are read") {

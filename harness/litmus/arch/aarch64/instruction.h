@@ -48,8 +48,22 @@ struct Memory {
   bool operator==(const Memory&) const = default;
 };
 
-enum class NoOperands : uint8_t { nop, yield, clrex };
-constexpr auto names_of(NoOperands /*unused*/) { return std::to_array<std::string_view>({"nop", "yield", "clrex"}); }
+enum class NoOperands : uint8_t { nop, yield, clrex, wfe, sev, sevl };
+constexpr auto names_of(NoOperands /*unused*/) {
+  return std::to_array<std::string_view>({"nop", "yield", "clrex", "wfe", "sev", "sevl"});
+}
+
+/// BTI, by the indirect branches that may land on it. In the order of their encoding.
+enum class BranchTarget : uint8_t { none, c, j, jc };
+constexpr auto names_of(BranchTarget /*unused*/) { return std::to_array<std::string_view>({"", "c", "j", "jc"}); }
+
+/// PRFM and PRFUM
+struct Prefetch {
+  bool is_unscaled = false;
+  std::string operation;  ///< such as pldl1keep, or # and a number
+  Memory memory;
+  bool operator==(const Prefetch&) const = default;
+};
 
 enum class BarrierKind : uint8_t { dmb, dsb, isb };
 constexpr auto names_of(BarrierKind /*unused*/) { return std::to_array<std::string_view>({"dmb", "dsb", "isb"}); }
@@ -255,8 +269,9 @@ struct Atomic {
   bool operator==(const Atomic&) const = default;
 };
 
-using Instruction = std::variant<NoOperands, Barrier, Branch, BranchOnZero, Move, Extend, BitField, Compare, CompareIf,
-                                 Arithmetic, MultiplyAdd, Select, SetIf, Transfer, PairTransfer, PairSwap, Atomic>;
+using Instruction =
+    std::variant<NoOperands, Barrier, Branch, BranchOnZero, Move, Extend, BitField, Compare, CompareIf, Arithmetic,
+                 MultiplyAdd, Select, SetIf, Transfer, PairTransfer, PairSwap, Atomic, BranchTarget, Prefetch>;
 
 constexpr bool is_store(TransferKind kind) { return kind >= TransferKind::str; }
 constexpr bool is_unscaled_and_ordered(TransferKind kind) {

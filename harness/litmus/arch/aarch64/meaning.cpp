@@ -20,9 +20,15 @@ class Definer {
  public:
   explicit Definer(Meaning& meaning) : meaning_(meaning) {}
 
+  /// WFE may end at any time, so neither it nor SEV changes what a test can do.
   void operator()(NoOperands it) {
     if (it == NoOperands::clrex) meaning_.does(make(EndReservation{}, void_type));
   }
+
+  void operator()(BranchTarget /*unused*/) {}
+
+  /// It is no access, and never faults. Its registers only have to exist.
+  void operator()(const Prefetch& it) { address(it.memory); }
 
   void operator()(const Barrier& it) {
     constexpr std::array of_dmb{tag::dmb_sy, tag::dmb_ld, tag::dmb_st};

@@ -10,6 +10,9 @@ namespace {
 
 /// The fields of the template for one function. `computation` is the instruction that makes the new value, if one does.
 Fields fields_of(const std::string& operation, const std::string& computation, int bytes, std::string_view order) {
+  // gcc's __sync builtins are full barriers, but for the swap, which only acquires. Their loops end in a fence, and so
+  // need no load that acquires.
+  const bool is_sync = order == "sync";
   return {{"name", fmt::format("__aarch64_{}{}_{}", operation, bytes, order)},
           {operation != "cas" ? "is_update"
            : bytes == 16      ? "is_pair"
@@ -18,8 +21,10 @@ Fields fields_of(const std::string& operation, const std::string& computation, i
           {"operation", operation},
           {"is_swap", operation == "swp"},
           {"computation", computation},
-          {"a", order.starts_with("acq") ? "a" : ""},
-          {"l", order.ends_with("rel") ? "l" : ""},
+          {"is_sync", is_sync},
+          {"a", order.starts_with("acq") || is_sync ? "a" : ""},
+          {"a_in_loop", order.starts_with("acq") ? "a" : ""},
+          {"l", order.ends_with("rel") || (is_sync && operation != "swp") ? "l" : ""},
           {"size", bytes == 1   ? "b"
                    : bytes == 2 ? "h"
                                 : ""},
@@ -34,7 +39,7 @@ std::map<std::string, Fields, std::less<>> outline_functions() {
   std::map<std::string, Fields, std::less<>> all;
   for (const auto& [operation, computation] : computations) {
     for (int bytes = 1; bytes <= (operation == "cas" ? 16 : 8); bytes *= 2) {
-      for (const std::string_view order : {"relax", "acq", "rel", "acq_rel"}) {
+      for (const std::string_view order : {"relax", "acq", "rel", "acq_rel", "sync"}) {
         const Fields fields = fields_of(operation, computation, bytes, order);
         all[std::get<std::string>(fields.at("name").value)] = fields;
       }

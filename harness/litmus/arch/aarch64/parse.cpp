@@ -41,7 +41,7 @@ class Parser {
     const std::string written = in_.name("an instruction");
     name_ = lower(written);
     for (const auto attempt :
-         {&Parser::barrier, &Parser::branch, &Parser::bits, &Parser::arithmetic, &Parser::selection,
+         {&Parser::hint, &Parser::barrier, &Parser::branch, &Parser::bits, &Parser::arithmetic, &Parser::selection,
           &Parser::pair_transfer, &Parser::pair_swap, &Parser::transfer, &Parser::atomic}) {
       if (std::optional<Instruction> found = (this->*attempt)()) return *found;
     }
@@ -49,10 +49,24 @@ class Parser {
   }
 
  private:
-  // Each of these nine reads the operands if it knows the mnemonic.
+  // Each of these ten reads the operands if it knows the mnemonic.
+
+  std::optional<Instruction> hint() {
+    if (const auto it = spelled<NoOperands>(name_)) return *it;
+    if (name_ == "bti") {
+      if (reader_.at_end()) return BranchTarget::none;
+      const auto target = spelled<BranchTarget>(lower(in_.peek_name()));
+      if (!target || target == BranchTarget::none) in_.expected("C, J or JC");
+      in_.name();
+      return *target;
+    }
+    if (name_ != "prfm" && name_ != "prfum") return std::nullopt;
+    const Prefetch it{name_ == "prfum", prefetch_operation(), memory(true)};
+    if (it.memory.is_pre_indexed || it.memory.post_step) in_.fail_at(start_, "a prefetch cannot update its base");
+    return it;
+  }
 
   std::optional<Instruction> barrier() {
-    if (const auto it = spelled<NoOperands>(name_)) return *it;
     const auto kind = spelled<BarrierKind>(name_);
     if (!kind) return std::nullopt;
     const size_t start = in_.offset();
@@ -244,6 +258,21 @@ class Parser {
     if (!found) in_.expected("a condition, such as EQ");
     in_.name();
     return *found;
+  }
+
+  std::string prefetch_operation() {
+    reader_.next();
+    const size_t start = in_.offset();
+    if (sees_immediate()) {
+      if (const Value number = read_number(); number >= 0 && number < 32) return fmt::format("#{}", number);
+    } else {
+      std::string name = lower(in_.name("a prefetch operation"));
+      Mnemonic parts{name};
+      const bool has_type = parts.take("pld") || parts.take("pli") || parts.take("pst");
+      const bool has_level = parts.take("l1") || parts.take("l2") || parts.take("l3");
+      if (has_type && has_level && (parts.rest == "keep" || parts.rest == "strm")) return name;
+    }
+    in_.fail_at(start, "expected a prefetch operation, such as PLDL1KEEP or PSTL2STRM, or a number below 32");
   }
 
   Flexible flexible(int bytes) {

@@ -28,6 +28,14 @@ class Printer {
   explicit Printer(Names& names) : names_(names) {}
 
   std::string operator()(NoOperands it) { return word(it); }
+  /// Older assemblers know BTI only by its number among the hints.
+  std::string operator()(BranchTarget it) {
+    if (names_.is_for_assembler()) return line("hint", {text(Value{32} + Value{2} * static_cast<int>(it))});
+    return it == BranchTarget::none ? line("bti", {}) : line("bti", {word(it)});
+  }
+  std::string operator()(const Prefetch& it) {
+    return line(it.is_unscaled ? "prfum" : "prfm", {cased(it.operation), text(it.memory)});
+  }
   std::string operator()(const Barrier& it) {
     if (it == Barrier{BarrierKind::isb}) return line("isb", {});  // herd7 reads no option here
     return line(spelling(it.kind), {word(it.option)});

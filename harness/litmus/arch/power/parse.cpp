@@ -137,6 +137,11 @@ class Parser {
     using enum ImmediateKind;
     if (name_ == "li") return WithImmediate{addi, take_.reg(), std::nullopt, take_.immediate(true)};
     if (name_ == "lis") return WithImmediate{addis, take_.reg(), std::nullopt, take_.upper_immediate()};
+    if (name_ == "la") {
+      const Reg to = take_.reg();
+      const auto [base, offset] = take_.address();
+      return WithImmediate{addi, to, base, offset};
+    }
     if (const auto kind = spelled<ImmediateKind>(name_)) {
       return WithImmediate{*kind, take_.reg(), kind <= subi ? take_.base() : take_.reg(),
                            kind == addis ? take_.upper_immediate() : take_.immediate(kind <= subfic)};

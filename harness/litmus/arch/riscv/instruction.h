@@ -60,6 +60,13 @@ struct LoadImmediate {
   bool operator==(const LoadImmediate&) const = default;
 };
 
+/// la and lla
+struct LoadAddress {
+  Reg to;
+  std::string location;
+  bool operator==(const LoadAddress&) const = default;
+};
+
 enum class Comparison : uint8_t { beq, bne, blt, bge, bltu, bgeu };
 constexpr auto names_of(Comparison /*unused*/) {
   return std::to_array<std::string_view>({"beq", "bne", "blt", "bge", "bltu", "bgeu"});
@@ -103,7 +110,8 @@ struct Atomic {
   bool operator==(const Atomic&) const = default;
 };
 
-using Instruction = std::variant<NoOperands, Barrier, Arithmetic, LoadImmediate, Branch, Goto, Transfer, Atomic>;
+using Instruction =
+    std::variant<NoOperands, Barrier, Arithmetic, LoadImmediate, LoadAddress, Branch, Goto, Transfer, Atomic>;
 
 constexpr bool takes_immediate(Operation operation) {
   return operation != Operation::sub && operation != Operation::mul;

@@ -47,6 +47,8 @@ class Definer {
 
   void operator()(const LoadImmediate& it) { write(it.to, constant(it.value, word_type)); }
 
+  void operator()(const LoadAddress& it) { write(it.to, meaning_.address_of(it.location)); }
+
   void operator()(const Branch& it) {
     // In the order of Comparison.
     constexpr std::array operators{equal, not_equal, less, greater_equal, less, greater_equal};

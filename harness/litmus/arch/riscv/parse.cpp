@@ -54,6 +54,7 @@ class Parser {
     if (const auto it = spelled<NoOperands>(name_)) return *it;
     if (name_ == "fence") return reader_.at_end() ? Barrier() : Barrier{fence_set(), fence_set()};
     if (name_ == "li") return LoadImmediate{reg(), immediate()};
+    if (name_ == "la" || name_ == "lla") return LoadAddress{reg(), location()};
     if (name_ == "lui") return LoadImmediate{reg(), convert(immediate(0, 0xFFFFF) << 12U, int_type)};
     if (std::optional<Instruction> found = branch()) return *found;
     if (name_ == "sgt" || name_ == "sgtu") return set_if_greater();
@@ -162,6 +163,11 @@ class Parser {
   std::string label() {
     reader_.next();
     return reader_.read_label();
+  }
+
+  std::string location() {
+    reader_.next();
+    return reader_.read_location();
   }
 
   unsigned fence_set() {

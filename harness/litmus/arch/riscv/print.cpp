@@ -40,6 +40,9 @@ class Printer {
   }
 
   std::string operator()(const LoadImmediate& it) { return with_operands("li", {text(it.to), text(it.value)}); }
+  std::string operator()(const LoadAddress& it) {
+    return with_operands(names_.is_for_assembler() ? "mv" : "la", {text(it.to), names_.location(it.location)});
+  }
   std::string operator()(const Branch& it) {
     return with_operands(spelling(it.comparison), {text(it.left), text(it.right), names_.label(it.label)});
   }

@@ -80,6 +80,21 @@ TEST_CASE("a weakening computes the same state as its instruction, when one thre
   }
 }
 
+TEST_CASE("hints do nothing, and la gives an address") {
+  const auto x_after = [](const std::string& dialect, const std::vector<std::string>& code,
+                          const std::string& initial) {
+    const litmus::Test test = testing::parsed(testing::assembly_text(dialect, {code}, "locations [x]", initial));
+    return allowed(test, model::load_model("sc")).states.begin()->first.at(0);
+  };
+  CHECK(x_after("AArch64", {"BTI C", "PRFM PSTL1KEEP,[X5]", "SEVL", "WFE", "STR W1,[X0]", "SEV"}, "0:X0=x; 0:X1=7") ==
+        7);
+  CHECK(x_after("RISCV", {"la t0,x", "sw t1,0(t0)"}, "0:t1=7") == 7);
+  CHECK(x_after("PPC", {"la r3,-4(r2)", "stw r4,4(r3)"}, "0:r2=x; 0:r4=7") == 7);
+  CHECK(x_after("X86_64", {"endbr64", "movl $7,(x)"}, "") == 7);
+  CHECK_THROWS_WITH(x_after("AArch64", {"PRFM PLDL4KEEP,[X0]"}, ""), testing::says("a prefetch operation"));
+  CHECK_THROWS_WITH(x_after("AArch64", {"PRFM PLDL1KEEP,[X0],#8"}, ""), testing::says("cannot update"));
+}
+
 TEST_CASE("a thread can be built from instructions, without any text") {
   using x86::Opcode;
   litmus::Test test{.dialect = &x86::att_dialect, .threads = {{}}, .observed = {{.index = 0}}, .shown = 1};

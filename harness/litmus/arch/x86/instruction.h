@@ -72,6 +72,7 @@ enum class Opcode : uint8_t {
   lfence,
   nop,
   pause,
+  endbr64,
   jmp,  ///< ret is a jump to the end of the thread
   // The mnemonic of each of these goes on with a condition.
   jump_if,
@@ -81,10 +82,10 @@ enum class Opcode : uint8_t {
 
 constexpr auto names_of(Opcode /*unused*/) {
   return std::to_array<std::string_view>(
-      {"mov",       "add",        "sub",    "and", "or",    "xor", "adc",  "sbb",  "inc",    "dec",  "neg",
-       "not",       "shl",        "shr",    "sar", "imul",  "lea", "cmp",  "test", "xadd",   "xchg", "cmpxchg",
-       "cmpxchg8b", "cmpxchg16b", "bts",    "btr", "btc",   "bt",  "push", "pop",  "movnti", "movz", "movs",
-       "mfence",    "sfence",     "lfence", "nop", "pause", "jmp", "j",    "set",  "cmov"});
+      {"mov",       "add",        "sub",    "and", "or",    "xor",     "adc",  "sbb",  "inc",    "dec",  "neg",
+       "not",       "shl",        "shr",    "sar", "imul",  "lea",     "cmp",  "test", "xadd",   "xchg", "cmpxchg",
+       "cmpxchg8b", "cmpxchg16b", "bts",    "btr", "btc",   "bt",      "push", "pop",  "movnti", "movz", "movs",
+       "mfence",    "sfence",     "lfence", "nop", "pause", "endbr64", "jmp",  "j",    "set",    "cmov"});
 }
 
 enum class Code : uint8_t { equal, sign, overflow, below, below_or_equal, less, less_or_equal };

@@ -56,6 +56,7 @@ class Definer {
       case Opcode::sfence: return meaning_.does(make(Fence{{tag::sfence}}, void_type));
       case Opcode::lfence: return meaning_.does(make(Fence{{tag::lfence}}, void_type));
       case Opcode::nop:
+      case Opcode::endbr64:
       case Opcode::pause: return;
       case Opcode::jmp: return meaning_.jumps(it_.label);
       case Opcode::jump_if: return meaning_.jumps(it_.label, condition());
