@@ -74,7 +74,8 @@ struct Dialect {
   bool (*offer_weakenings)(const Test& test, const WeakeningVisitor& is_enough);
   const AssemblySyntax* assembly = nullptr;  ///< none for a source language
   std::array<std::string_view, 2> other_names{};
-  const SourceSyntax* source = nullptr;  ///< none for assembly
+  const SourceSyntax* source = nullptr;                     ///< none for assembly
+  std::string_view (*spell_order)(Tags tags) = order_name;  ///< as the language does
 };
 
 }  // namespace weakspot::litmus

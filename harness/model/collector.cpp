@@ -36,7 +36,7 @@ class Collector {
       unroll_by_location(has_both && !test_.is_assembly() ? first_share : 1);
     }
     if (has_both && goes_on() && !effort_.met_parts) try_other_search();
-    if (can_race_ && set_.undefined.empty() && goes_on()) seek_early_race();
+    if ((can_race_ || options_.watches_all_unfinished) && set_.undefined.empty() && goes_on()) seek_early_failure();
     set_.has_parts = effort_.met_parts;
     set_.features = effort_.features;
     return {std::move(set_), finishes_, lacks_only_retries_, earlier_steps_ + effort_.steps};
@@ -154,13 +154,14 @@ class Collector {
     return effort_.met_too_many_events ? fmt::format("an execution has more than {} events", max_events) : "";
   }
 
-  /// Of an execution that does not finish, one is enough, unless it may have a race.
+  /// Of an execution that does not finish, one is enough, unless it may have a race or the caller wants them all.
   [[nodiscard]] bool admits(Ending ending, bool seeks_race) const {
+    const bool wants_all = seeks_race || options_.watches_all_unfinished;
     switch (ending) {
-      case Ending::waiting: return seeks_race || (set_.hang.empty() && set_.undefined.empty());
+      case Ending::waiting: return wants_all || (set_.hang.empty() && set_.undefined.empty());
       case Ending::retrying: return seeks_race;
-      case Ending::out_of_retries: return retry_line_ == 0;
-      case Ending::cut: return seeks_race || cut_line_ == 0;
+      case Ending::out_of_retries: return options_.watches_all_unfinished || retry_line_ == 0;
+      case Ending::cut: return wants_all || cut_line_ == 0;
       default: return true;
     }
   }
@@ -171,8 +172,9 @@ class Collector {
     return !set_.undefined.empty();
   }
 
-  /// In the first few events of each thread, for a test that is too large as a whole.
-  void seek_early_race() try {
+  /// A race, or what the caller watches for, in the first few events of each thread. It is for a test that is too large
+  /// as a whole.
+  void seek_early_failure() try {
     Effort effort{.most_steps = max_steps / small_share, .deadline = options_.deadline};
     Query query{.unrolling = {max_loop_bound, true}, .admits = [](Ending) { return true; }};
     for (size_t events = 2; events < max_events && set_.undefined.empty() && !has_stopped_; events += events / 2) {

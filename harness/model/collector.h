@@ -17,6 +17,9 @@ struct CollectorOptions {
   Searches searches = Searches::both;
   /// It goes no further if all that it lacks is executions with more than `most_retries`.
   bool accepts_few_retries = false;
+  /// Of the executions that end in a wait or at the loop bound, the set needs only one each. But another thread may
+  /// have failed an assert in any of them.
+  bool watches_all_unfinished = false;
   /// Gets each execution, perhaps more than once, and returns whether to go on.
   Visitor watch = [](const Execution&) { return true; };
 };

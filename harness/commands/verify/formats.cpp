@@ -14,10 +14,8 @@ namespace {
 
 std::string what_holds(const litmus::Test& test, bool is_race_free) {
   std::vector<std::string> parts;
-  if (test.has_condition && test.quantifier != litmus::Quantifier::exists) parts.emplace_back("breaks its claim");
-  if (std::ranges::any_of(test.threads, [](const litmus::Thread& it) { return it.assert_failed.has_value(); })) {
-    parts.emplace_back("fails an assert");
-  }
+  if (has_claim(test)) parts.emplace_back("breaks its claim");
+  if (has_assert(test)) parts.emplace_back("fails an assert");
   if (is_race_free) parts.emplace_back("has a data race");
   return fmt::format("No execution {}{}hangs.", join(parts, ", "), parts.empty() ? "" : " or ");
 }
@@ -34,11 +32,24 @@ std::string_view heading_of(const Changes& orders, bool is_cure) {
   }
 }
 
-std::string orders_as_text(const Changes& orders, bool is_cure) {
+std::string_view whether_it_can_happen(Verdict target) {
+  switch (target) {
+    case Verdict::allowed: return "can happen";
+    case Verdict::forbidden: return "cannot happen";
+    case Verdict::thin_air: return "can happen only out of thin air";
+    case Verdict::unspecified: return "can happen only with unspecified values";
+    default: return "is unjudged";
+  }
+}
+
+std::string orders_as_text(const Changes& orders, bool is_cure, const litmus::Dialect& dialect) {
   std::string text = fmt::format("  {}\n", heading_of(orders, is_cure));
-  for (const auto& [operation, lines, from, to] : orders.changes) {
-    text += fmt::format("    {} in place of {}, for {} on line{} {}\n", order_name(litmus::Tags{to}),
-                        order_name(litmus::Tags{from}), operation, lines.size() > 1 ? "s" : "", fmt::join(lines, ", "));
+  for (const Change& it : orders.changes) {
+    const std::string where =
+        fmt::format("{} on line{} {}", it.operation, it.lines.size() > 1 ? "s" : "", fmt::join(it.lines, ", "));
+    text += it.removes_fence() ? fmt::format("    {} can go\n", where)
+                               : fmt::format("    {} in place of {}, for {}\n", dialect.spell_order({it.to}),
+                                             dialect.spell_order({it.from}), where);
   }
   return text;
 }
@@ -46,11 +57,12 @@ std::string orders_as_text(const Changes& orders, bool is_cure) {
 }  // namespace
 
 std::string as_text(const Verified& verified, Style style) {
-  const auto& [result, reason, execution, caveats, has_few_retries, is_race_free, steps] = verified.answer;
+  const auto& [result, reason, execution, caveats, has_few_retries, is_race_free, target, steps] = verified.answer;
   std::string text = fmt::format("{}: {}", style.bold(printable(verified.name)),
                                  is_failure(result)        ? style.alarm(upper(name(result)))
                                  : result == Result::holds ? style.good(name(result))
                                                            : style.warning(name(result)));
+  if (target) text += fmt::format(", and its target {}", style.bold(whether_it_can_happen(*target)));
   if (!verified.model.empty()) {
     text += style.faint(printable(fmt::format("  ({} under {})", verified.dialect, verified.model)));
   }
@@ -63,7 +75,7 @@ std::string as_text(const Verified& verified, Style style) {
   if (execution) text += as_text(*execution, style, "  ") + "\n";
   if (!execution && !reason.empty()) text += "  " + printable(reason, "    ") + "\n";
   for (const std::string& caveat : caveats) text += "  " + printable(caveat) + "\n";
-  if (verified.orders) text += orders_as_text(*verified.orders, is_failure(result));
+  if (verified.orders) text += orders_as_text(*verified.orders, is_failure(result), *verified.test->dialect);
   return text + "\n";
 }
 
@@ -74,16 +86,18 @@ std::string as_json(const Verified& verified) {
   if (verified.test != nullptr) line["hash"] = verified.test->hash;
   if (!verified.model.empty()) line["model"] = verified.model;
   if (!answer.reason.empty()) line["reason"] = answer.reason;
+  if (answer.target) line["condition"] = name(*answer.target);
   if (answer.has_few_retries) line["spurious_failures"] = model::most_retries;
   if (!answer.caveats.empty()) line["caveats"] = answer.caveats;
   if (answer.execution) line["execution"] = Json::parse(reports::as_json(*answer.execution));
   if (verified.orders) {
     Json changes = Json::array();
-    for (const auto& [operation, lines, from, to] : verified.orders->changes) {
-      changes.push_back({{"operation", operation},
-                         {"lines", lines},
-                         {"from", order_name(litmus::Tags{from})},
-                         {"to", order_name(litmus::Tags{to})}});
+    for (const Change& it : verified.orders->changes) {
+      changes.push_back({{"operation", it.operation},
+                         {"lines", it.lines},
+                         {"from", order_name(litmus::Tags{it.from})},
+                         {"to", order_name(litmus::Tags{it.to})}});
+      if (it.removes_fence()) changes.back()["remove"] = true;
     }
     constexpr std::array kinds{"weakest", "sufficient", "none", "unknown"};
     if (is_failure(answer.result)) {

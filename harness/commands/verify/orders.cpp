@@ -124,7 +124,8 @@ class OrderSearch {
       const auto [entry, is_new] = numbers_.try_emplace(
           {original.line, original.column, expr.action.index(), is_failure, given->first}, orders_.size());
       const std::string operation = (is_failure ? "the failure of " : "") + operation_of(test_, expr);
-      if (is_new) orders_.push_back({{operation, {}, given->first, given->first}, possible});
+      const bool is_fence = expr.as<litmus::Fence>() != nullptr;
+      if (is_new) orders_.push_back({{operation, {}, given->first, given->first, is_fence}, possible});
       Order& order = orders_[entry->second];
       if (order.change.operation != operation) {
         order.change.operation = operation.substr(0, operation.rfind(' ', operation.rfind(' ') - 1));

@@ -9,6 +9,10 @@ struct Change {
   std::string operation;   ///< such as "the exchange of lock"
   std::vector<int> lines;  ///< several, where identical threads have it
   litmus::Tag from, to;
+  bool is_fence = false;
+
+  /// A relaxed fence does nothing in C, and panics in Rust.
+  [[nodiscard]] bool removes_fence() const { return is_fence && to == litmus::Tag::relaxed; }
 };
 
 struct Changes {

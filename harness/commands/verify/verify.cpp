@@ -11,8 +11,6 @@ namespace {
 using model::Ending;
 using model::Execution;
 
-bool has_claim(const litmus::Test& test) { return test.has_condition && test.quantifier != litmus::Quantifier::exists; }
-
 struct Failure {
   Result result = Result::holds;
   std::string reason;
@@ -68,7 +66,11 @@ class Verifier {
 
   Answer verify(model::Searches searches) {
     const auto search = [&](const model::Visitor& visit) {
-      return collect(test_, model_, {.searches = searches, .accepts_few_retries = true, .watch = visit});
+      return collect(test_, model_,
+                     {.searches = searches,
+                      .accepts_few_retries = true,
+                      .watches_all_unfinished = has_assert(test_),
+                      .watch = visit});
     };
     const model::Collected collected = search([&](const Execution& it) { return watch(it); });
     if (!thin_air_.empty() && wants_more()) {
@@ -160,9 +162,8 @@ class Verifier {
       answer.caveats.push_back(fmt::format("{} has no data races, so none was sought.", model_.name));
     }
     if (test_.has_condition && !has_claim(test_)) {
-      answer.caveats.push_back(
-          fmt::format("Its condition is a question, and the target is {}. To make it a claim, write ~exists.",
-                      name(judge_target(test_, collected.set))));
+      answer.target = judge_target(test_, collected.set);
+      answer.caveats.emplace_back("Its condition is a question, which cannot fail. To make it a claim, write ~exists.");
     }
   }
 
@@ -179,6 +180,12 @@ class Verifier {
 };
 
 }  // namespace
+
+bool has_claim(const litmus::Test& test) { return test.has_condition && test.quantifier != litmus::Quantifier::exists; }
+
+bool has_assert(const litmus::Test& test) {
+  return std::ranges::any_of(test.threads, [](const litmus::Thread& it) { return it.assert_failed.has_value(); });
+}
 
 std::string_view name(Result result) {
   return std::array{"race", "broken", "hang", "unjudged", "holds"}[static_cast<size_t>(result)];

@@ -18,8 +18,13 @@ struct Answer {
   std::vector<std::string> caveats;           ///< as sentences
   bool has_few_retries = false;               ///< it holds with at most `model::most_retries`
   bool is_race_free = false;                  ///< it holds, under a model that has races
+  std::optional<Verdict> target;              ///< it holds, and only asks `exists`: the answer to that
   uint64_t steps = 0;
 };
+
+/// Whether its condition is a `forall` or a `~exists`.
+bool has_claim(const litmus::Test& test);
+bool has_assert(const litmus::Test& test);
 
 /// With `any_failure` it stops at the first, whichever kind that is, and gives no execution.
 enum class Wanted : bool { worst_failure, any_failure };

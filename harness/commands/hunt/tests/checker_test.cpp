@@ -121,7 +121,7 @@ TEST_CASE("on Arm, a load comes before another thread's store that a later, wide
   CHECK(it.suspects(missing(narrow(FormKind::load, 0, 0))).empty());
 
   // Here the store that the wide load misses is its thread's own, which may pass the first load.
-  const Operation fence{&*std::ranges::find(it.forms.all, FormKind::fence, &generator::Form::kind)};
+  const Operation fence{&*std::ranges::find(it.forms.all, FormKind::fence, &generator::InstructionForm::kind)};
   const Program own = it.program({{narrow(FormKind::load, 0, 1), narrow(FormKind::store, 0, 7),
                                    wide(FormKind::load, 7, 0), narrow(FormKind::store, 4, 2)},
                                   {narrow(FormKind::load, 4, 2), fence, narrow(FormKind::store, 0, 1)}});

@@ -86,6 +86,14 @@ TEST_CASE("forall and ~exists are claims, and exists is a question") {
   const Answer answer = verify(asking("exists (1:r=1)"), built_in("cpp20"));
   CHECK(answer.result == Result::holds);
   CHECK_THAT(answer.caveats.at(0), says("write ~exists"));
+  for (const auto& [value, words, verdict] :
+       {std::tuple(1, "can happen", "allowed"), std::tuple(2, "cannot happen", "forbidden")}) {
+    const litmus::Test test = asking(fmt::format("exists (1:r={})", value));
+    const Verified it{"t", "C", &test, "cpp20", verify(test, built_in("cpp20"))};
+    CHECK_THAT(as_text(it, Style()), says(fmt::format("t: holds, and its target {}  (", words)));
+    CHECK_THAT(as_json(it), says(fmt::format(R"("condition":"{}")", verdict)));
+  }
+  CHECK_FALSE(verify(asking("~exists (1:r=2)"), built_in("cpp20")).target);
 }
 
 TEST_CASE("an assert can fail even if its test never finishes") {
@@ -100,6 +108,24 @@ TEST_CASE("an assert can fail even if its test never finishes") {
   CHECK(answer.result == Result::broken);
   CHECK(answer.reason == "the assert of P1 on line 4 can fail");
   CHECK(answer.execution.has_value());
+}
+
+TEST_CASE("an execution that hangs or is cut hides no other in which an assert fails") {
+  for (const std::string endless : {"for (;;) load(x, relaxed);", "while (fetch_add(y, 1, relaxed) >= 0) {}"}) {
+    for (const int unwanted : {0, 1}) {
+      const litmus::Test test =
+          c_test({fmt::format("assert(load(x, relaxed) != {});", unwanted), "store(x, 1, relaxed);" + endless}, "");
+      for (const auto searches : {model::Searches::by_location, model::Searches::in_program_order}) {
+        CAPTURE(endless, unwanted, searches);
+        CHECK(name(verify(test, built_in("cpp20"), Wanted::worst_failure, searches).result) == "broken");
+      }
+    }
+  }
+}
+
+TEST_CASE("an assert is tried in the first events of a test that is too large as a whole", "[search]") {
+  CHECK(result_of(c_test({"assert(load(x, relaxed) == 0);", "store(x, 1, relaxed); for (;;) fetch_add(y, 1, relaxed);"},
+                         "")) == "broken");
 }
 
 TEST_CASE("a claim about one of several identical threads is checked for each") {
@@ -163,6 +189,18 @@ TEST_CASE("it lists the orders that could be weaker") {
   CHECK(new_orders(weakest_orders_of(lock(2, "seq_cst", "seq_cst", true), model)) ==
         std::multiset<std::string>{"acquire", "release"});
   CHECK(weakest_orders_of(lock(2, "acquire", "release", true), model).changes.empty());
+}
+
+TEST_CASE("a needless fence can go, and Rust's orders have their own names") {
+  const litmus::Test test = parsed(R"(Rust t
+    static X: AtomicI32 = AtomicI32::new(0);
+    fn P0() { X.store(1, Ordering::SeqCst); fence(Ordering::AcqRel); }
+    forall (X=1))");
+  const model::Model& model = built_in("cpp20");
+  const Verified it{"t", "Rust", &test, "cpp20", verify(test, model), weakest_orders_of(test, model)};
+  CHECK_THAT(as_text(it, Style()), says("Relaxed in place of SeqCst, for the store to X") &&
+                                       says("the fence on line 3 can go") && !says("for the fence"));
+  CHECK_THAT(as_json(it), says(R"("from":"acq_rel","to":"relaxed","remove":true)"));
 }
 
 TEST_CASE("a failure is printed with its execution and its cure") {

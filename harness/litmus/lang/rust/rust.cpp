@@ -10,7 +10,8 @@ const litmus::Dialect dialect{.name = "Rust",
                               .semantics = &c::semantics,
                               .read_threads = read_threads,
                               .offer_weakenings = c::offer_weakenings_of_c,
-                              .source = &syntax};
+                              .source = &syntax,
+                              .spell_order = ordering};
 
 std::string translate_flag(const std::string& flag) {
   return flag.size() == 3 && flag.starts_with("-O") ? "-Copt-level=" + flag.substr(2) : flag;

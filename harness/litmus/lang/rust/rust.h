@@ -10,6 +10,8 @@ extern const Language language;
 extern const litmus::SourceSyntax syntax;
 void read_threads(litmus::TestBuilder& builder);
 
+/// The name of the Ordering among `tags`.
+std::string_view ordering(litmus::Tags tags);
 std::string write_body(const litmus::Test& test, size_t index, const std::string& symbol, Form form);
 std::string write_piece(const litmus::Test& test, const Piece& piece, const std::string& symbol);
 std::string why_not_expressible(const litmus::Test& test);

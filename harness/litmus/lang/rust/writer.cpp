@@ -15,15 +15,6 @@ std::string type_name(Type type) {
   return type.is_void() ? "()" : fmt::format("{}{}", type.is_signed && !type.is_pointer() ? 'i' : 'u', 8 * type.size());
 }
 
-/// No compiler has load_store. An acquire keeps the load ahead of later stores, as it asks.
-std::string_view ordering(Tags tags) {
-  if (tags.meets({Tag::acquire, Tag::load_store})) return "Acquire";
-  return tags.has(Tag::seq_cst)   ? "SeqCst"
-         : tags.has(Tag::acq_rel) ? "AcqRel"
-         : tags.has(Tag::release) ? "Release"
-                                  : "Relaxed";
-}
-
 bool is_volatile(const Expr& access) {
   return access.operands[0].type.is_volatile && access.operands[0].type.stars == 1;
 }
@@ -167,6 +158,15 @@ class Writer : public Frame {
 };
 
 }  // namespace
+
+/// No compiler has load_store. An acquire keeps the load ahead of later stores, as it asks.
+std::string_view ordering(Tags tags) {
+  if (tags.meets({Tag::acquire, Tag::load_store})) return "Acquire";
+  return tags.has(Tag::seq_cst)   ? "SeqCst"
+         : tags.has(Tag::acq_rel) ? "AcqRel"
+         : tags.has(Tag::release) ? "Release"
+                                  : "Relaxed";
+}
 
 std::string write_body(const Test& test, size_t index, const std::string& symbol, Form form) {
   Writer writer(test, index, form);
