@@ -2,7 +2,7 @@
 
 namespace weakspot::hunt {
 
-Cells::Cells(const generator::Program& program, const Rules& rules) {
+ProgramCells::ProgramCells(const generator::Program& program, const Rules& rules) {
   size_t bytes = 0;
   for (const generator::FinalBytes& location : program.locations) {
     starts_.push_back(bytes);
@@ -29,7 +29,7 @@ Cells::Cells(const generator::Program& program, const Rules& rules) {
   }
 }
 
-std::optional<uint64_t> Cells::final_value(const generator::Program& program, uint32_t cell) const {
+std::optional<uint64_t> ProgramCells::final_value(const generator::Program& program, uint32_t cell) const {
   uint64_t value = 0;
   for (int offset = all[cell].end(); offset-- > all[cell].offset;) {
     const std::optional<uint8_t> byte = program.locations[all[cell].location][offset];

@@ -7,9 +7,9 @@
 
 namespace weakspot::hunt {
 
-class Cells {
+class ProgramCells {
  public:
-  Cells(const generator::Program& program, const Rules& rules);
+  ProgramCells(const generator::Program& program, const Rules& rules);
 
   /// The cells of an access have consecutive numbers, from the first of these up to the second.
   [[nodiscard]] std::pair<uint32_t, uint32_t> of(const generator::Operation& access) const {

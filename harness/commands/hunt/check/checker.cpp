@@ -7,7 +7,7 @@ namespace weakspot::hunt {
 namespace {
 
 std::vector<std::pair<uint32_t, uint32_t>> neighbours_of(const Events& events) {
-  if (std::ranges::none_of(events.stores, [](const Store& it) { return it.twin < Store::many; })) return {};
+  if (std::ranges::none_of(events.stores, [](const CellStore& it) { return it.twin < CellStore::many; })) return {};
   std::vector neighbours(events.all.size(), std::pair(none, none));
   for (uint32_t event = 0; const uint32_t end : events.thread_ends) {
     for (std::vector last(events.masks.size(), none); event < end; ++event) {
@@ -31,8 +31,8 @@ Checker::Checker(const generator::Program& program, const Rules& rules, Clauses 
       links_(events_.stores.size()),
       last_seen_(events_.masks.size()),
       is_written_back_(events_.masks.size()) {
-  std::ranges::transform(events_.all, seen_.begin(), &Event::place);
-  for (const Axiom& axiom : rules.axioms) {
+  std::ranges::transform(events_.all, seen_.begin(), &CellEvent::place);
+  for (const AcyclicUnion& axiom : rules.axioms) {
     Graph& graph = graphs_.emplace_back(overwriting_of(events_.stores.size()));
     add_program_order(program, events_.nodes, rules, axiom.rules & enabled, graph);
     for (uint32_t store = events_.masks.size(); store < events_.stores.size(); ++store) {
@@ -69,7 +69,7 @@ void Checker::note_failures(const uint64_t* results) {
 
 /// Returns false if some value has none.
 bool Checker::find_sources(const uint64_t* results) {
-  const auto first_store_of = [&](const Event& read) {
+  const auto first_store_of = [&](const CellEvent& read) {
     uint64_t value = 0;
     std::memcpy(&value, reinterpret_cast<const char*>(results) + read.place, sizeof value);
     const uint32_t store = events_.store_of(read.cell, value & events_.masks[read.cell]);
@@ -86,13 +86,13 @@ bool Checker::find_sources(const uint64_t* results) {
     const uint32_t twin = events_.stores[store].twin;
     seen_[i] = twin == none ? store : none;
     links_[store].overwriting = overwriting_of(store);
-    if (twin < Store::many) reads_of_twins_.emplace_back(i, store);
+    if (twin < CellStore::many) reads_of_twins_.emplace_back(i, store);
   }
-  return std::ranges::all_of(events_.finals, [&](const Event& read) {
+  return std::ranges::all_of(events_.finals, [&](const CellEvent& read) {
     const uint32_t store = first_store_of(read);
     if (store == none) return false;
     const uint32_t twin = events_.stores[store].twin;
-    final_[read.cell] = twin == none ? store : twin == Store::many ? none : twin;
+    final_[read.cell] = twin == none ? store : twin == CellStore::many ? none : twin;
     return true;
   });
 }
@@ -120,14 +120,14 @@ void Checker::resolve_twins() {
 
 /// Returns false if two updates have read one store.
 bool Checker::link_updates() {
-  const auto source_of = [&](const Update& it) { return has_failed_[it.store] != 0 ? none : seen_[it.read]; };
-  for (const Update& it : events_.updates) {
+  const auto source_of = [&](const CellUpdate& it) { return has_failed_[it.store] != 0 ? none : seen_[it.read]; };
+  for (const CellUpdate& it : events_.updates) {
     if (source_of(it) == none) continue;
     if (std::exchange(links_[source_of(it)].next, it.store) != none) return false;
     links_[it.store].position = 1;
   }
   // Updates that read each other in a circle keep that position. Their edges make a cycle.
-  for (const Update& it : events_.updates) {
+  for (const CellUpdate& it : events_.updates) {
     const uint32_t first = source_of(it);
     if (first == none || links_[first].position != 0) continue;
     uint32_t last = first;
@@ -143,7 +143,7 @@ bool Checker::link_updates() {
 
 /// Whether a whole read took two neighbouring cells from different stores, of which one surely overwrote the other.
 bool Checker::has_fragment() const {
-  const std::vector<Store>& stores = events_.stores;
+  const std::vector<CellStore>& stores = events_.stores;
   // The store to the next cell in this direction, if the same whole access has one.
   const auto beside = [&](uint32_t store, int direction) {
     const uint32_t other = store + direction;
@@ -167,21 +167,21 @@ bool Checker::has_fragment() const {
 }
 
 /// Returns false if coherence is broken in a way that takes no search.
-bool Checker::add_communication(const Axiom& axiom, Graph& graph) {
+bool Checker::add_communication(const AcyclicUnion& axiom, Graph& graph) {
   graph.reset();
-  for (const Condition& it : events_.conditions) {
+  for (const ConditionalWrite& it : events_.conditions) {
     for (uint32_t event = it.first_event; event < it.end_event && seen_[event] == none; ++event) {
       graph.drop_edges_into(events_.all[event].node);
     }
   }
-  for (const Update& it : events_.updates) {
+  for (const CellUpdate& it : events_.updates) {
     if (axiom.has_co && has_failed_[it.store] == 0 && seen_[it.read] != none) {
       graph.add_edge(overwriting_of(seen_[it.read]), events_.stores[it.store].node);
     }
   }
   for (uint32_t thread = 0; thread < events_.thread_ends.size(); ++thread) {
     if (!add_thread(thread, axiom, graph)) return false;
-    for (const Event& it : events_.finals) {
+    for (const CellEvent& it : events_.finals) {
       const uint32_t last = final_[it.cell];
       if (axiom.has_co && last != none && last != last_seen_[it.cell] && !add_co(last_seen_[it.cell], last, graph)) {
         return false;
@@ -194,7 +194,7 @@ bool Checker::add_communication(const Axiom& axiom, Graph& graph) {
 /// It finds the edges of co in a pass of its own, so that a model without the hazard pays nothing for it.
 void Checker::add_hazards(Hazards& hazards, Graph& graph) {
   hazards.start_run();
-  for (const Update& it : events_.updates) {
+  for (const CellUpdate& it : events_.updates) {
     if (has_failed_[it.store] == 0 && seen_[it.read] != none) hazards.note_co(seen_[it.read], it.store);
   }
   const auto note_next = [&](uint32_t cell, uint32_t store) {
@@ -205,21 +205,21 @@ void Checker::add_hazards(Hazards& hazards, Graph& graph) {
   for (uint32_t event = 0; const uint32_t end : events_.thread_ends) {
     std::iota(last_seen_.begin(), last_seen_.end(), 0);
     for (; event < end; ++event) note_next(events_.all[event].cell, seen_[event]);
-    for (const Event& it : events_.finals) note_next(it.cell, final_[it.cell]);
+    for (const CellEvent& it : events_.finals) note_next(it.cell, final_[it.cell]);
   }
   hazards.add_edges(events_, seen_, graph);
 }
 
-bool Checker::add_thread(uint32_t thread, Axiom axiom, Graph& graph) {
+bool Checker::add_thread(uint32_t thread, AcyclicUnion axiom, Graph& graph) {
   std::iota(last_seen_.begin(), last_seen_.end(), 0);
   std::ranges::fill(is_written_back_, 0);
   const uint32_t end = events_.thread_ends[thread];
   for (uint32_t i = thread == 0 ? 0 : events_.thread_ends[thread - 1]; i < end; ++i) {
-    const Event event = events_.all[i];
+    const CellEvent event = events_.all[i];
     const uint32_t seen = seen_[i];
     if (seen == none) {
       // The thread's next reads may be of its own write, and so order nothing.
-      if (event.role == Event::Role::write_or_write_back) is_written_back_[event.cell] = 1;
+      if (event.role == CellEvent::Role::write_or_write_back) is_written_back_[event.cell] = 1;
       continue;
     }
     const uint32_t last = std::exchange(last_seen_[event.cell], seen);
@@ -230,10 +230,10 @@ bool Checker::add_thread(uint32_t thread, Axiom axiom, Graph& graph) {
       return false;  // the thread has read this store before making it
     }
     if (!event.is_read()) continue;
-    const Store& source = events_.stores[seen];
+    const CellStore& source = events_.stores[seen];
     const bool is_external = source.thread != thread && source.thread != none && is_written_back_[event.cell] == 0;
     graph.add_edge_if(axiom.has_rfe && is_external, source.node, event.node);
-    if (axiom.has_rb && event.role == Event::Role::read) graph.add_edge(event.node, overwriting_of(seen));
+    if (axiom.has_rb && event.role == CellEvent::Role::read) graph.add_edge(event.node, overwriting_of(seen));
   }
   return true;
 }

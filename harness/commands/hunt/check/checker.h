@@ -1,13 +1,30 @@
 // Judges the runs of one program, each in time that is linear in its length.
 //
-// It follows TSOtool (Hangal and others, ISCA 2004). Values are unique, so a load's value names its store. That leaves
-// the coherence order, which no run shows in full. The checker uses only what one thread can see of it: a thread meets
-// the stores of a cell in that order, and an update comes right after the store that it read. From that it adds edges
-// of co and rb to those of rf and of program order, and looks for a cycle. Each edge holds in every execution with this
-// outcome, so an outcome that the model allows is never rejected. docs/hunting.md says what it can miss.
+// It follows TSOtool (Hangal and others, ISCA 2004). A program is cut into events, one for each cell of each access
+// (events.h). Each `acyclic` check of the model becomes a graph on those, and the program order that the check keeps is
+// its fixed part (program_order.h). A run then adds the edges that its values show, and is rejected if a graph has a
+// cycle.
+//
+// Values are unique, so a load's value names its store, and gives rf. That leaves the coherence order, which no run
+// shows in full. The checker uses only three facts of it. A thread meets the stores of a cell in that order, by
+// coherence. An update comes right after the store that it read, by atomicity. And the final value is that of the last
+// store.
 //
 // Each store has a second node, for the moment at which it is overwritten. The store and its readers come before that,
 // and its successors in co after, so rb takes one edge for each read.
+//
+// It never rejects an outcome that the model allows, because each edge holds in every execution with that outcome, and
+// lies in the check's relation or its transitive closure. Wherever it is unsure, it leaves an edge out, which can only
+// lose a cycle:
+//
+// - It does not try both orders of two stores that no thread saw.
+// - A load of a value that several stores wrote gets no edge, unless its neighbours in the thread tell which it read.
+// - A write that failed is taken out of the graph, and no path of program order leads through one that may fail.
+// - After a failed compare-and-swap, which may have written the old value back, a load of that value gets no edge of
+// rfe.
+// - The rules are a subset of the model's relations (terms.h).
+//
+// docs/hunting.md says what it misses by that.
 #pragma once
 
 #include "harness/commands/hunt/check/hazards.h"
@@ -44,9 +61,9 @@ class Checker {
   void resolve_twins();
   bool link_updates();
   [[nodiscard]] bool has_fragment() const;
-  bool add_communication(const Axiom& axiom, Graph& graph);
+  bool add_communication(const AcyclicUnion& axiom, Graph& graph);
   void add_hazards(Hazards& hazards, Graph& graph);
-  bool add_thread(uint32_t thread, Axiom axiom, Graph& graph);
+  bool add_thread(uint32_t thread, AcyclicUnion axiom, Graph& graph);
   bool add_co(uint32_t earlier, uint32_t later, Graph& graph) const;
   [[nodiscard]] uint32_t overwriting_of(uint32_t store) const { return events_.node_count + store; }
 

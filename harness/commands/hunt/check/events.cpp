@@ -48,14 +48,15 @@ void Events::add_operation(const generator::Operation& it, uint32_t word) {
   const bool is_one_node = form.reads() && form.writes() && rules_.update_is_one_event;
   if (form.reads()) {
     (form.kind == FormKind::reserve ? last_reserve_ : last_read_) = all.size();
-    its.reads = add_events(it, is_one_node ? Event::Role::read_of_own_write : Event::Role::read, 8 * word);
+    its.reads = add_events(it, is_one_node ? CellEvent::Role::read_of_own_write : CellEvent::Role::read, 8 * word);
   }
   if (!form.writes()) return;
   const uint32_t first_store = stores.size();
   const uint32_t first_event = all.size();
   const bool writes_back = form.kind == FormKind::compare_swap && rules_.failed_swap_may_write;
   if (is_one_node) node_count = its.reads.first;
-  const NodeRange writes = add_events(it, writes_back ? Event::Role::write_or_write_back : Event::Role::write, 0);
+  const NodeRange writes =
+      add_events(it, writes_back ? CellEvent::Role::write_or_write_back : CellEvent::Role::write, 0);
   if (!is_one_node) its.writes = writes;
   if (form.may_fail()) conditions.push_back({&it, word, first_event, static_cast<uint32_t>(all.size())});
   if (form.kind == FormKind::store || (enabled_ & atomicity_clause) == 0) return;
@@ -63,7 +64,7 @@ void Events::add_operation(const generator::Operation& it, uint32_t word) {
   for (uint32_t i = 0; first_store + i < stores.size(); ++i) updates.push_back({first_read + i, first_store + i});
 }
 
-NodeRange Events::add_events(const generator::Operation& it, Event::Role role, uint32_t place) {
+NodeRange Events::add_events(const generator::Operation& it, CellEvent::Role role, uint32_t place) {
   const uint32_t first_node = node_count;
   const bool has_wholes = (enabled_ & wholeness_clause) != 0;
   const int whole_bytes = rules_.whole_bytes_of(it);
@@ -73,7 +74,7 @@ NodeRange Events::add_events(const generator::Operation& it, Event::Role role, u
     const bool continues = has_wholes && (offset & (whole_bytes - 1)) != 0;
     node_count += continues && rules_.has_whole_accesses ? 0 : 1;
     const uint32_t store = stores.size();
-    const bool is_read = role < Event::Role::write;
+    const bool is_read = role < CellEvent::Role::write;
     all.push_back({cell, node_count - 1, is_read ? place + offset : store, role, continues});
     if (is_read) {
       reads.push_back(all.size() - 1);
@@ -93,10 +94,10 @@ void Events::name_store(uint32_t store, uint64_t value, bool may_fail) {
     slot = {value, stores[store].cell, store};
     return;
   }
-  Store& first = stores[slot.store];
+  CellStore& first = stores[slot.store];
   const bool is_in_order =
       (first.thread == none || first.thread == stores[store].thread) && !may_fail && !may_fail_[slot.store];
-  first.twin = first.twin == none && is_in_order ? store : Store::many;
+  first.twin = first.twin == none && is_in_order ? store : CellStore::many;
 }
 
 }  // namespace weakspot::hunt

@@ -6,7 +6,7 @@
 
 namespace weakspot::hunt {
 
-struct Event {
+struct CellEvent {
   enum class Role : uint8_t {
     read,
     read_of_own_write,  ///< of an update that is one node
@@ -24,7 +24,7 @@ struct Event {
 };
 
 /// One cell of a write. A thread's stores are numbered in program order.
-struct Store {
+struct CellStore {
   /// More than two stores have its value, or two that may come in either order.
   static constexpr uint32_t many = none - 1;
 
@@ -36,13 +36,13 @@ struct Store {
 };
 
 /// One cell of an update, or of a pair of exclusives.
-struct Update {
+struct CellUpdate {
   uint32_t read;  ///< the event
   uint32_t store;
 };
 
 /// A write that may fail.
-struct Condition {
+struct ConditionalWrite {
   const generator::Operation* operation;
   uint32_t place;  ///< the word of its results
   uint32_t first_event, end_event;
@@ -56,15 +56,15 @@ class Events {
   /// The first store that gives the cell this value, or `none`.
   [[nodiscard]] uint32_t store_of(uint32_t cell, uint64_t value) const { return table_[slot_of(cell, value)].store; }
 
-  Cells cells;
+  ProgramCells cells;
   std::vector<uint64_t> masks;  ///< by cell
-  std::vector<Event> all;       ///< a thread after another
+  std::vector<CellEvent> all;   ///< a thread after another
   std::vector<uint32_t> reads;  ///< of those
   std::vector<uint32_t> thread_ends;
-  std::vector<Store> stores;  ///< the first are the cells' initial values
-  std::vector<Update> updates;
-  std::vector<Condition> conditions;
-  std::vector<Event> finals;  ///< reads of the final values
+  std::vector<CellStore> stores;  ///< the first are the cells' initial values
+  std::vector<CellUpdate> updates;
+  std::vector<ConditionalWrite> conditions;
+  std::vector<CellEvent> finals;  ///< reads of the final values
   std::vector<OperationNodes> nodes;
   uint32_t node_count = 0;
 
@@ -83,7 +83,7 @@ class Events {
     return slot;
   }
 
-  NodeRange add_events(const generator::Operation& it, Event::Role role, uint32_t place);
+  NodeRange add_events(const generator::Operation& it, CellEvent::Role role, uint32_t place);
   void add_operation(const generator::Operation& it, uint32_t word);
   void name_store(uint32_t store, uint64_t value, bool may_fail);
 

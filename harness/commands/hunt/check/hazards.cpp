@@ -18,7 +18,7 @@ uint32_t node_after(uint32_t first, uint32_t second, Graph& graph) {
 }  // namespace
 
 Hazards::Hazards(const Events& events, Graph& graph) : first_successor_(events.stores.size()) {
-  const std::vector<Event>& all = events.all;
+  const std::vector<CellEvent>& all = events.all;
   if (std::ranges::none_of(events.reads, [&](uint32_t read) { return all[read].continues_whole; })) return;
   for (uint32_t thread = 0, first = 0; thread < events.thread_ends.size(); ++thread) {
     std::vector after_reads_of(events.masks.size(), none);  // by cell
@@ -52,7 +52,7 @@ void Hazards::add_edges(const Events& events, std::span<const uint32_t> seen, Gr
   for (const auto& [event, thread, after_earlier_reads] : later_reads_) {
     if (seen[event] == none) continue;
     for (uint32_t at = first_successor_[seen[event]]; at != none; at = successors_[at].next) {
-      const Store& missed = events.stores[successors_[at].store];
+      const CellStore& missed = events.stores[successors_[at].store];
       graph.add_edge_if(missed.thread != thread, after_earlier_reads, missed.node);
     }
   }

@@ -34,9 +34,11 @@ struct Rule {
 };
 
 /// Whether there is a term of these steps that holds for all the events in `sets`, of which there is one more.
-bool has_term(const std::vector<Term>& terms, const std::vector<Step>& steps, const std::vector<EventClasses>& sets) {
-  return std::ranges::any_of(
-      terms, [&](const Term& it) { return it.steps == steps && std::ranges::equal(it.sets, sets, includes_classes); });
+bool has_term(const std::vector<RelationTerm>& terms, const std::vector<TermStep>& steps,
+              const std::vector<EventClasses>& sets) {
+  return std::ranges::any_of(terms, [&](const RelationTerm& it) {
+    return it.steps == steps && std::ranges::equal(it.sets, sets, includes_classes);
+  });
 }
 
 /// What follows from the checks of an architecture's default model. Each check of `consequences` has the name of the
@@ -64,11 +66,11 @@ class RuleFinder {
       // The manual says what the checker misses of the built-in models.
       if (!read_check(check) && !model.is_built_in) rules.unread_checks.push_back(check.text);
     }
-    if (std::ranges::none_of(rules.axioms, &Axiom::has_co)) {
+    if (std::ranges::none_of(rules.axioms, &AcyclicUnion::has_co)) {
       rules.axioms.push_back({.has_co = true});
       rules.has_whole_accesses = false;
     }
-    for (Axiom& axiom : rules.axioms) axiom.has_hazard &= rules.has_whole_accesses;
+    for (AcyclicUnion& axiom : rules.axioms) axiom.has_hazard &= rules.has_whole_accesses;
     rules.of_form.resize(forms.all.size());
     for (size_t i = 0; i < found_.size(); ++i) tabulate(found_[i], Clauses{1} << i);
   }
@@ -94,7 +96,7 @@ class RuleFinder {
     const model::Check* original = restatement_ ? find_same_check(restatement_->original, model_, check) : nullptr;
     if (original == nullptr) return false;
     const size_t known = rules.axioms.size();
-    Terms terms(restatement_->consequences, forms_);
+    TermFinder terms(restatement_->consequences, forms_);
     for (const model::Check& it : restatement_->consequences.checks) {
       if (it.name == original->name) add_axiom(terms.of(it.node));
     }
@@ -103,40 +105,44 @@ class RuleFinder {
 
   /// No read takes one part of a write and misses another.
   bool forbids_torn_reads(const model::Check& check) {
-    return forbids_cycle(check, {Step::rf, Step::si, Step::rb, Step::si},
+    return forbids_cycle(check, {TermStep::rf, TermStep::si, TermStep::rb, TermStep::si},
                          {terms_.writes, terms_.reads, terms_.reads, terms_.writes, terms_.writes});
   }
 
   /// No two writes each overwrite a part of the other.
   bool forbids_torn_writes(const model::Check& check) {
-    return forbids_cycle(check, {Step::co, Step::si, Step::co, Step::si}, std::vector(5, terms_.writes));
+    return forbids_cycle(check, {TermStep::co, TermStep::si, TermStep::co, TermStep::si},
+                         std::vector(5, terms_.writes));
   }
 
-  bool forbids_cycle(const model::Check& check, const std::vector<Step>& steps, const std::vector<EventClasses>& sets) {
+  bool forbids_cycle(const model::Check& check, const std::vector<TermStep>& steps,
+                     const std::vector<EventClasses>& sets) {
     return !check.is_negated && has_term(terms_.of(check.node), steps, sets);
   }
 
   /// With `suffix` after each step.
-  [[nodiscard]] Axiom communication_in(const std::vector<Term>& terms, const std::vector<Step>& suffix) const {
+  [[nodiscard]] AcyclicUnion communication_in(const std::vector<RelationTerm>& terms,
+                                              const std::vector<TermStep>& suffix) const {
     const EventClasses& reads = terms_.reads;
     const EventClasses& writes = terms_.writes;
-    const auto has = [&](Step step, const EventClasses& from, const EventClasses& to) {
-      std::vector<Step> steps{step};
+    const auto has = [&](TermStep step, const EventClasses& from, const EventClasses& to) {
+      std::vector<TermStep> steps{step};
       steps.insert(steps.end(), suffix.begin(), suffix.end());
       std::vector sets(steps.size() + 1, to);
       sets[0] = from;
       return has_term(terms, steps, sets);
     };
-    const bool has_internal = has(Step::po_loc, reads | writes, writes);
-    const bool has_co = has(Step::co, writes, writes) || (has(Step::coe, writes, writes) && has_internal);
-    return {.has_rfe = has(Step::rf, writes, reads) || has(Step::rfe, writes, reads),
-            .has_co = has_co,
-            .has_rb = has_co && (has(Step::rb, reads, writes) || (has(Step::rbe, reads, writes) && has_internal))};
+    const bool has_internal = has(TermStep::po_loc, reads | writes, writes);
+    const bool has_co = has(TermStep::co, writes, writes) || (has(TermStep::coe, writes, writes) && has_internal);
+    return {
+        .has_rfe = has(TermStep::rf, writes, reads) || has(TermStep::rfe, writes, reads),
+        .has_co = has_co,
+        .has_rb = has_co && (has(TermStep::rb, reads, writes) || (has(TermStep::rbe, reads, writes) && has_internal))};
   }
 
-  void add_axiom(const std::vector<Term>& terms) {
+  void add_axiom(const std::vector<RelationTerm>& terms) {
     std::vector<Rule> its;
-    for (const Term& term : terms) {
+    for (const RelationTerm& term : terms) {
       for (const Rule& rule : rules_in(term)) {
         if (std::ranges::any_of(its, [&](const Rule& it) { return it.implies(rule); })) continue;
         std::erase_if(its, [&](const Rule& it) { return rule.implies(it); });
@@ -144,11 +150,11 @@ class RuleFinder {
       }
     }
     if (its.empty()) return;
-    Axiom& axiom = rules.axioms.emplace_back(communication_in(terms, {}));
-    const Axiom whole = communication_in(terms, {Step::si});
+    AcyclicUnion& axiom = rules.axioms.emplace_back(communication_in(terms, {}));
+    const AcyclicUnion whole = communication_in(terms, {TermStep::si});
     rules.has_whole_accesses &= whole.has_rfe && whole.has_rb;
     axiom.has_hazard =
-        axiom.has_co && has_term(terms, {Step::po_loc, Step::si, Step::rbe, Step::si},
+        axiom.has_co && has_term(terms, {TermStep::po_loc, TermStep::si, TermStep::rbe, TermStep::si},
                                  {terms_.reads, terms_.reads, terms_.reads, terms_.writes, terms_.writes});
     for (const Rule& rule : its) {
       const size_t index = std::ranges::find(found_, rule) - found_.begin();
@@ -159,9 +165,10 @@ class RuleFinder {
   }
 
   /// One for each of read and write at each end, so that a finding can say which failed.
-  [[nodiscard]] std::vector<Rule> rules_in(const Term& term) const {
-    static const std::map<Step, Dependency> dependencies{
-        {Step::address, Dependency::address}, {Step::data, Dependency::data}, {Step::control, Dependency::control}};
+  [[nodiscard]] std::vector<Rule> rules_in(const RelationTerm& term) const {
+    static const std::map<TermStep, Dependency> dependencies{{TermStep::address, Dependency::address},
+                                                             {TermStep::data, Dependency::data},
+                                                             {TermStep::control, Dependency::control}};
     if (term.steps.empty()) return {};
     Rule rule;
     std::span steps(term.steps);
@@ -172,7 +179,7 @@ class RuleFinder {
       rule.is_direct = steps.empty();
       if (!rule.is_direct && !includes_classes(term.sets[1], terms_.reads | terms_.writes)) return {};
     }
-    const size_t orders = std::ranges::count(steps, Step::po) + (rule.dependency == Dependency::control ? 1 : 0);
+    const size_t orders = std::ranges::count(steps, TermStep::po) + (rule.dependency == Dependency::control ? 1 : 0);
     if (steps.size() == 2) rule.fences = term.sets[term.sets.size() - 2] & terms_.fences;
     if (orders != steps.size() || steps.size() > 2 || (steps.size() == 2 && rule.fences.none())) return {};
     std::vector<Rule> all;
@@ -227,7 +234,7 @@ class RuleFinder {
 
   const model::Model& model_;
   const generator::Forms& forms_;
-  Terms terms_;
+  TermFinder terms_;
   std::optional<Restatement> restatement_;
   std::vector<Rule> found_;
 };
@@ -236,7 +243,7 @@ class RuleFinder {
 
 Rules Rules::without(Clauses excused) const {
   Rules fewer = *this;
-  for (Axiom& axiom : fewer.axioms) axiom.rules &= ~excused;
+  for (AcyclicUnion& axiom : fewer.axioms) axiom.rules &= ~excused;
   return fewer;
 }
 

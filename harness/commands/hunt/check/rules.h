@@ -39,7 +39,7 @@ struct FormRules {
 };
 
 /// The union of these has no cycle.
-struct Axiom {
+struct AcyclicUnion {
   Clauses rules = 0;
   bool has_rfe = false;
   bool has_co = false;
@@ -51,7 +51,7 @@ struct Axiom {
 struct Rules {
   std::vector<std::string> names;  ///< of the rules, as in "the order of a store before a load, across MFence"
   std::vector<FormRules> of_form;
-  std::vector<Axiom> axioms;               ///< at least one has co
+  std::vector<AcyclicUnion> axioms;        ///< at least one has co
   std::vector<std::string> unread_checks;  ///< as written: those that give no rule, and are not taken for granted
 
   Clauses fenced = 0;

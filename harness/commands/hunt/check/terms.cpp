@@ -11,32 +11,32 @@ constexpr size_t most_steps = 3;  ///< besides an si at the end
 constexpr size_t most_terms = 1000;
 
 EventClasses every_class() { return ~EventClasses(); }
-Term only_step(Step step) { return {{step}, {every_class(), every_class()}}; }
+RelationTerm only_step(TermStep step) { return {{step}, {every_class(), every_class()}}; }
 
-void add_term(std::vector<Term>& terms, Term term) {
-  if (term.steps == std::vector{Step::rf_inverse, Step::co} && term.sets[1].all()) {
-    term = {{Step::rb}, {term.sets[0], term.sets[2]}};
+void add_term(std::vector<RelationTerm>& terms, RelationTerm term) {
+  if (term.steps == std::vector{TermStep::rf_inverse, TermStep::co} && term.sets[1].all()) {
+    term = {{TermStep::rb}, {term.sets[0], term.sets[2]}};
   }
-  const bool ends_in_si = !term.steps.empty() && term.steps.back() == Step::si;
+  const bool ends_in_si = !term.steps.empty() && term.steps.back() == TermStep::si;
   const bool is_wanted =
       term.steps.size() <= most_steps + (ends_in_si ? 1 : 0) && std::ranges::none_of(term.sets, &EventClasses::none);
   if (is_wanted && terms.size() < most_terms && std::ranges::count(terms, term) == 0) terms.push_back(std::move(term));
 }
 
-Term in_sequence(Term first, const Term& second) {
+RelationTerm in_sequence(RelationTerm first, const RelationTerm& second) {
   first.sets.back() &= second.sets[0];
   first.steps.insert(first.steps.end(), second.steps.begin(), second.steps.end());
   first.sets.insert(first.sets.end(), second.sets.begin() + 1, second.sets.end());
   return first;
 }
 
-Term between(const EventClasses& first, const Term& term, const EventClasses& last) {
+RelationTerm between(const EventClasses& first, const RelationTerm& term, const EventClasses& last) {
   return in_sequence(in_sequence({{}, {first}}, term), {{}, {last}});
 }
 
 }  // namespace
 
-Terms::Terms(const model::Model& model, const generator::Forms& forms) : model_(model), forms_(forms) {
+TermFinder::TermFinder(const model::Model& model, const generator::Forms& forms) : model_(model), forms_(forms) {
   const litmus::Semantics& semantics = *forms.dialect->semantics;
   for (const generator::InstructionForm& form : forms.all) {
     const size_t first = event_class(form, false);
@@ -49,11 +49,11 @@ Terms::Terms(const model::Model& model, const generator::Forms& forms) : model_(
   }
 }
 
-bool Terms::is_base(NodeId id, Base base) const {
+bool TermFinder::is_base(NodeId id, Base base) const {
   return model_.nodes[id].op == Op::base && model_.nodes[id].base == base;
 }
 
-Terms::Bounds Terms::set_of(NodeId id) {
+TermFinder::Bounds TermFinder::set_of(NodeId id) {
   const model::Node& node = model_.nodes[id];
   const auto exactly = [](const EventClasses& set) { return Bounds{set, set}; };
   const auto [left, right] = node.operands;
@@ -87,12 +87,12 @@ Terms::Bounds Terms::set_of(NodeId id) {
 }
 
 /// The part of a relation's range that terms such as [A]; amo; [L] give.
-EventClasses Terms::range_of_updates(NodeId relation) {
+EventClasses TermFinder::range_of_updates(NodeId relation) {
   EventClasses range;
-  for (const Term& term : of(relation)) {
+  for (const RelationTerm& term : of(relation)) {
     for (const generator::InstructionForm& form : forms_.all) {
       const size_t write = event_class(form, true);
-      if (term.steps == std::vector{Step::amo} && form.reads() && term.sets[0][event_class(form, false)] &&
+      if (term.steps == std::vector{TermStep::amo} && form.reads() && term.sets[0][event_class(form, false)] &&
           term.sets[1][write]) {
         range.set(write);
       }
@@ -101,28 +101,28 @@ EventClasses Terms::range_of_updates(NodeId relation) {
   return range;
 }
 
-const std::vector<Term>& Terms::of(NodeId relation) {
+const std::vector<RelationTerm>& TermFinder::of(NodeId relation) {
   if (!known_.contains(relation)) known_.emplace(relation, expand(model_.nodes[relation]));
   return known_[relation];
 }
 
-std::vector<Term> Terms::expand(const model::Node& node) {
-  static const std::map<Base, Step> steps{{Base::po, Step::po},
-                                          {Base::addr, Step::address},
-                                          {Base::pick_addr, Step::address},
-                                          {Base::data, Step::data},
-                                          {Base::pick_data, Step::data},
-                                          {Base::ctrl, Step::control},
-                                          {Base::pick_ctrl, Step::control},
-                                          {Base::amo, Step::amo},
-                                          {Base::rf, Step::rf},
-                                          {Base::co, Step::co},
-                                          {Base::strict_si, Step::si}};
+std::vector<RelationTerm> TermFinder::expand(const model::Node& node) {
+  static const std::map<Base, TermStep> steps{{Base::po, TermStep::po},
+                                              {Base::addr, TermStep::address},
+                                              {Base::pick_addr, TermStep::address},
+                                              {Base::data, TermStep::data},
+                                              {Base::pick_data, TermStep::data},
+                                              {Base::ctrl, TermStep::control},
+                                              {Base::pick_ctrl, TermStep::control},
+                                              {Base::amo, TermStep::amo},
+                                              {Base::rf, TermStep::rf},
+                                              {Base::co, TermStep::co},
+                                              {Base::strict_si, TermStep::si}};
   const auto [left, right] = node.operands;
-  std::vector<Term> terms;
+  std::vector<RelationTerm> terms;
   switch (node.op) {
     case Op::base: return steps.contains(node.base) ? std::vector{only_step(steps.at(node.base))} : terms;
-    case Op::inverse: return is_base(left, Base::rf) ? std::vector{only_step(Step::rf_inverse)} : terms;
+    case Op::inverse: return is_base(left, Base::rf) ? std::vector{only_step(TermStep::rf_inverse)} : terms;
     case Op::transitive: return of(left);
     case Op::intersection:
       return model_.nodes[left].op == Op::product ? intersect(right, left) : intersect(left, right);
@@ -134,43 +134,44 @@ std::vector<Term> Terms::expand(const model::Node& node) {
     case Op::union_of:
       if (model_.nodes[left].is_set) return {{{}, {set_of(left).surely}}};  // this is [S]
       terms = of(left);
-      for (const Term& term : of(right)) add_term(terms, term);
+      for (const RelationTerm& term : of(right)) add_term(terms, term);
       return terms;
     case Op::sequence:
-      for (const Term& first : of(left)) {
-        for (const Term& second : of(right)) add_term(terms, in_sequence(first, second));
+      for (const RelationTerm& first : of(left)) {
+        for (const RelationTerm& second : of(right)) add_term(terms, in_sequence(first, second));
       }
       return terms;
     default: return terms;
   }
 }
 
-std::vector<Term> Terms::intersect(NodeId left, NodeId right) {
-  static const std::map<Step, Step> externals{{Step::rf, Step::rfe}, {Step::co, Step::coe}, {Step::rb, Step::rbe}};
+std::vector<RelationTerm> TermFinder::intersect(NodeId left, NodeId right) {
+  static const std::map<TermStep, TermStep> externals{
+      {TermStep::rf, TermStep::rfe}, {TermStep::co, TermStep::coe}, {TermStep::rb, TermStep::rbe}};
   const model::Node& filter = model_.nodes[right];
   const bool is_external = filter.op == Op::complement && is_base(filter.operands[0], Base::internal);
-  std::vector<Term> terms;
-  for (const Term& term : of(left)) {
+  std::vector<RelationTerm> terms;
+  for (const RelationTerm& term : of(left)) {
     if (filter.op == Op::product) {
       add_term(terms, between(set_of(filter.operands[0]).surely, term, set_of(filter.operands[1]).surely));
     } else if (is_external && term.steps.size() == 1 && externals.contains(term.steps[0])) {
       add_term(terms, {{externals.at(term.steps[0])}, term.sets});
-    } else if (is_base(right, Base::loc) && term.steps == std::vector{Step::po}) {
-      add_term(terms, {{Step::po_loc}, term.sets});
+    } else if (is_base(right, Base::loc) && term.steps == std::vector{TermStep::po}) {
+      add_term(terms, {{TermStep::po_loc}, term.sets});
     }
   }
   return terms;
 }
 
-std::vector<Term> Terms::subtract(NodeId left, NodeId right) {
+std::vector<RelationTerm> TermFinder::subtract(NodeId left, NodeId right) {
   const model::Node& removed = model_.nodes[right];
-  std::vector<Term> terms;
-  for (const Term& term : of(left)) {
+  std::vector<RelationTerm> terms;
+  for (const RelationTerm& term : of(left)) {
     if (removed.op == Op::product) {
       add_term(terms, between(~set_of(removed.operands[0]).possibly, term, every_class()));
       add_term(terms, between(every_class(), term, ~set_of(removed.operands[1]).possibly));
     } else if ((is_base(right, Base::id) && !term.steps.empty()) ||
-               (is_base(right, Base::amo) && term.steps == std::vector{Step::data})) {
+               (is_base(right, Base::amo) && term.steps == std::vector{TermStep::data})) {
       add_term(terms, term);  // the checker has no edge from an event to itself, nor one of data within an update
     }
   }

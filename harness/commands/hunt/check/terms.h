@@ -18,20 +18,20 @@ inline size_t event_class(const generator::InstructionForm& form, bool is_write)
   return 2 * form.index + (is_write ? 1 : 0);
 }
 
-enum class Step : uint8_t { po, po_loc, address, data, control, amo, rf, rfe, co, coe, rb, rbe, rf_inverse, si };
+enum class TermStep : uint8_t { po, po_loc, address, data, control, amo, rf, rfe, co, coe, rb, rbe, rf_inverse, si };
 
 /// There is a set before each step, and one after the last.
-struct Term {
-  std::vector<Step> steps;
+struct RelationTerm {
+  std::vector<TermStep> steps;
   std::vector<EventClasses> sets;
-  bool operator==(const Term&) const = default;
+  bool operator==(const RelationTerm&) const = default;
 };
 
-class Terms {
+class TermFinder {
  public:
-  Terms(const model::Model& model, const generator::Forms& forms);
+  TermFinder(const model::Model& model, const generator::Forms& forms);
 
-  const std::vector<Term>& of(model::NodeId relation);
+  const std::vector<RelationTerm>& of(model::NodeId relation);
 
   // An update that is one event is in both of the first two, by the class of its read.
   EventClasses reads, writes, fences;
@@ -43,15 +43,15 @@ class Terms {
 
   Bounds set_of(model::NodeId id);
   EventClasses range_of_updates(model::NodeId relation);
-  std::vector<Term> expand(const model::Node& node);
-  std::vector<Term> intersect(model::NodeId left, model::NodeId right);
-  std::vector<Term> subtract(model::NodeId left, model::NodeId right);
+  std::vector<RelationTerm> expand(const model::Node& node);
+  std::vector<RelationTerm> intersect(model::NodeId left, model::NodeId right);
+  std::vector<RelationTerm> subtract(model::NodeId left, model::NodeId right);
   [[nodiscard]] bool is_base(model::NodeId id, model::Base base) const;
 
   const model::Model& model_;
   const generator::Forms& forms_;
   std::map<size_t, litmus::Tags> tags_;  ///< by class
-  std::map<model::NodeId, std::vector<Term>> known_;
+  std::map<model::NodeId, std::vector<RelationTerm>> known_;
 };
 
 }  // namespace weakspot::hunt

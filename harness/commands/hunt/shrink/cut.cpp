@@ -103,7 +103,7 @@ class Needs {
     return found;
   }
 
-  Cells cells_;
+  ProgramCells cells_;
   std::vector<std::vector<size_t>> needed_by_;
   std::vector<std::vector<uint32_t>> finals_;             ///< by operation: the cells whose final values need it
   std::vector<std::multimap<uint64_t, size_t>> writers_;  ///< by cell and value
@@ -145,7 +145,7 @@ Program cut_down(Program program, const Rules& rules) {
       try_change(program, rules, [&](Program& it) { it.threads[thread][i].dependency = generator::Dependency::none; });
     }
   }
-  for (const litmus::ByteRange cell : Cells(program, rules).all) {
+  for (const litmus::ByteRange cell : ProgramCells(program, rules).all) {
     try_change(program, rules, [&](Program& it) { forget_final(it, cell); });
   }
   return tidied(std::move(program), rules);

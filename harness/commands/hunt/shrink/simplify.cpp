@@ -25,7 +25,7 @@ Clauses broken_clauses(const Program& program, const Rules& rules) {
 /// Some faults take a value that changes and comes back.
 bool has_returning_value(const Program& program, const Rules& rules) {
   return std::ranges::any_of(Events(program, rules, all_clauses).stores,
-                             [](const Store& it) { return it.twin != none; });
+                             [](const CellStore& it) { return it.twin != none; });
 }
 
 Program without_operation(Program program, size_t thread, size_t index) {
@@ -81,7 +81,7 @@ std::vector<const InstructionForm*> plainer_forms(const Program& program, size_t
 }
 
 /// Each access of the cell's location becomes one of 4 bytes, to that cell alone.
-std::optional<Program> with_only_cell(Program program, const Cells& cells, uint32_t cell) {
+std::optional<Program> with_only_cell(Program program, const ProgramCells& cells, uint32_t cell) {
   const litmus::ByteRange bytes = cells.all[cell];
   const auto narrowed = [&](const generator::Bytes& value, const Operation& it) {
     return generator::Bytes{value[bytes.offset - it.offset]};
@@ -131,7 +131,7 @@ std::vector<Program> simpler_programs(const Program& program, const Rules& rules
       }
     }
   }
-  const Cells cells(program, rules);
+  const ProgramCells cells(program, rules);
   for (uint32_t cell = 0; cell < cells.all.size(); ++cell) {
     if (std::optional<Program> narrow = with_only_cell(program, cells, cell)) simpler.push_back(std::move(*narrow));
   }

@@ -56,7 +56,7 @@ Program with_separate_locations(const Program& program) {
 }
 
 void renumber_values(Program& program, const Rules& rules) {
-  const Cells cells(program, rules);
+  const ProgramCells cells(program, rules);
   std::vector<std::map<uint64_t, uint8_t>> numbers(cells.all.size(), {{0, 0}});
   const auto number_of = [&](uint32_t cell, uint64_t value) {
     return numbers[cell].try_emplace(value, numbers[cell].size()).first->second;
