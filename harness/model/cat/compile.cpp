@@ -1,4 +1,6 @@
-// Turns .cat syntax into a Model: resolves names and includes, inlines functions, and checks types.
+// Resolves names and includes, inlines functions, and checks types.
+#include "harness/model/cat/compile.h"
+
 #include <filesystem>
 #include <list>
 #include <set>
@@ -6,8 +8,6 @@
 
 #include "harness/base/text/error.h"
 #include "harness/base/text/overloaded.h"
-#include "harness/litmus/dialects/dialects.h"
-#include "harness/model/cat/library.h"
 #include "harness/model/cat/syntax.h"
 
 namespace weakspot::model {
@@ -48,19 +48,18 @@ class UnknownName : public Error {
 
 class Compiler {
  public:
+  explicit Compiler(const Environment& environment) : environment_(environment) {}
+
   Model compile(const Source& source) {
     model_.nodes.emplace_back();
     define_primitives();
-    include(built_in_file("prelude.cat").value());
-    for (const litmus::Semantics* semantics : dialects::all_semantics()) {
-      if (!semantics->prelude.empty()) include(built_in_file(semantics->prelude).value());
-    }
     co_ = lookup(scope_, "co")->node;
-    co0_ = lookup(scope_, "co0")->node;
+    for (const Source& prelude : environment_.preludes) include(prelude);
+    if (const Scope co0 = lookup(scope_, "co0")) co0_ = co0->node;
     const cat::File& file = include(source);
     model_.name = source.name;
-    model_.is_built_in = is_built_in(source);
-    model_.semantics = file.semantics;
+    model_.is_built_in = environment_.is_built_in(source);
+    if (environment_.dialects.contains(file.first_word)) model_.semantics = environment_.dialects.at(file.first_word);
     for (Scope at = scope_; at; at = at->outer) {
       if (!at->function) model_.definitions.try_emplace(at->name, at->node);
     }
@@ -78,11 +77,8 @@ class Compiler {
       const NodeId node = add({.op = Op::base, .base = base, .is_set = base < Base::id, .can_grow = base >= Base::rf});
       scope_ = define({scope_, std::string(base_names[i]), node});
     }
-    // A model may name the sets of any dialect. Those that its test's dialect lacks are empty.
-    for (const litmus::Semantics* semantics : dialects::all_semantics()) {
-      for (const litmus::TagName& it : semantics->tags) {
-        scope_ = define({scope_, std::string(it.set), add({.op = Op::tagged, .tag_set = it.set, .is_set = true})});
-      }
+    for (const std::string_view set : environment_.tag_sets) {
+      scope_ = define({scope_, std::string(set), add({.op = Op::tagged, .tag_set = set, .is_set = true})});
     }
   }
 
@@ -111,8 +107,8 @@ class Compiler {
     namespace fs = std::filesystem;
     std::error_code ignored;
     const fs::path beside = fs::weakly_canonical(fs::path(source_->name).parent_path() / statement.path, ignored);
-    const bool is_beside = !is_built_in(*source_) && fs::exists(beside, ignored);
-    auto found = is_beside ? read_source(beside) : built_in_file(statement.path);
+    const bool is_beside = !environment_.is_built_in(*source_) && fs::exists(beside, ignored);
+    auto found = is_beside ? read_source(beside) : environment_.find_built_in(statement.path);
     if (!found) {
       refuse(statement.offset, fmt::format("there is no file '{}' beside this one or built in", statement.path));
     }
@@ -321,6 +317,7 @@ class Compiler {
     fail<Exception>("{}: {}", position(*source_, offset), message);
   }
 
+  const Environment& environment_;
   Model model_;
   // Lists, because definitions point into all three.
   std::list<Source> sources_;
@@ -331,13 +328,13 @@ class Compiler {
   const Source* source_ = nullptr;
   Scope scope_ = nullptr;
   NodeId co_ = 0;
-  NodeId co0_ = 0;
+  std::optional<NodeId> co0_;  ///< if a prelude defines it
   size_t statements_ = 0;
   size_t expansions_ = 0;
 };
 
 }  // namespace
 
-Model compile(const Source& source) { return Compiler().compile(source); }
+Model compile(const Source& source, const Environment& environment) { return Compiler(environment).compile(source); }
 
 }  // namespace weakspot::model

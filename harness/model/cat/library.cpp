@@ -7,7 +7,9 @@
 #include "harness/base/text/error.h"
 #include "harness/base/text/strings.h"
 #include "harness/litmus/arch/architecture.h"
+#include "harness/litmus/dialects/dialects.h"
 #include "harness/litmus/lang/language.h"
+#include "harness/model/cat/compile.h"
 
 namespace weakspot {
 std::span<const EmbeddedFile> model_files();
@@ -28,7 +30,23 @@ std::vector<EmbeddedFile> built_in_files() {
   return all;
 }
 
+Environment environment_of_all_dialects() {
+  Environment all{
+      .preludes = {built_in_file("prelude.cat").value()}, .find_built_in = built_in_file, .is_built_in = is_built_in};
+  for (const litmus::Dialect* dialect : dialects::all()) all.dialects.emplace(dialect->name, dialect->semantics);
+  for (const litmus::Semantics* semantics : dialects::all_semantics()) {
+    for (const litmus::TagName& it : semantics->tags) all.tag_sets.push_back(it.set);
+    if (!semantics->prelude.empty()) all.preludes.push_back(built_in_file(semantics->prelude).value());
+  }
+  return all;
+}
+
 }  // namespace
+
+Model compile(const Source& source) {
+  static const Environment environment = environment_of_all_dialects();
+  return compile(source, environment);
+}
 
 std::vector<std::string> model_names() {
   std::vector<std::string> names;

@@ -14,6 +14,10 @@ std::vector<std::string> model_names();
 /// `name` is a built-in model or the path of a .cat file. An unknown name is a UsageError.
 Model load_model(const std::string& name);
 
+/// With the tags and the preludes of every dialect. Includes are sought beside `source`, and then among the built-in
+/// files.
+Model compile(const Source& source);
+
 /// A built-in model or one of their common parts, by the name that `include` gives it.
 std::optional<Source> built_in_file(std::string_view name);
 bool is_built_in(const Source& source);

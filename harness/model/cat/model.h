@@ -126,7 +126,4 @@ struct Model {
   [[nodiscard]] bool has(Check::Role role) const { return std::ranges::count(checks, role, &Check::role) > 0; }
 };
 
-/// Includes are sought beside `source`, and then among the built-in files.
-Model compile(const Source& source);
-
 }  // namespace weakspot::model

@@ -4,7 +4,6 @@
 
 #include "harness/base/text/scanner.h"
 #include "harness/base/text/strings.h"
-#include "harness/litmus/dialects/dialects.h"
 
 namespace weakspot::model::cat {
 namespace {
@@ -25,11 +24,6 @@ struct Infix {
 constexpr auto infixes = std::to_array<Infix>(
     {{"|", Op::union_of}, {";", Op::sequence}, {"\\", Op::difference}, {"&", Op::intersection}, {"*", Op::product}});
 
-const litmus::Semantics* semantics_of(std::string_view dialect) {
-  const auto found = std::ranges::find(dialects::all(), dialect, &litmus::Dialect::name);
-  return found == dialects::all().end() ? nullptr : (*found)->semantics;
-}
-
 class Parser {
  public:
   explicit Parser(const Source& source) : in_(source, {.hash_comments = true, .name_marks = "-.'"}) {}
@@ -37,7 +31,7 @@ class Parser {
   File read_file() {
     File file;
     // The heading is a word, which may be a dialect, and then a title.
-    if (sees_name()) file.semantics = semantics_of(in_.name());
+    if (sees_name()) file.first_word = in_.name();
     if (in_.sees("\"")) {
       in_.quoted();
     } else if (sees_name() && !in_.starts_line()) {

@@ -61,7 +61,7 @@ struct GenerateCo {
 using Statement = std::variant<Let, Include, Require, GenerateCo>;
 
 struct File {
-  const litmus::Semantics* semantics = nullptr;  ///< of the dialect that its header names, if it names one
+  std::string first_word;  ///< of its header, which may be a dialect
   std::vector<Statement> statements;
 };
 

@@ -1,4 +1,5 @@
 // Users' own models.
+#include "harness/model/cat/compile.h"
 #include "harness/model/tests/asking.h"
 
 namespace weakspot::model {
@@ -20,6 +21,16 @@ TEST_CASE("operators, functions and recursion compute what they should") {
   CHECK(store_buffering_under("let rec a = po | b; a and b = fr | a; b\nirreflexive a") == "forbidden");
   CHECK(store_buffering_under("acyclic [{} | {} | W]; po | fr") == "forbidden");
   CHECK(store_buffering_under("~empty range([W \\ IW]; rf)") == "forbidden");
+}
+
+TEST_CASE("the compiler knows only the tags and preludes that it is given") {
+  const Environment own{.tag_sets = {"Once"},
+                        .preludes = {{"own.cat", "let marked = [Once]; po"}},
+                        .find_built_in = [](std::string_view) { return std::optional<Source>(); },
+                        .is_built_in = [](const Source&) { return false; }};
+  CHECK(compile({"m.cat", "acyclic marked | rf"}, own).checks.size() == 1);
+  CHECK_THROWS_WITH(compile({"m.cat", "empty MFENCE"}, own), says("'MFENCE' is not defined"));
+  CHECK_THROWS_WITH(compile({"m.cat", "empty po-loc"}, own), says("'po-loc' is not defined"));
 }
 
 TEST_CASE("a flag is reported, and leaves the state allowed") {

@@ -9,6 +9,7 @@
 #include "harness/litmus/catalogue/selection.h"
 #include "harness/litmus/logs/state_reader.h"
 #include "harness/machine/codegen/toolchain.h"
+#include "harness/model/cat/library.h"
 #include "harness/model/reference/prediction_formats.h"
 #include "reports/analysis/diff.h"
 #include "reports/diagrams/drawing.h"
