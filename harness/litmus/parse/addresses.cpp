@@ -6,13 +6,12 @@
 
 #include "harness/base/text/overloaded.h"
 #include "harness/litmus/parse/location_use.h"
+#include "harness/litmus/parse/test_builder.h"
 #include "harness/litmus/state.h"
 
 namespace weakspot::litmus {
 namespace {
 
-/// The locations that a value may point into, a bit for each.
-using Targets = uint64_t;
 static_assert(max_locations <= 64 && max_threads <= 32);
 
 /// What a register or a location may hold.
@@ -34,15 +33,14 @@ struct Possible {
 
 constexpr Possible a_truth{.numbers = LowBits::zero_or_one()};
 
-/// A source language accesses whole elements, so its numbers need not be followed.
-Possible possible(const Test& test, Value value, bool may_be_address) {
+Possible possible(Value value, bool may_be_address) {
   const auto address = may_be_address ? address_in(value) : std::nullopt;
   if (address) return {Targets{1} << address->location, LowBits::of(address->offset)};
-  return {.numbers = test.is_assembly() ? LowBits::of(value) : LowBits::any()};
+  return {.numbers = LowBits::of(value)};
 }
 
 /// What an expression's operands may be. Of more than three, only the first and the last matter.
-struct Operands {
+struct PossibleOperands {
   std::array<Possible, 3> first{};
   Possible last;
 
@@ -51,6 +49,21 @@ struct Operands {
 
 struct Use : LocationUse {
   Possible contents;  ///< of its elements
+};
+
+/// What following the addresses through all threads has shown.
+struct AddressFlow {
+  /// If it is given, a load may return any number, and one of a pointer any of these addresses. They grow by each
+  /// that is stored anywhere.
+  std::optional<Targets> out_of_thin_air;
+
+  std::vector<Use> uses;                           ///< by location
+  std::vector<std::vector<Possible>> registers;    ///< by thread, at its end
+  std::unordered_map<const Expr*, Reach> reaches;  ///< by the operand that is the address
+  bool uses_address_bits = false;
+  bool compares_addresses = false;
+  bool moves_addresses = false;
+  int line_of_split_lock = 0;
 };
 
 /// What the jumps to one label bring.
@@ -73,15 +86,14 @@ bool keeps_to_bool(const Expr& access) {
 /// an assignment is sure to run, unless it is jumped over.
 class Tracer {
  public:
-  Tracer(TestBuilder& builder, std::vector<Use>& uses, size_t thread)
-      : builder_(builder),
-        test_(builder.test),
-        thread_(builder.test.threads[thread]),
-        uses_(uses),
+  Tracer(const Test& test, AddressFlow& flow, size_t thread)
+      : test_(test),
+        thread_(test.threads[thread]),
+        flow_(flow),
         id_(thread),
         repeats_(has_loop(thread_) && !test_.is_assembly()) {
     for (const Register& reg : thread_.registers) {
-      registers_.push_back(reg.is_order_flag ? a_truth : possible(test_, reg.initial, reg.starts_as_address));
+      registers_.push_back(reg.is_order_flag ? a_truth : possible(reg.initial, reg.starts_as_address));
     }
   }
 
@@ -95,7 +107,7 @@ class Tracer {
       visit(thread_.body);
       goes_again = std::exchange(has_news_for_a_label_, false) || (repeats_ && before != registers_);
     }
-    for (size_t i = 0; i < registers_.size(); ++i) thread_.registers[i].may_hold_address |= registers_[i].targets != 0;
+    merge(flow_.registers[id_], registers_);
     return grew_;
   }
 
@@ -103,7 +115,7 @@ class Tracer {
   Possible visit(const Expr& expr) {
     const bool was_sure = is_sure_;
     if (sets_an_order_flag(expr)) return a_truth;
-    Operands in;
+    PossibleOperands in;
     for (size_t i = 0; const Expr& operand : expr.operands) {
       in.last = in.first[std::min(i++, in.first.size() - 1)] = visit(operand);
       is_sure_ &= !expr.as<Choice>();
@@ -112,10 +124,10 @@ class Tracer {
     if (is_access(expr)) return access(expr, in);
     return match(
         expr.action,  //
-        [&](Constant constant) { return possible(test_, constant.value, false); },
-        [&](AddressOf address) { return possible(test_, address_of(address.location), true); },
+        [&](Constant constant) { return possible(constant.value, false); },
+        [&](AddressOf address) { return possible(address_of(address.location), true); },
         [&](Get get) { return registers_[get.reg]; }, [&](Set set) { return assign(set.reg, expr.operands[0], in[0]); },
-        [&](Compute compute) { return cancels(expr) ? possible(test_, 0, false) : calculation(expr, compute.op, in); },
+        [&](Compute compute) { return cancels(expr) ? possible(0, false) : calculation(expr, compute.op, in); },
         [&](Convert) { return conversion(expr.type, in[0]); },             //
         [&](Join) { return join(expr.type, in[0] | in[1]); },              //
         [&](UpperHalf) { return in[0].with_any_number(); },                //
@@ -136,14 +148,15 @@ class Tracer {
 
   /// The model's addresses are not the machine's. They agree on equality, on distances within one location, and on the
   /// two lowest bits, which may hold a tag.
-  Possible calculation(const Expr& expr, Operator op, const Operands& in) {
+  Possible calculation(const Expr& expr, Operator op, const PossibleOperands& in) {
     using enum Operator;
     const Targets left = in[0].targets;
     const Targets right = in[1].targets;
-    const LowBits numbers = apply(op, in[0].numbers, in[1].numbers);
+    const bool may_shift_far = (op == shift_left || op == shift_right) && expr.type.size() > 8;  // by 64 bits or more
+    const LowBits numbers = may_shift_far ? LowBits::any() : apply(op, in[0].numbers, in[1].numbers);
     if ((left | right) == 0) return {.numbers = numbers};
     const Possible a_number = is_comparison(op) ? a_truth : Possible().blurred();
-    builder_.compares_addresses |= is_comparison(op);
+    flow_.compares_addresses |= is_comparison(op);
     if (op == equal || op == not_equal) return a_number;
     const bool is_distance = left != 0 && right != 0 && (op == subtract || is_comparison(op));
     if (is_distance && std::has_single_bit(left | right)) return a_number;
@@ -153,22 +166,22 @@ class Tracer {
         (op == bit_and || op == bit_or || op == bit_xor) && mask >= (op == bit_and ? -4 : 0) && mask < 4;
     const bool is_step =
         (op == add && (left == 0 || right == 0)) || (op == subtract && right == 0) || (op == shift_left && mask == 0);
-    test_.uses_address_bits |= !is_tag && !is_step;
-    builder_.moves_addresses = true;
+    flow_.uses_address_bits |= !is_tag && !is_step;
+    flow_.moves_addresses = true;
     if (is_comparison(op) || (is_tag && op == bit_and && mask >= 0)) return a_number;
     if (!is_tag && !is_step) return (in[0] | in[1]).blurred();
     return {left | right, apply(op, in[0].offsets, in[1].numbers) | apply(op, in[0].numbers, in[1].offsets), numbers};
   }
 
   Possible conversion(Type to, const Possible& from) {
-    if (to == bool_type || to.is_void()) return a_truth;
-    test_.uses_address_bits |= from.targets != 0 && to.size() < 4;
+    if (is_bool(to) || to.is_void()) return a_truth;
+    flow_.uses_address_bits |= from.targets != 0 && to.size() < 4;
     return from;
   }
 
   /// A state shows an address only where it has 8 bytes to itself.
   Possible join(Type whole, const Possible& halves) {
-    test_.uses_address_bits |= halves.targets != 0 && whole.size() < 16;
+    flow_.uses_address_bits |= halves.targets != 0 && whole.size() < 16;
     return halves;
   }
 
@@ -180,7 +193,7 @@ class Tracer {
 
   /// The register that `expr` reads, perhaps by way of a temporary, or -1 if it does anything else.
   [[nodiscard]] int register_in(const Expr& expr) const {
-    if (expr.as<Convert>()) return register_in(expr.operands[0]);
+    if (expr.as<Convert>() && !is_bool(expr.type)) return register_in(expr.operands[0]);
     const int reg = expr.as<Get>() ? expr.as<Get>()->reg : -1;
     return originals_.contains(reg) ? originals_.at(reg) : reg;
   }
@@ -222,27 +235,35 @@ class Tracer {
 
   Possible note_parts(const Expr& expr, Parts parts, const Possible& address) {
     for (Targets targets = address.targets; targets != 0; targets &= targets - 1) {
-      uses_[std::countr_zero(targets)].line_of_parts.emplace(parts.bytes, expr.line);
+      flow_.uses[std::countr_zero(targets)].line_of_parts.emplace(parts.bytes, expr.line);
     }
     return {};
   }
 
-  Possible access(const Expr& expr, const Operands& in) {
+  Possible access(const Expr& expr, const PossibleOperands& in) {
+    note_reach(expr.operands[0], in[0]);
     const auto* update = expr.as<Update>();
     const bool computes = update && update->op != Operator::replace;
     Possible loaded = touch(expr, in[0], expr.as<Load>() || computes ? Possible() : in.last, !keeps_to_bool(expr));
     if (computes) loaded = touch(expr, in[0], calculation(expr, update->op, {{loaded, in.last}}), !keeps_to_bool(expr));
-    builder_.compares_addresses |= (expr.as<CompareSwap>() || expr.as<CompareExchange>()) && loaded.targets != 0;
+    flow_.compares_addresses |= (expr.as<CompareSwap>() || expr.as<CompareExchange>()) && loaded.targets != 0;
     if (const auto* exchange = expr.as<CompareExchange>()) {
       if (exchange->expected_is_local) {
         Possible& expected = registers_[assigned_register(expr)];
         expected = expected | loaded;
       } else {
+        note_reach(expr.operands[1], in[1]);
         touch(expr, in[1], loaded, !is_bool(accessed_type(expr)));
       }
       return a_truth;
     }
     return expr.as<StoreExclusive>() ? a_truth : loaded;
+  }
+
+  void note_reach(const Expr& operand, const Possible& address) {
+    if (!flow_.out_of_thin_air) return;
+    Reach& reach = flow_.reaches[&operand];
+    reach = {reach.targets | address.targets, reach.offsets | address.offsets};
   }
 
   /// Returns what the access may load.
@@ -251,7 +272,7 @@ class Tracer {
     Possible loaded;
     for (Targets targets = address.targets; targets != 0; targets &= targets - 1) {
       const Location& location = test_.locations[std::countr_zero(targets)];
-      Use& use = uses_[std::countr_zero(targets)];
+      Use& use = flow_.uses[std::countr_zero(targets)];
       // Only the lowest byte of each element is followed, and only addresses that stay in one piece.
       const bool starts_element = address.offsets.are_multiples_of(location.type.size());
       Possible contents = use.contents | stored;
@@ -265,9 +286,13 @@ class Tracer {
       use.threads |= 1U << id_;
       if (is_bool(accessed_type(expr))) use.line_as_bool = expr.line;
       use.may_exceed_one |= may_exceed_one;
-      if (may_split_a_lock(expr, location, address.offsets)) test_.line_of_split_lock = expr.line;
+      if (may_split_a_lock(expr, location, address.offsets)) flow_.line_of_split_lock = expr.line;
     }
-    return loaded;
+    if (!flow_.out_of_thin_air) return loaded;
+    grew_ |= (stored.targets & ~*flow_.out_of_thin_air) != 0;
+    *flow_.out_of_thin_air |= stored.targets;
+    if (loaded.targets != 0 || accessed_type(expr).is_pointer()) loaded.targets |= *flow_.out_of_thin_air;
+    return loaded.blurred();
   }
 
   /// A location that fits in a line lies within one, and the model refuses a test whose access may leave its location.
@@ -283,10 +308,9 @@ class Tracer {
     return !crossing.empty() && (location.bytes() > LowBits::modulus || crossing == offsets);
   }
 
-  TestBuilder& builder_;
-  Test& test_;
-  Thread& thread_;
-  std::vector<Use>& uses_;
+  const Test& test_;
+  const Thread& thread_;
+  AddressFlow& flow_;
   size_t id_;
   bool repeats_;  ///< in a loop that is no jump to a label
   std::vector<Possible> registers_;
@@ -316,23 +340,64 @@ bool has_number_like_an_address(const Test& test) {
   return found;
 }
 
-}  // namespace
-
-void trace_addresses(TestBuilder& builder) {
-  Test& test = builder.test;
-  std::vector<Use> uses(test.locations.size());
-  for (size_t i = 0; i < uses.size(); ++i) {
+AddressFlow flow_of(const Test& test, std::optional<Targets> out_of_thin_air) {
+  AddressFlow flow{out_of_thin_air, std::vector<Use>(test.locations.size())};
+  flow.registers.resize(test.threads.size());
+  for (size_t i = 0; i < flow.uses.size(); ++i) {
     for (const Value value : test.locations[i].initial) {
-      uses[i].contents = uses[i].contents | possible(test, value, test.locations[i].may_hold_address);
+      flow.uses[i].contents = flow.uses[i].contents | possible(value, test.locations[i].may_hold_address);
     }
   }
   for (bool grew = true; grew;) {
     grew = false;
-    for (size_t thread = 0; thread < test.threads.size(); ++thread) grew |= Tracer(builder, uses, thread).trace();
+    for (size_t thread = 0; thread < test.threads.size(); ++thread) grew |= Tracer(test, flow, thread).trace();
   }
-  for (size_t i = 0; i < uses.size(); ++i) {
-    uses[i].may_hold_address = uses[i].contents.targets != 0;
-    settle_location(builder, static_cast<int>(i), uses[i]);
+  return flow;
+}
+
+/// The model tries the test's initial values in a cycle. These are the locations that they point into.
+Targets initial_targets(const Test& test) {
+  Targets targets = 0;
+  for (const Location& location : test.locations) {
+    for (const Value value : location.initial) targets |= possible(value, location.may_hold_address).targets;
+  }
+  for (const Thread& thread : test.threads) {
+    for (const Register& reg : thread.registers) targets |= possible(reg.initial, reg.starts_as_address).targets;
+  }
+  return targets;
+}
+
+}  // namespace
+
+bool Reach::may_touch(ByteRange bytes, int size) const {
+  return (targets >> bytes.location & 1U) != 0 && offsets.has_any_in(std::max(0, bytes.offset - size + 1), bytes.end());
+}
+
+std::unordered_map<const Expr*, Reach> reach_of_accesses(const Test& test) {
+  std::unordered_map<const Expr*, Reach> reaches = flow_of(test, initial_targets(test)).reaches;
+  for (auto& [operand, reach] : reaches) {
+    // A mere number may be any address, and arithmetic on its bits may take an address out of its location.
+    const bool is_lost = reach.targets == 0 || (test.uses_address_bits && reach.offsets == LowBits::any());
+    if (is_lost) reach = {~Targets{0}, LowBits::any()};
+  }
+  return reaches;
+}
+
+void trace_addresses(TestBuilder& builder) {
+  Test& test = builder.test;
+  AddressFlow flow = flow_of(test, std::nullopt);
+  test.uses_address_bits |= flow.uses_address_bits;
+  test.line_of_split_lock = flow.line_of_split_lock;
+  builder.compares_addresses |= flow.compares_addresses;
+  builder.moves_addresses |= flow.moves_addresses;
+  for (size_t thread = 0; thread < test.threads.size(); ++thread) {
+    for (size_t i = 0; Register & reg : test.threads[thread].registers) {
+      reg.may_hold_address |= flow.registers[thread][i++].targets != 0;
+    }
+  }
+  for (int i = 0; Use & use : flow.uses) {
+    use.may_hold_address = use.contents.targets != 0;
+    settle_location(builder, i++, use);
   }
 }
 

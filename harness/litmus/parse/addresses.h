@@ -1,9 +1,29 @@
 // Follows addresses through a test, to learn which locations each access may touch, and at which offsets.
 #pragma once
 
-#include "harness/litmus/parse/test_builder.h"
+#include <unordered_map>
+
+#include "harness/litmus/parse/low_bits.h"
+#include "harness/litmus/test.h"
 
 namespace weakspot::litmus {
+
+class TestBuilder;
+
+/// The locations that a value may point into, a bit for each.
+using Targets = uint64_t;
+
+/// Where an access may start.
+struct Reach {
+  Targets targets = 0;
+  LowBits offsets;
+
+  /// If it has `size` bytes.
+  [[nodiscard]] bool may_touch(ByteRange bytes, int size) const;
+};
+
+/// By the operand that gives each access its address. It holds whatever the loads return, even out of thin air.
+std::unordered_map<const Expr*, Reach> reach_of_accesses(const Test& test);
 
 /// Learns which registers may hold an address, and whether a locked access may split a cache line. Then settles each
 /// location, as location_use.h says.

@@ -11,6 +11,10 @@ uint64_t multiples_of(int step) { return step >= LowBits::modulus ? 1 : UINT64_M
 
 }  // namespace
 
+bool LowBits::has_any_in(int first, int end) const {
+  return end - first >= modulus ? !empty() : std::countr_zero(std::rotr(bits_, first)) < end - first;
+}
+
 bool LowBits::are_multiples_of(int step) const { return (bits_ & ~multiples_of(step)) == 0; }
 
 LowBits LowBits::crossing(int bytes, int block_bytes) const {

@@ -1,6 +1,8 @@
 // What a value may be, modulo 64. That is enough to tell whether an access is aligned, or may cross a cache line.
 #pragma once
 
+#include <bit>
+
 #include "harness/litmus/value.h"
 
 namespace weakspot::litmus {
@@ -18,6 +20,9 @@ class LowBits {
   static constexpr LowBits zero_or_one() { return LowBits(3); }
 
   [[nodiscard]] bool empty() const { return bits_ == 0; }
+  /// Whether it has the remainder of a number from `first` up to `end`.
+  [[nodiscard]] bool has_any_in(int first, int end) const;
+  [[nodiscard]] bool is_single() const { return std::has_single_bit(bits_); }
   [[nodiscard]] bool are_multiples_of(int step) const;
   /// Those from which `bytes` reach over the end of an aligned block.
   [[nodiscard]] LowBits crossing(int bytes, int block_bytes) const;

@@ -1,8 +1,10 @@
-// What each access in a test's text may touch, whatever its loads return. It errs towards too much.
+// The accesses that each thread may still make, and those that may conflict. litmus/parse/addresses.h says what each
+// may touch, and errs towards too much.
 #pragma once
 
 #include <unordered_map>
 
+#include "harness/litmus/parse/addresses.h"
 #include "harness/model/paths/path.h"
 
 namespace weakspot::model {
@@ -12,9 +14,10 @@ struct AccessSite {
   bool reads = false;
   bool writes = false;
   litmus::Tags tags;
-  std::vector<litmus::ByteRange> reach;
+  litmus::Reach reach;
+  int size = 0;
 
-  [[nodiscard]] bool may_touch(litmus::ByteRange bytes) const;
+  [[nodiscard]] bool may_touch(litmus::ByteRange bytes) const { return reach.may_touch(bytes, size); }
 };
 
 class AccessSites {
