@@ -1,7 +1,9 @@
 #include "harness/model/allowed.h"
 
 #include <algorithm>
+#include <bit>
 
+#include "harness/litmus/parse/addresses.h"
 #include "harness/litmus/state.h"
 #include "harness/model/collector.h"
 
@@ -67,9 +69,27 @@ bool has_exclusives_of_two_sizes(const litmus::Thread& thread) {
   return sizes.size() > 1;
 }
 
+/// Whether some thread's exclusives may be at two addresses.
+bool may_have_exclusives_apart(const litmus::Test& test) {
+  if (std::ranges::none_of(test.threads, litmus::has_store_exclusive)) return false;
+  const auto reaches = reach_of_accesses(test);
+  return std::ranges::any_of(test.threads, [&](const litmus::Thread& thread) {
+    litmus::Reach all;
+    for_each_node(thread.body, [&](const litmus::Expr& expr) {
+      if (!expr.as<litmus::StoreExclusive>() && !reserves(expr)) return;
+      const litmus::Reach& reach = reaches.at(expr.operands.data());
+      all = {all.targets | reach.targets, all.offsets | reach.offsets};
+    });
+    const bool is_one_address = std::has_single_bit(all.targets) && all.offsets.is_single() &&
+                                !test.uses_address_bits &&
+                                test.locations[std::countr_zero(all.targets)].bytes() <= litmus::LowBits::modulus;
+    return has_store_exclusive(thread) && !is_one_address;
+  });
+}
+
 bool may_reserve_more(const litmus::Test& test) {
   const litmus::Semantics& semantics = test.semantics();
-  return (semantics.reserves_one_location && std::ranges::any_of(test.threads, litmus::has_store_exclusive)) ||
+  return (semantics.reserves_one_location && may_have_exclusives_apart(test)) ||
          (semantics.reserves_one_size && std::ranges::any_of(test.threads, has_exclusives_of_two_sizes));
 }
 
@@ -78,17 +98,17 @@ bool may_reserve_more(const litmus::Test& test) {
 AllowedSet allowed(const litmus::Test& test, const Model& model, Deadline deadline, int loop_bound) {
   Collected collected = collect(test, model, {deadline, loop_bound});
   const AllowedSet& set = collected.set;
-  if (set.undefined.empty() && !set.fault.empty()) throw Error(set.fault);
-  if (set.undefined.empty() && set.states.empty() && set.incomplete.empty()) refuse_empty(test, model, collected);
+  if (!set.undefined && set.fault) throw Error(*set.fault);
+  if (!set.undefined && set.states.empty() && !set.incomplete) refuse_empty(test, model, collected);
   return std::move(collected.set);
 }
 
 Verdict verdict_in_set(const AllowedSet& set, const litmus::State& state) {
-  if (!set.undefined.empty()) return Verdict::undefined;
+  if (set.undefined) return Verdict::undefined;
   const auto found = set.states.find(state);
   const Verdict verdict = found == set.states.end() ? Verdict::forbidden : found->second.verdict;
   // An execution that was not searched may be a better one.
-  return verdict == Verdict::allowed || set.incomplete.empty() ? verdict : Verdict::unjudged;
+  return verdict == Verdict::allowed || !set.incomplete ? verdict : Verdict::unjudged;
 }
 
 Verdict judge(const litmus::Test& test, const Model& model, const AllowedSet& set, const litmus::State& state) {
@@ -103,7 +123,7 @@ bool forbids(const litmus::Test& test, const Model& model, const litmus::State& 
 }
 
 bool depends_on_reservation_size(const litmus::Test& test, const Model& model, const AllowedSet& set) {
-  if (!may_reserve_more(test) || !set.incomplete.empty()) return false;
+  if (!may_reserve_more(test) || set.incomplete) return false;
   try {
     return allowed(ReservingAll(test).test, model).states.size() > set.states.size();
   } catch (const Error&) {
@@ -112,8 +132,8 @@ bool depends_on_reservation_size(const litmus::Test& test, const Model& model, c
 }
 
 Verdict judge_target(const litmus::Test& test, const AllowedSet& set) {
-  if (!set.undefined.empty()) return Verdict::undefined;
-  Verdict best = set.incomplete.empty() ? Verdict::forbidden : Verdict::unjudged;
+  if (set.undefined) return Verdict::undefined;
+  Verdict best = !set.incomplete ? Verdict::forbidden : Verdict::unjudged;
   for (const auto& [state, entry] : set.states) {
     if (is_target(test, state)) best = std::min(best, verdict_in_set(set, state));
   }

@@ -19,17 +19,17 @@ struct AllowedState {
 
 struct AllowedSet {
   std::map<litmus::State, AllowedState> states;
-  /// Why the whole test is undefined, such as the two lines that race. Empty if it is not.
-  std::string undefined;
-  /// Why states may be missing. Empty if none is.
-  std::string incomplete;
-  /// Which threads can wait for ever, and where. Empty if none was found to.
-  std::string hang;
+  /// Why the whole test is undefined, if it is, such as the two lines that race.
+  std::optional<std::string> undefined;
+  /// Why states may be missing, if any may be.
+  std::optional<std::string> incomplete;
+  /// Which threads can wait for ever, and where, if any was found to.
+  std::optional<std::string> hang;
   /// The model's other flags that some execution raised.
   std::set<std::string> flags;
 
-  /// A step with no meaning that an undefined test can reach, such as following a null pointer. Empty if there is none.
-  std::string fault;
+  /// A step with no meaning that an undefined test can reach, such as following a null pointer.
+  std::optional<std::string> fault;
 
   /// Some access has several events, since it is wide, unaligned, or overlaps a smaller one.
   bool has_parts = false;

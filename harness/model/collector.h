@@ -1,11 +1,12 @@
 // Gathers what a test's executions show: its states, a race, a step with no meaning, a thread that waits for ever.
 //
-// It unrolls the loops ever further, until no consistent execution reaches the bound, and keeps the states of every
-// pass. If one of the two searches in executions/enumerate.h meets a limit, it tries the other.
+// It makes passes with the loops unrolled ever further, until no consistent execution reaches the bound, and keeps the
+// states of every pass. If one of the two searches in executions/enumerate.h meets a limit, it tries the other.
 #pragma once
 
-#include "harness/model/allowed.h"
-#include "harness/model/executions/enumerate.h"
+#include <variant>
+
+#include "harness/model/pass.h"
 
 namespace weakspot::model {
 
@@ -24,10 +25,30 @@ struct CollectorOptions {
   Visitor watch = [](const Execution&) { return true; };
 };
 
+/// A loop still went round at the highest bound.
+struct LoopLimit {
+  int line = 0;
+  int turns = 0;
+};
+/// A loop could fail spuriously more often than `most_retries`.
+struct RetryLimit {
+  int line = 0;
+};
+/// A pass would take too many steps, events or states, or too much time.
+struct SizeLimit {
+  std::string excess;
+  std::optional<LoopLimit> followed;  ///< how far the last complete pass got in the loop that it cut
+};
+using Limit = std::variant<LoopLimit, RetryLimit, SizeLimit>;
+
+inline bool lacks_only_retries(const std::optional<Limit>& limit) {
+  return limit && std::holds_alternative<RetryLimit>(*limit);
+}
+
 struct Collected {
   AllowedSet set;
-  bool finishes = false;            ///< some execution does, though the filter may drop its state
-  bool lacks_only_retries = false;  ///< that is why the set is incomplete
+  std::optional<Limit> limit;  ///< why the set is incomplete, if it is
+  bool finishes = false;       ///< some execution does, though the filter may drop its state
   uint64_t steps = 0;
 };
 
@@ -36,11 +57,5 @@ Collected collect(const litmus::Test& test, const Model& model, const CollectorO
 
 /// Whether the test has a plain access, and the model has races.
 bool can_race(const litmus::Test& test, const Model& model);
-/// The check that makes `execution` undefined, with the lines that race. Empty if it is not.
-std::string why_undefined(const Model& model, const Execution& execution);
-/// The threads that wait for ever, though every write has reached them, and their loops. Empty if there are none.
-std::string hang_in(const Execution& execution);
-/// Whether the thread has stopped only because its address was none of those that its paths tried. If so, its bytes.
-std::optional<litmus::ByteRange> untried_bytes(const Execution& execution, int thread);
 
 }  // namespace weakspot::model

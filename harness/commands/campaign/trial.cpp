@@ -39,9 +39,9 @@ void Trial::skip(const std::string& reason) {
 
 bool Trial::has_shown_every_allowed_state() const {
   const model::AllowedSet& set = prepared->prediction.set;
-  return set.incomplete.empty() && std::ranges::all_of(set.states, [&](const auto& entry) {
-           return entry.second.verdict != Verdict::allowed || counts.states.contains(entry.first);
-         });
+  return !set.incomplete && std::ranges::all_of(set.states, [&](const auto& entry) {
+    return entry.second.verdict != Verdict::allowed || counts.states.contains(entry.first);
+  });
 }
 
 Trial prepare(catalogue::Selected selected, const std::string& skip_reason, reference::Reference& reference,

@@ -21,8 +21,8 @@ std::vector<reference::Prediction> predictions_on(const litmus::Test& test, bool
       if (!reason.empty() && is_built_in) continue;
       if (!reason.empty()) fail("{}: skipped: {}", test.origin, reason);
       const reference::Prediction& prediction = predictions.emplace_back(reference.predict(test));
-      if (!prediction.set.incomplete.empty() && (prediction.set.undefined.empty() || counts_states)) {
-        fail("{}: {}", test.origin, prediction.set.incomplete);
+      if (prediction.set.incomplete && (!prediction.set.undefined || counts_states)) {
+        fail("{}: {}", test.origin, *prediction.set.incomplete);
       }
       if (test.has_condition && judge_target(test, prediction.set) == Verdict::unjudged) {
         fail("{}: {}", test.origin, why_left_open(prediction));

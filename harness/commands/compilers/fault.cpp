@@ -37,7 +37,7 @@ std::vector<std::string> sequences_at_fault(const litmus::Test& test, const lift
                                             const litmus::State& state) {
   const auto is_cured_by = [&](const lift::Fences& fences) {
     const lift::CompiledStates compiled(test, code, fences);
-    return !compiled.states.contains(state) && compiled.set.incomplete.empty();
+    return !compiled.states.contains(state) && !compiled.set.incomplete;
   };
   std::vector<std::vector<std::string>> events;
   lift::Fences needed;

@@ -57,7 +57,7 @@ class Judge {
     if (code_.variants++ == 0) describe(variant);
     const lift::CompiledStates compiled(test_, variant.code);
     if (const std::string doubt = source_.check.doubt_about(compiled); !doubt.empty()) return note_doubt(doubt);
-    if (!compiled.set.incomplete.empty()) note_doubt("in the compiled code, " + compiled.set.incomplete);
+    if (compiled.set.incomplete) note_doubt("in the compiled code, " + *compiled.set.incomplete);
     for (const State& state : compiled.open_states) {
       if (verdict_on(state) < Verdict::unjudged) continue;
       note_doubt(
@@ -109,9 +109,9 @@ class Judge {
   }
 
   [[nodiscard]] std::pair<Status, std::string> status() const {
-    const std::string& race = source_.prediction.set.undefined;
+    const std::optional<std::string>& race = source_.prediction.set.undefined;
     if (has_violation_) return {Status::violation, ""};
-    if (!race.empty()) return {Status::undefined, "any state is possible: " + race};
+    if (race) return {Status::undefined, "any state is possible: " + *race};
     if (!doubt_.empty()) return {Status::unjudged, doubt_};
     if (reached_.empty()) return {Status::unjudged, "no state of the compiled code passes the filter"};
     return {Status::ok, ""};

@@ -23,9 +23,9 @@ json encode(const litmus::Test& test, const model::AllowedSet& set) {
     other_accesses.push_back({location, offset, size});
   }
   return {{"states", states},
-          {"undefined", set.undefined},
-          {"incomplete", set.incomplete},
-          {"hang", set.hang},
+          {"undefined", set.undefined.value_or("")},
+          {"incomplete", set.incomplete.value_or("")},
+          {"hang", set.hang.value_or("")},
           {"in_program_order", set.unrolling.in_program_order},
           {"loop_bound", set.unrolling.bound},
           {"follows_counters", set.unrolling.follows_counters},

@@ -46,11 +46,16 @@ Verdict verdict_named(const std::string& wanted) {
   fail("the pack is damaged: a state cannot be '{}'", wanted);
 }
 
+/// A pack has an empty string for none.
+std::optional<std::string> reason_from(const std::string& text) {
+  return text.empty() ? std::nullopt : std::optional(text);
+}
+
 model::AllowedSet set_of(const json& packed, const litmus::Test& test) {
-  if (packed.contains("failure")) return {.fault = packed.at("failure")};
-  model::AllowedSet set{.undefined = packed.at("undefined"),
-                        .incomplete = packed.at("incomplete"),
-                        .hang = packed.value("hang", ""),
+  if (packed.contains("failure")) return {.fault = packed.at("failure").get<std::string>()};
+  model::AllowedSet set{.undefined = reason_from(packed.at("undefined")),
+                        .incomplete = reason_from(packed.at("incomplete")),
+                        .hang = reason_from(packed.value("hang", "")),
                         .has_parts = packed.value("has_parts", false),
                         .unrolling = {.bound = packed.at("loop_bound"),
                                       .follows_counters = packed.value("follows_counters", false),
@@ -134,7 +139,7 @@ class Unpacker {
     prepared->has_no_controls = packed.at("has_no_controls");
     prepared->prediction = prediction_of(packed, prepared->test);
     std::string obstacle = codegen::why_not_runnable(prepared->test);
-    if (obstacle.empty() && prepared->prediction.set.undefined.empty()) obstacle = prepared->prediction.set.fault;
+    if (obstacle.empty() && !prepared->prediction.set.undefined) obstacle = prepared->prediction.set.fault.value_or("");
     const size_t before = plan.trials.size();
     for (const json& it : packed.at("trials")) {
       const std::optional<size_t> toolchain = numbers_.at(it.at("toolchain"));

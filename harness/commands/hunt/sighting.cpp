@@ -41,7 +41,7 @@ reports::TestRecord record_of_target(const std::string& text, const affinity::Pl
   // Unaligned accesses have too many states to list, and only one matters.
   const bool is_forbidden = may_ask_directly && model::forbids(test, model, state, deadline);
   model::AllowedSet set = allowed(test, model, is_forbidden ? Clock::now() + std::chrono::milliseconds(200) : deadline);
-  if (is_forbidden && !set.states.contains(state)) set.incomplete.clear();
+  if (is_forbidden && !set.states.contains(state)) set.incomplete.reset();
   const runner::Counts counts{.states = {{state, 1}}, .placements = {{placement, {{state, 1}}}}};
   reports::TestRecord record = verdict::judge(test, {model.name, &model, set}, counts, deadline);
   record.unseen.clear();

@@ -47,7 +47,7 @@ BodyVerdict judge_bodies(const litmus::Test& test, const codegen::Toolchain& too
     if (const std::string doubt = check.doubt_about(compiled); !doubt.empty()) throw Error(doubt);
     std::erase_if(states, [&](const litmus::State& state) { return compiled.states.contains(state); });
     for (const litmus::State& state : states) {
-      if (!compiled.set.incomplete.empty()) throw Error(compiled.set.incomplete);
+      if (compiled.set.incomplete) throw Error(*compiled.set.incomplete);
       if (compiled.open_states.contains(state)) fail("{} leaves the state open", compiled.model->name);
     }
     verdict.model = compiled.model->name;

@@ -59,7 +59,7 @@ std::string InterleavingCheck::doubt_about(const CompiledStates& compiled) const
   const auto is_reached = [&](const litmus::State& state) { return compiled.states.contains(state); };
   const auto lost = std::ranges::find_if_not(states_, is_reached);
   if (lost == states_.end() || (!needs_every_state_ && std::ranges::any_of(states_, is_reached))) return {};
-  if (!compiled.set.incomplete.empty()) return "in the compiled code, " + compiled.set.incomplete;
+  if (compiled.set.incomplete) return "in the compiled code, " + *compiled.set.incomplete;
   return fmt::format("plain interleaving gives {} and the compiled code does not, so it may have been misread",
                      spell(*source_, *lost));
 }

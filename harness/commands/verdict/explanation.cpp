@@ -58,7 +58,7 @@ std::string reason_of(const model::AllowedSet& set, const model::Explanation& fo
     case Verdict::thin_air: return "Only executions with a cycle of dependencies and reads-from end in it.";
     case Verdict::unspecified: return "Only executions in which the model leaves the values of loads open end in it.";
     case Verdict::undefined:
-      return fmt::format("The test is undefined: {}. {}", set.undefined,
+      return fmt::format("The test is undefined: {}. {}", set.undefined.value_or(""),
                          !found.state
                              ? "No execution was found that ends there, but after this race any state is possible."
                          : found.check == nullptr ? "This execution ends in the state, and another has the race."
@@ -67,7 +67,7 @@ std::string reason_of(const model::AllowedSet& set, const model::Explanation& fo
       if (found.state) {
         return "This execution ends in it and breaks no rule, but the model cannot say that a machine may do it.";
       }
-      return fmt::format("No execution was found that ends in it, but {}.", set.incomplete);
+      return fmt::format("No execution was found that ends in it, but {}.", set.incomplete.value_or(""));
     case Verdict::forbidden: break;
   }
   if (found.check == nullptr) return "No execution ends in it, whichever writes its reads take their values from.";

@@ -86,8 +86,8 @@ std::pair<Status, std::string> status_of(const TestRecord& record, const litmus:
     case RunError::none: break;
   }
   if (record.outcomes.empty()) return {Status::unjudged, "no run passed the filter"};
-  if (!prediction.set.undefined.empty()) {
-    return {Status::undefined, "any state is possible: " + prediction.set.undefined};
+  if (prediction.set.undefined) {
+    return {Status::undefined, "any state is possible: " + *prediction.set.undefined};
   }
   for (size_t i = 0; const auto& [state, count] : counts.states) {
     if (record.outcomes[i++].verdict == Verdict::unjudged) {
@@ -128,7 +128,7 @@ TestRecord judge(const litmus::Test& test, const reference::Prediction& predicti
     (test.cpu_features.contains(feature) ? record.with_features : record.without_features).emplace_back(feature);
   }
   record.is_race_free = prediction.is_race_free();
-  record.hang = prediction.set.hang;
+  record.hang = prediction.set.hang.value_or("");
   record.iterations = counts.runs();
   record.filtered = counts.filtered;
   record.by_setting = recorded(counts.runs_by_setting);

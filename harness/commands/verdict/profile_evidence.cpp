@@ -31,7 +31,7 @@ bool try_each_model(reports::ProfileEvidence& evidence, const litmus::Test& test
   for (const model::Model& model : built_in_models()) {
     if (!model.fits(test)) continue;
     const model::AllowedSet set = allowed(test, model, deadline);
-    if (!set.undefined.empty()) return true;
+    if (set.undefined) return true;
     Verdict worst = Verdict::allowed;
     for (const auto& [state, count] : states) worst = std::max(worst, model::judge(test, model, set, state));
     if (worst == Verdict::forbidden) evidence.rules_out.push_back(model.name);
@@ -72,12 +72,12 @@ std::optional<reports::TestedAccess> note_tearing(reports::TestRecord& record, c
 void add_profile_evidence(reports::TestRecord& record, const litmus::Test& test,
                           const reference::Prediction& prediction, const runner::StateCounts& states,
                           model::Deadline deadline) {
-  if (states.empty() || !prediction.set.incomplete.empty() || test.uses_address_bits) return;
+  if (states.empty() || prediction.set.incomplete || test.uses_address_bits) return;
   deadline = std::min(deadline, model::Deadline::clock::now() + longest_analysis);
   if (prediction.model != nullptr && test.has_condition && record.status != reports::Status::violation) {
     record.diagram = explanation(test, *prediction.model, prediction.set, {}, deadline);
   }
-  if (!prediction.set.undefined.empty()) return;  // a race shows what the compiler did, not the machine
+  if (prediction.set.undefined) return;  // a race shows what the compiler did, not the machine
   try {
     model::Reorderings found = model::reorderings_of(test, prediction.set.unrolling, deadline);
     reports::ProfileEvidence evidence{found.of_target};

@@ -44,7 +44,7 @@ std::string_view whether_it_can_happen(Verdict target) {
 
 std::string orders_as_text(const Changes& orders, bool is_cure, const litmus::Dialect& dialect) {
   std::string text = fmt::format("  {}\n", heading_of(orders, is_cure));
-  for (const Change& it : orders.changes) {
+  for (const OrderChange& it : orders.changes) {
     const std::string where =
         fmt::format("{} on line{} {}", it.operation, it.lines.size() > 1 ? "s" : "", fmt::join(it.lines, ", "));
     text += it.removes_fence() ? fmt::format("    {} can go\n", where)
@@ -92,7 +92,7 @@ std::string as_json(const Verified& verified) {
   if (answer.execution) line["execution"] = Json::parse(reports::as_json(*answer.execution));
   if (verified.orders) {
     Json changes = Json::array();
-    for (const Change& it : verified.orders->changes) {
+    for (const OrderChange& it : verified.orders->changes) {
       changes.push_back({{"operation", it.operation},
                          {"lines", it.lines},
                          {"from", order_name(litmus::Tags{it.from})},

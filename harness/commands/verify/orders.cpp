@@ -17,8 +17,8 @@ using litmus::Tags;
 constexpr uint64_t most_steps_for_a_cure = model::max_steps_in_program_order / 2;
 
 /// One order in the source. An inlined function, or identical threads, have it several times.
-struct Order {
-  Change change;
+struct SourceOrder {
+  OrderChange change;
   std::span<const Tag> possible;  ///< the weakest first
   std::vector<Tags*> uses;
 
@@ -61,9 +61,9 @@ class OrderSearch {
   }
 
   Changes cure() {
-    if (const std::optional<Change> change = single_cure()) return {Changes::Kind::weakest, {*change}};
+    if (const std::optional<OrderChange> change = single_cure()) return {Changes::Kind::weakest, {*change}};
     for (const Tag most : {Tag::acq_rel, Tag::seq_cst}) {
-      for (Order& order : orders_) {
+      for (SourceOrder& order : orders_) {
         for (const Tag it : order.possible) {
           if (includes(most, it) && includes(it, order.change.to)) order.set(it);
         }
@@ -78,7 +78,7 @@ class OrderSearch {
   /// The test must hold. Makes each order in turn as weak as it can be.
   Changes weaken(bool keeps_the_original) {
     Changes found;
-    for (Order& order : orders_) {
+    for (SourceOrder& order : orders_) {
       const Tag holding = order.change.to;
       std::vector<Tag> weaker(order.possible.begin(), order.possible.end());
       if (keeps_the_original) weaker.insert(weaker.begin(), order.change.from);
@@ -101,9 +101,9 @@ class OrderSearch {
 
  private:
   /// A try that fails is mostly short, and one that holds is a whole search. So this is the quick way, if it works.
-  std::optional<Change> single_cure() {
+  std::optional<OrderChange> single_cure() {
     const uint64_t steps_to_keep = steps_left_ / 2;
-    for (Order& order : orders_) {
+    for (SourceOrder& order : orders_) {
       for (const Tag it : order.possible) {
         if (it == Tag::seq_cst || includes(order.change.from, it) || !includes(it, order.change.from)) continue;
         if (steps_left_ <= steps_to_keep) return std::nullopt;
@@ -126,7 +126,7 @@ class OrderSearch {
       const std::string operation = (is_failure ? "the failure of " : "") + operation_of(test_, expr);
       const bool is_fence = expr.as<litmus::Fence>() != nullptr;
       if (is_new) orders_.push_back({{operation, {}, given->first, given->first, is_fence}, possible});
-      Order& order = orders_[entry->second];
+      SourceOrder& order = orders_[entry->second];
       if (order.change.operation != operation) {
         order.change.operation = operation.substr(0, operation.rfind(' ', operation.rfind(' ') - 1));
       }
@@ -158,7 +158,7 @@ class OrderSearch {
   litmus::Test test_;
   const model::Model& model_;
   uint64_t steps_left_;
-  std::vector<Order> orders_;
+  std::vector<SourceOrder> orders_;
   std::map<std::tuple<int, int, size_t, bool, Tag>, size_t> numbers_;
 };
 

@@ -5,7 +5,7 @@
 
 namespace weakspot::verify {
 
-struct Change {
+struct OrderChange {
   std::string operation;   ///< such as "the exchange of lock"
   std::vector<int> lines;  ///< several, where identical threads have it
   litmus::Tag from, to;
@@ -23,7 +23,7 @@ struct Changes {
     unknown,     ///< with every order seq_cst it is unjudged
   };
   Kind kind = Kind::weakest;
-  std::vector<Change> changes;
+  std::vector<OrderChange> changes;
 };
 
 /// For a test in a source language that fails. It only makes orders stronger, and adds no fence.

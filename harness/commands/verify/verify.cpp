@@ -19,7 +19,7 @@ struct Failure {
 };
 
 /// A thread that stops at a failed assert, or at a step with no meaning.
-std::string failed_step_in(const Execution& execution) {
+std::optional<std::string> failed_step_in(const Execution& execution) {
   for (int thread = 0; const model::Path* path : execution.candidate.paths) {
     const std::optional<int> flag = execution.candidate.test.threads[thread].assert_failed;
     if (flag && path->terms.known(path->registers[*flag]) == 1) {
@@ -30,16 +30,16 @@ std::string failed_step_in(const Execution& execution) {
     }
     ++thread;
   }
-  return {};
+  return std::nullopt;
 }
 
 /// Other than a race.
 Failure failure_in(const Execution& execution) {
   const litmus::Test& test = execution.candidate.test;
-  if (std::string step = failed_step_in(execution); !step.empty()) return {Result::broken, step};
+  if (const std::optional<std::string> step = failed_step_in(execution)) return {Result::broken, *step};
   if (execution.unfinished() != nullptr) {
-    const std::string hang = hang_in(execution);
-    return {hang.empty() ? Result::holds : Result::hang, hang};
+    const std::optional<std::string> hang = hang_in(execution);
+    return hang ? Failure{Result::hang, *hang} : Failure();
   }
   if (!has_claim(test)) return {};
   const litmus::State own = execution.full_state();
@@ -73,7 +73,7 @@ class Verifier {
                       .watch = visit});
     };
     const model::Collected collected = search([&](const Execution& it) { return watch(it); });
-    if (!thin_air_.empty() && wants_more()) {
+    if (thin_air_ && wants_more()) {
       needed_reads_.emplace(test_);
       search([&](const Execution& it) {
         if (verdict_of_execution(model_, it).first == Verdict::allowed) needed_reads_->learn_from(it);
@@ -82,7 +82,7 @@ class Verifier {
       search([&](const Execution& it) { return watch(it); });
     }
     const model::AllowedSet& set = collected.set;
-    const bool met_limit = !set.incomplete.empty() && !collected.lacks_only_retries;
+    const std::optional<std::string> limit = lacks_only_retries(collected.limit) ? std::nullopt : set.incomplete;
     Answer answer{
         failure_.result, failure_.reason, {}, caveats_of(test_, reference::Prediction{model_.name, &model_, set})};
     answer.steps = collected.steps;
@@ -92,23 +92,27 @@ class Verifier {
             "This execution has a cycle of dependencies and reads-from. A machine shows it only if the compiler "
             "removes one of those dependencies.");
       }
-      if (met_limit && wants_more()) {
-        answer.caveats.push_back(fmt::format("It may fail in other ways too: {}.", set.incomplete));
+      if (limit && wants_more()) {
+        answer.caveats.push_back(fmt::format("It may fail in other ways too: {}.", *limit));
       }
       if (wanted_ == Wanted::worst_failure) answer.execution = diagram(set);
       return answer;
     }
-    answer.reason = met_limit ? set.incomplete : doubt_;
-    if (test_.uses_address_bits) answer.reason = "it computes with the bits of an address, which no model knows";
-    if (!answer.reason.empty()) answer.result = Result::unjudged;
-    if (answer.result == Result::holds) add_limits_of_proof(answer, collected);
+    std::optional<std::string> doubt = limit ? limit : doubt_;
+    if (test_.uses_address_bits) doubt = "it computes with the bits of an address, which no model knows";
+    if (doubt) {
+      answer.result = Result::unjudged;
+      answer.reason = *doubt;
+    } else {
+      add_limits_of_proof(answer, collected);
+    }
     return answer;
   }
 
  private:
   bool watch(const Execution& execution) {
     if (const model::Check* check = failed_definedness(model_, execution)) {
-      keep({Result::race, why_undefined(model_, execution)}, execution, check);
+      keep({Result::race, why_undefined(*check, execution)}, execution, check);
     } else if (Failure failure = failure_in(execution); failure.result < failure_.result) {
       const Verdict verdict = verdict_of_execution(model_, execution).first;
       if (verdict == Verdict::thin_air && (!needed_reads_ || needed_reads_->make_a_cycle_in(execution))) {
@@ -146,16 +150,17 @@ class Verifier {
   }
 
   void add_limits_of_proof(Answer& answer, const model::Collected& collected) const {
-    if (collected.set.states.empty() && thin_air_.empty()) {
+    if (collected.set.states.empty() && !thin_air_) {
       if (collected.finishes) fail("{}: under {}, the filter leaves no state", test_.origin, model_.name);
       fail("{}: under {}, no execution finishes", test_.origin, model_.name);
     }
-    answer.has_few_retries = collected.lacks_only_retries;
-    if (answer.has_few_retries) answer.caveats.push_back(fmt::format("For this answer, {}.", collected.set.incomplete));
-    if (!thin_air_.empty()) {
+    answer.has_few_retries = lacks_only_retries(collected.limit);
+    if (answer.has_few_retries)
+      answer.caveats.push_back(fmt::format("For this answer, {}.", collected.set.incomplete.value_or("")));
+    if (thin_air_) {
       answer.caveats.push_back(fmt::format(
           "This leaves out values from thin air, which take a cycle of dependencies and reads-from. With them, {}",
-          thin_air_));
+          *thin_air_));
     }
     answer.is_race_free = model_.has(model::Check::Role::definedness);
     if (!answer.is_race_free && !test_.is_assembly()) {
@@ -173,10 +178,10 @@ class Verifier {
   Result worst_possible_;
   Failure failure_;  ///< the worst so far
   model::Explanation shown_;
-  std::string thin_air_;  ///< a failure that takes it
+  std::optional<std::string> thin_air_;  ///< a failure that takes it
   std::optional<NeededReads> needed_reads_;
   bool has_cycle_ = false;  ///< the model takes `failure_` to be from thin air
-  std::string doubt_;
+  std::optional<std::string> doubt_;
 };
 
 }  // namespace

@@ -13,7 +13,7 @@ void add(const std::string& name, const std::string& model_name, const std::vect
   const auto measure = [tests, model = load_model(model_name)](benchmark::State& state) {
     for ([[maybe_unused]] auto turn : state) {
       for (const litmus::Test& test : tests) {
-        if (!allowed(test, model).incomplete.empty()) state.SkipWithError("a test is past a limit");
+        if (allowed(test, model).incomplete) state.SkipWithError("a test is past a limit");
       }
     }
     state.counters["tests"] = static_cast<double>(tests.size());

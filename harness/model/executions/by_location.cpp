@@ -1,4 +1,22 @@
 // The search by location. See enumerate.h.
+//
+// It first lists every path through each thread, with the values that the path reads left as unknowns. Then it takes
+// each combination of one path for each thread, which fixes the events and all relations but rf and co. Those two it
+// chooses a cell at a time: the cell's writes in the order of co, and a source for each of its reads. Every candidate
+// is reached by just one sequence of choices, and none is left out for its shape. So this search asks nothing of the
+// model, not even coherence.
+//
+// After each choice it asks CandidateChecker::is_viable, which drops the branch for one of three reasons:
+//
+// - An axiom fails that more edges cannot mend. The chosen rf and co are subsets of the final ones, and only a relation
+//   that grows with them is tried early (evaluator.h). So every completion fails too.
+// - The values that are known so far contradict a branch that some path took, or the state that is wanted. A later
+//   choice only gives values to other reads, and changes none that is known.
+// - A path has an idle turn that none of its reads has a use for (paths/forwarding.h). The same execution without that
+//   turn ends in the same state, and belongs to another combination.
+//
+// A whole combination is skipped if the query does not admit its worst ending. One with too many events is skipped too,
+// but that is noted, and makes the answer incomplete.
 #include <algorithm>
 
 #include "harness/model/executions/checker.h"
@@ -20,9 +38,9 @@ class SearchByLocation {
     try {
       choose_paths(paths.by_thread, chosen);
     } catch (const LimitExceeded&) {
-      if (paths.limit.empty()) throw;
+      if (!paths.limit) throw;
     }
-    if (!paths.limit.empty() && !checker_.is_done()) throw LimitExceeded(paths.limit);
+    if (paths.limit && !checker_.is_done()) throw LimitExceeded(*paths.limit);
   }
 
  private:

@@ -9,6 +9,22 @@
 // that are blocked on each other. If the model may allow such a cycle, one of them runs ahead of its pending read. It
 // takes both ways at a fork whose condition is not known yet, and the wrong one is dropped once the read has its
 // source.
+//
+// A branch is dropped only if no execution that matters extends it:
+//
+// - A read or a write is never put before a write that its thread has already seen, nor a write between an update and
+//   its source. Each would break coherence, and only a model with that axiom gets this search.
+// - A prefix fails an axiom. It is judged by the model's lower bound (cat/prefixes.h), whose relations only grow with
+//   more events and edges, so every extension fails too.
+// - A pending read has no thread left that may write its cell, by AccessSites, which errs towards too many.
+// - Some threads can be woken only by each other, and the model forbids each cycle that they could form
+//   (waiting_cycles.h). One of their reads would stay pending for ever.
+// - A thread waits in a loop though it has read an old value, or has stopped after a spurious failure. The branch in
+//   which it reads the newer value, or succeeds, goes at least as far, and the other threads can do the same there.
+// - An idle turn is of no use to any read (paths/forwarding.h). The branch without that turn ends in the same state.
+// - Identical threads are out of order. Exchanging them gives a branch that is kept, and Symmetry gives back the states
+//   of both.
+// - A plain read would wait for a write that it races with. `may_wait` has the argument.
 #include <algorithm>
 
 #include "harness/model/cat/prefixes.h"

@@ -111,7 +111,7 @@ class Explainer {
       : test_(test),
         model_(model),
         seeks_target_(wanted.empty() && test.has_condition),
-        query_{.unrolling = set.unrolling, .has_race = !set.undefined.empty(), .wanted = wanted},
+        query_{.unrolling = set.unrolling, .has_race = set.undefined.has_value(), .wanted = wanted},
         deadline_(deadline) {
     query_.wanted.resize(test.shown);
     if (seeks_target_ && test.quantifier != litmus::Quantifier::forall) add_required(test.proposition, query_.wanted);
@@ -199,14 +199,14 @@ Explanation snapshot(const Model& model, const Execution& execution, Verdict ver
 Explanation explain(const litmus::Test& test, const Model& model, const AllowedSet& set,
                     const litmus::PartialState& wanted, Deadline deadline) {
   Explainer explainer(test, model, set, wanted, deadline);
-  if (!set.undefined.empty()) {
+  if (set.undefined) {
     const std::optional<Explanation> found = explainer.racy();
     return found ? *found : explainer.race(set.unrolling_of_race);
   }
-  if (auto found = explainer.consistent(); found && (found->verdict == Verdict::allowed || set.incomplete.empty())) {
+  if (auto found = explainer.consistent(); found && (found->verdict == Verdict::allowed || !set.incomplete)) {
     return *found;
   }
-  if (!set.incomplete.empty()) return {Verdict::unjudged};
+  if (set.incomplete) return {Verdict::unjudged};
   return explainer.inconsistent().value_or(Explanation());
 }
 

@@ -52,7 +52,7 @@ class PathFinder {
       try {
         add_paths(thread++, paths, work);
       } catch (const LimitExceeded& limit) {
-        if (paths.empty() || !found.limit.empty()) throw;
+        if (paths.empty() || found.limit) throw;
         found.limit = limit.what();
         work = Work(work_limit_);
       }
@@ -124,7 +124,7 @@ Paths paths_of(const Test& test, const Unrolling& unrolling, bool leaves_loads_o
   Paths paths = first.find();
   while (cells.refine(test, paths.by_thread)) paths = first.find();
   const auto has_choice = [](const std::vector<Path>& it) { return it.size() > 1; };
-  if (!paths.limit.empty() || (!first.has_met_idle_writes && std::ranges::none_of(paths.by_thread, has_choice))) {
+  if (paths.limit || (!first.has_met_idle_writes && std::ranges::none_of(paths.by_thread, has_choice))) {
     return paths;
   }
   std::optional<Feasibility> feasibility;
@@ -135,7 +135,7 @@ Paths paths_of(const Test& test, const Unrolling& unrolling, bool leaves_loads_o
     try {
       Paths more = PathFinder(test, unrolling, cells, true, feasibility ? &*feasibility : nullptr, work_limit).find();
       paths.limit = more.limit;
-      if (more.limit.empty()) paths = std::move(more);
+      if (!more.limit) paths = std::move(more);
     } catch (const LimitExceeded& limit) {
       paths.limit = limit.what();
     }

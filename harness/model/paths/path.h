@@ -113,7 +113,7 @@ class LimitExceeded : public Error {
 
 struct Paths {
   std::vector<std::vector<Path>> by_thread;
-  std::string limit;  ///< that it met, if some are missing
+  std::optional<std::string> limit;  ///< that it met, if some are missing
   /// The CPU features on which the atomicity of some access depends.
   std::set<std::string_view> features;
   bool has_parts = false;       ///< some instruction accesses several cells

@@ -19,11 +19,11 @@ IsControl is_control(const litmus::Test& test, const Prediction& prediction, mod
   try {
     const int loop_bound = prediction.set.unrolling.bound + 1;
     const model::AllowedSet set = allowed(test, *prediction.model, deadline, loop_bound);
-    if (!set.fault.empty()) return IsControl::unsafe;
+    if (set.fault) return IsControl::unsafe;
     for (const auto& [state, entry] : set.states) {
       if (entry.verdict == Verdict::allowed && is_target(test, state)) return IsControl::yes;
     }
-    return set.incomplete.empty() ? IsControl::no : IsControl::unknown;
+    return set.incomplete ? IsControl::unknown : IsControl::no;
   } catch (const Error&) {
     return IsControl::unsafe;
   }

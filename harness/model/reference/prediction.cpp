@@ -49,14 +49,15 @@ bool has_torn_quadword(const model::AllowedSet& set, const litmus::State& state)
   return false;
 }
 
-/// Why a state that the model forbids may still be no fault, or nothing.
-std::string_view doubt_about(const litmus::Test& test, const Prediction& prediction, const litmus::State& state) {
+/// Why a state that the model forbids may still be no fault, if it may.
+std::optional<std::string_view> doubt_about(const litmus::Test& test, const Prediction& prediction,
+                                            const litmus::State& state) {
   if (test.uses_address_bits) return "it computes with the bits of an address, which no model knows";
   if (has_stray_address(test, state)) return "it shows an address far from every location, which no model knows";
   if (assumes_whole_parts(test) && has_torn_quadword(prediction.set, state)) {
     return "a vector seems to have torn within 8 aligned bytes, which no manual forbids and no model covers";
   }
-  return {};
+  return std::nullopt;
 }
 
 }  // namespace
@@ -64,15 +65,14 @@ std::string_view doubt_about(const litmus::Test& test, const Prediction& predict
 Verdict verdict_of(const litmus::Test& test, const Prediction& prediction, const litmus::State& state) {
   const Verdict verdict = prediction.model != nullptr ? model::judge(test, *prediction.model, prediction.set, state)
                                                       : verdict_in_set(prediction.set, state);
-  return verdict == Verdict::forbidden && !doubt_about(test, prediction, state).empty() ? Verdict::unjudged : verdict;
+  return verdict == Verdict::forbidden && doubt_about(test, prediction, state) ? Verdict::unjudged : verdict;
 }
 
 std::string why_unjudged(const litmus::Test& test, const Prediction& prediction, const litmus::State& state) {
-  if (!prediction.set.incomplete.empty()) return prediction.set.incomplete;
+  if (prediction.set.incomplete) return *prediction.set.incomplete;
   if (prediction.set.states.contains(state)) return why_left_open(prediction);
-  const std::string_view doubt = doubt_about(test, prediction, state);
-  return std::string(doubt.empty() ? "the search for an execution that ends in an observed state took too long"
-                                   : doubt);
+  return std::string(doubt_about(test, prediction, state)
+                         .value_or("the search for an execution that ends in an observed state took too long"));
 }
 
 std::string why_left_open(const Prediction& prediction) {

@@ -14,8 +14,7 @@ struct Prediction {
 
   /// The model sought a data race in every execution, and found none.
   [[nodiscard]] bool is_race_free() const {
-    return model != nullptr && model->has(model::Check::Role::definedness) && set.undefined.empty() &&
-           set.incomplete.empty();
+    return model != nullptr && model->has(model::Check::Role::definedness) && !set.undefined && !set.incomplete;
   }
 };
 

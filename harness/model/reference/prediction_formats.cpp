@@ -43,13 +43,13 @@ std::vector<Row> rows_of(const litmus::Test& test, std::span<const Prediction> p
 std::string remarks_on(const litmus::Test& test, const Prediction& prediction) {
   const std::string opening = "  Under " + printable(prediction.source);
   std::string text;
-  if (!prediction.set.undefined.empty()) {
-    text += fmt::format("{} any state is possible: {}\n", opening, prediction.set.undefined);
+  if (prediction.set.undefined) {
+    text += fmt::format("{} any state is possible: {}\n", opening, *prediction.set.undefined);
   }
   if (!test.has_condition && prediction.is_race_free()) text += opening + " it has no data race\n";
-  if (!prediction.set.hang.empty()) text += fmt::format("{} it can hang: {}\n", opening, prediction.set.hang);
-  if (!prediction.set.incomplete.empty()) {
-    text += fmt::format("{} states may be missing: {}\n", opening, prediction.set.incomplete);
+  if (prediction.set.hang) text += fmt::format("{} it can hang: {}\n", opening, *prediction.set.hang);
+  if (prediction.set.incomplete) {
+    text += fmt::format("{} states may be missing: {}\n", opening, *prediction.set.incomplete);
   }
   for (const std::string& flag : prediction.set.flags) {
     text += fmt::format("{} an execution raises the flag {}\n", opening, flag);
@@ -94,7 +94,7 @@ std::string prediction_as_text(const litmus::Test& test, std::span<const Predict
 std::string prediction_as_json(const litmus::Test& test, const Prediction& prediction) {
   using Json = nlohmann::ordered_json;
   const model::AllowedSet& set = prediction.set;
-  const bool has_verdict = test.has_condition || !set.undefined.empty();
+  const bool has_verdict = test.has_condition || set.undefined;
   Json answer{{"name", test.name},
               {"condition", has_verdict ? name(judge_target(test, set)) : "none"},
               {"dialect", test.dialect->name},
@@ -106,10 +106,10 @@ std::string prediction_as_json(const litmus::Test& test, const Prediction& predi
                                 {"verdict", name(verdict_in_set(set, state))},
                                 {"target", is_target(test, state)}});
   }
-  if (!set.undefined.empty()) answer["undefined"] = set.undefined;
+  if (set.undefined) answer["undefined"] = *set.undefined;
   if (prediction.is_race_free()) answer["race_free"] = true;
-  if (!set.hang.empty()) answer["hang"] = set.hang;
-  if (!set.incomplete.empty()) answer["incomplete"] = set.incomplete;
+  if (set.hang) answer["hang"] = *set.hang;
+  if (set.incomplete) answer["incomplete"] = *set.incomplete;
   for (const std::string_view feature : set.features) {
     answer[test.cpu_features.contains(feature) ? "with_features" : "without_features"].push_back(feature);
   }
@@ -129,12 +129,12 @@ std::string prediction_as_herd7(const litmus::Test& test, const Prediction& pred
   const std::string condition = spell_condition(test);
   const reports::Witnesses witnesses(condition, executions[1], executions[0]);
   std::string text = fmt::format("Test {} {}\nStates {}\n{}{}{}\nWitnesses\nPositive: {} Negative: {}\n", name,
-                                 witnesses.kind, set.states.size(), states, set.incomplete.empty() ? "" : "Loop ",
-                                 !set.undefined.empty()   ? "Undef"
+                                 witnesses.kind, set.states.size(), states, set.incomplete ? "Loop " : "",
+                                 set.undefined            ? "Undef"
                                  : witnesses.is_validated ? "Ok"
                                                           : "No",
                                  witnesses.positive, witnesses.negative);
-  if (!set.undefined.empty()) text += "Flag *undef*\n";
+  if (set.undefined) text += "Flag *undef*\n";
   for (const std::string& flag : set.flags) text += "Flag " + flag + "\n";
   return text + fmt::format("Condition {}\nObservation {} {} {} {}\n\n", condition, name, witnesses.observation,
                             witnesses.satisfying, witnesses.breaking);

@@ -77,7 +77,8 @@ model::AllowedSet Reference::set_from_log(const litmus::Test& test) const {
   if (answers.empty()) return {.incomplete = reason};
   if (answers.size() > 1) return {.incomplete = fmt::format("{} has entries for {} that differ", name_, test.name)};
   const auto& [states, is_undefined] = *answers.begin();
-  model::AllowedSet set{.undefined = is_undefined ? fmt::format("{} marks it Undef", name_) : ""};
+  model::AllowedSet set;
+  if (is_undefined) set.undefined = fmt::format("{} marks it Undef", name_);
   for (const litmus::State& state : states) set.states[state] = {Verdict::allowed, 1};
   return set;
 }

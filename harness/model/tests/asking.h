@@ -32,7 +32,7 @@ inline std::vector<catalogue::Selected> of_one_size(std::vector<catalogue::Selec
 /// Spelled. The set must be complete.
 inline States states_of(const litmus::Test& test, const std::string& model) {
   const AllowedSet set = allowed(test, built_in(model));
-  CHECK(set.incomplete.empty());
+  CHECK(!set.incomplete);
   States states;
   for (const auto& [state, entry] : set.states) states.insert(spell(test, state));
   return states;

@@ -1,4 +1,6 @@
 // Loops: which are judged exactly, and that no state is lost with the turns that the search leaves out.
+#include "harness/model/collector.h"
+#include "harness/model/paths/access_sites.h"
 #include "harness/model/tests/asking.h"
 
 namespace weakspot::model {
@@ -129,17 +131,51 @@ TEST_CASE("a limit keeps the states found until then, and is named", "[search]")
     return allowed(c_test({"store(x, 1, relaxed);", "int i = 0;" + loop}, "locations [1:i]"), built_in("cpp20"));
   };
   const AllowedSet endless = set_of("while (!load(x, relaxed)) i++;");
-  CHECK_THAT(endless.incomplete, says("only 16 turns, which is the limit"));
+  CHECK_THAT(endless.incomplete.value_or(""), says("only 16 turns, which is the limit"));
   const AllowedSet counted = set_of("for (; i < 100 && !load(x, relaxed); i++) fence(seq_cst);");
-  CHECK_THAT(counted.incomplete, says("only 16 turns; with more, "));
+  CHECK_THAT(counted.incomplete.value_or(""), says("only 16 turns; with more, "));
   CHECK(verdict_in_set(counted, {16}) == Verdict::allowed);
-  CHECK(set_of("for (int k = 0; k < 30; k++) if (load(x, relaxed)) i = 1;").incomplete.empty());
+  CHECK_FALSE(set_of("for (int k = 0; k < 30; k++) if (load(x, relaxed)) i = 1;").incomplete);
   const AllowedSet branching = set_of("for (int k = 0; k < 200; k++) if (load(x, relaxed)) i = 1;");
-  CHECK_THAT(branching.incomplete, says("paths"));
+  CHECK_THAT(branching.incomplete.value_or(""), says("paths"));
   CHECK(verdict_in_set(branching, {1}) == Verdict::allowed);
   const AllowedSet large = set_of("if (load(x, relaxed)) for (; i < 200; i++) store(y, i, relaxed);");
-  CHECK_THAT(large.incomplete, says("more than 128 events") && !says("turns"));
+  CHECK_THAT(large.incomplete.value_or(""), says("more than 128 events") && !says("turns"));
   CHECK((verdict_in_set(large, {0}) == Verdict::allowed && verdict_in_set(large, {200}) == Verdict::unjudged));
+}
+
+TEST_CASE("the limit that a search met has a kind") {
+  const auto limit_of = [](const std::string& thread, Searches searches) {
+    return collect(c_test({thread, "store(x, 1, relaxed);"}, "locations [y]"), built_in("cpp20"),
+                   {.loop_bound = 2, .searches = searches})
+        .limit;
+  };
+  CHECK_FALSE(limit_of("while (!load(x, relaxed)) {}", Searches::both));
+  const std::optional<Limit> loop = limit_of("while (!load(x, relaxed)) fetch_add(y, 1, relaxed);", Searches::both);
+  CHECK((loop && std::holds_alternative<LoopLimit>(*loop) && std::get<LoopLimit>(*loop).turns == 2));
+  CHECK(lacks_only_retries(
+      limit_of("int e = 0; do fetch_add(y, 1, relaxed); while (!compare_exchange_weak(z, &e, 1, relaxed, relaxed));",
+               Searches::in_program_order)));
+}
+
+TEST_CASE("an access may touch only what its address can reach, whatever the loads return") {
+  const auto written_by = [](const std::string& body) {
+    const litmus::Test test =
+        parsed(fmt::format("C t\nint a[4], b, n; int* p = &b;\nP0 () {{ {} }}\nP1 () {{ n = 0; }}", body));
+    const AccessSites sites(test);
+    std::string written;
+    for (int index = 0; const litmus::Location& location : test.locations) {
+      for (int offset = 0; offset < location.bytes(); offset += 4) {
+        if (sites.may_another_write(1, {index, offset, 4})) written += fmt::format("{}{} ", location.name, offset / 4);
+      }
+      ++index;
+    }
+    return written;
+  };
+  CHECK(written_by("a[2] = 1;") == "a2 ");
+  CHECK(written_by("a[n ? 1 : 3] = 1;") == "a1 a3 ");
+  CHECK(written_by("a[n] = 1;") == "a0 a1 a2 a3 ");
+  CHECK(written_by("*p = 1;") == "b0 ");
 }
 
 }  // namespace weakspot::model

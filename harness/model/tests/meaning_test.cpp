@@ -129,10 +129,10 @@ TEST_CASE("a test past a limit, or past its deadline, is unjudged") {
   std::string stores;
   for (int i = 1; i <= 8; ++i) stores += fmt::format("store(x, {}, relaxed); load(x, relaxed);", i);
   const litmus::Test test = c_test({stores, stores, stores, stores}, "exists (x=1)");
-  CHECK_THAT(allowed(test, built_in("cpp20"), Deadline::min()).incomplete, says("time"));
+  CHECK_THAT(allowed(test, built_in("cpp20"), Deadline::min()).incomplete.value_or(""), says("time"));
   const AllowedSet set =
       allowed(c_test({"for (int i = 0; i < 200; i++) store(x, i, relaxed);"}, "exists (x=1)"), built_in("cpp20"));
-  CHECK_THAT(set.incomplete, says("128 events"));
+  CHECK_THAT(set.incomplete.value_or(""), says("128 events"));
   CHECK(verdict_in_set(set, {199}) == Verdict::unjudged);
 }
 
@@ -180,7 +180,7 @@ TEST_CASE("a racy test that can follow a null pointer is undefined, and says whe
   for (const std::string model : {"rc11", "cpp20"}) {
     const AllowedSet set = allowed(test, built_in(model));
     CHECK(judge_target(test, set) == Verdict::undefined);
-    CHECK_THAT(set.fault, says("t.litmus:2:"));
+    CHECK_THAT(set.fault.value_or(""), says("t.litmus:2:"));
   }
 }
 

@@ -10,10 +10,10 @@ namespace {
 bool compare(const litmus::Test& test, const Model& model, bool has_loops) {
   const AllowedSet first = collect(test, model, {.loop_bound = 6, .searches = Searches::by_location}).set;
   const AllowedSet second = collect(test, model, {.loop_bound = 6, .searches = Searches::in_program_order}).set;
-  if (!first.incomplete.empty() || !second.incomplete.empty()) return false;
-  CHECK(first.undefined.empty() == second.undefined.empty());
-  if (!first.undefined.empty()) return true;
-  CHECK(first.hang.empty() == second.hang.empty());
+  if (first.incomplete || second.incomplete) return false;
+  CHECK(first.undefined.has_value() == second.undefined.has_value());
+  if (first.undefined) return true;
+  CHECK(first.hang.has_value() == second.hang.has_value());
   const auto listed = [&](const AllowedSet& set) {
     std::set<std::string> lines;
     for (const auto& [state, entry] : set.states) {

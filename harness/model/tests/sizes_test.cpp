@@ -71,7 +71,7 @@ TEST_CASE("bytes that never change are not searched apart, and too many that do 
           "exists (1:rax=0xffffffff00000000)");
   const AllowedSet set = allowed(wide, built_in("tso"));
   CHECK(name(judge_target(wide, set)) == "allowed");
-  CHECK_FALSE(set.incomplete.empty());
+  CHECK(set.incomplete);
 }
 
 TEST_CASE("an SSE move is whole only on a CPU with AVX, and the answer says that it depends on that") {

@@ -209,7 +209,8 @@ TEST_CASE("an error shows its line, a caret and advice") {
 }
 
 TEST_CASE("a race through a pointer to an atomic says why") {
-  CHECK_THAT(allowed(c_test({"*x = 1;", "int r = load(x, relaxed);"}, "exists (1:r=1)"), built_in("cpp20")).undefined,
+  CHECK_THAT(allowed(c_test({"*x = 1;", "int r = load(x, relaxed);"}, "exists (1:r=1)"), built_in("cpp20"))
+                 .undefined.value_or(""),
              says("*x is a plain access"));
 }
 

@@ -159,7 +159,7 @@ TEST_CASE("a loop allows at least what its unrolling does", "[search]") {
       const std::string& model = in.models[in.dialect == "C" ? seed % in.models.size() : seed % 10 / 9];
       const litmus::Test loop = test_of(in, program, 0);
       const AllowedSet of_loop = set_of(loop, model);
-      exact += of_loop.incomplete.empty() && !of_loop.states.empty() ? 1 : 0;
+      exact += !of_loop.incomplete && !of_loop.states.empty() ? 1 : 0;
       for (const auto& [state, entry] : set_of(test_of(in, program, 3), model).states) {
         CAPTURE(in.dialect, model, seed, loop.threads[0].text, loop.threads[1].text, spell(loop, state));
         CHECK(verdict_in_set(of_loop, state) != Verdict::forbidden);

@@ -82,7 +82,7 @@ void compare(const SmallTest& small, const model::Model& model, const Rules& rul
   static const model::Model coherent = model::compile({"coherent.cat", "include \"locations.cat\""});
   const model::AllowedSet set = small.set_under(model);
   const model::AllowedSet candidates = small.set_under(coherent);
-  if (!set.incomplete.empty() || !candidates.incomplete.empty() || candidates.states.size() > 400) return;
+  if (set.incomplete || candidates.incomplete || candidates.states.size() > 400) return;
   CAPTURE(small.written.text);
   Checker checker(small.program, rules);
   bool has_cut = false;

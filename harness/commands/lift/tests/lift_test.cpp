@@ -43,7 +43,7 @@ std::string verdict_on(const Target& target, const std::string& reader) {
   std::vector<std::string> verdicts;
   for_each_variant(test, target.architecture, alternatives, [&](const Variant& variant) {
     const CompiledStates compiled(test, variant.code);
-    const std::string doubt = InterleavingCheck(test).doubt_about(compiled) + compiled.set.incomplete;
+    const std::string doubt = InterleavingCheck(test).doubt_about(compiled) + compiled.set.incomplete.value_or("");
     verdicts.push_back(!doubt.empty() ? doubt : compiled.states.contains({1, 0}) ? "stale" : "fresh");
   });
   return join(verdicts, " ");

@@ -108,7 +108,7 @@ TEST_CASE("what `allowed` prints as herd7 reads back as the same states") {
     const Prediction prediction = models.predict(test);
     const Prediction logged =
         Reference::of_log(folder.write("own.log", prediction_as_herd7(test, prediction))).predict(test);
-    CAPTURE(selected.origin, logged.set.incomplete);
+    CAPTURE(selected.origin, logged.set.incomplete.value_or(""));
     CHECK(std::ranges::equal(prediction.set.states, logged.set.states,
                              [](const auto& a, const auto& b) { return a.first == b.first; }));
   }

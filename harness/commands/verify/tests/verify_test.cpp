@@ -28,7 +28,7 @@ litmus::Test wake_up(const std::string& stores, const std::string& loads) {
 
 std::multiset<std::string> new_orders(const Changes& changes) {
   std::multiset<std::string> orders;
-  for (const Change& it : changes.changes) orders.emplace(order_name(litmus::Tags{it.to}));
+  for (const OrderChange& it : changes.changes) orders.emplace(order_name(litmus::Tags{it.to}));
   return orders;
 }
 
