@@ -83,7 +83,13 @@ Fields test_fields(const litmus::Test& test, const litmus::State& forbidden) {
   const auto observed = [](const ObservedWord& its) {
     return braced(its.is_in_memory, its.index, its.offset, its.bytes, its.may_hold_address);
   };
-  return {{"threads", initializer(it.threads, thread, thread({}))},
+  std::vector<std::string> names(test.locations.size());
+  std::ranges::transform(test.locations, names.begin(), &litmus::Location::name);
+  std::vector<std::string> equalities(forbidden.size());
+  for (size_t i = 0; i < forbidden.size(); ++i) equalities[i] = spell_equality(test, i, forbidden[i]);
+  return {{"location_names", join(names, ", ")},
+          {"full_state", join(equalities, "; ")},
+          {"threads", initializer(it.threads, thread, thread({}))},
           {"locations", initializer(it.locations, location, location({}))},
           {"initial", initializer(it.initial, initial, initial({}))},
           {"observed", initializer(it.observed, observed, observed({}))},
