@@ -1,4 +1,5 @@
-# The oldest that the project supports: as in Ubuntu 22.04 or RHEL 9, whichever is older. CLI11 is conda-forge's oldest.
+# The oldest that the project supports: as in Ubuntu 22.04 or RHEL 9, whichever is older. CLI11 is conda-forge's oldest, and
+# Debian 12 has the oldest RapidJSON.
 channels:
   - conda-forge
   - nodefaults
@@ -14,3 +15,4 @@ dependencies:
   - libhwloc=2.4
   - nlohmann_json=3.10.5
   - pugixml=1.11
+  - rapidjson

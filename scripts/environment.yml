@@ -15,6 +15,7 @@ dependencies:
   - libhwloc
   - nlohmann_json
   - pugixml
+  - rapidjson
   # For the tests and the benchmarks:
   - benchmark
   - catch2

@@ -2,11 +2,11 @@
 # Installing what the scripts need: with apt, with dnf, or in a conda environment. All of it prints to standard error.
 
 debian_tools=(build-essential cmake ninja-build)
-debian_headers=(libcli11-dev nlohmann-json3-dev)
+debian_headers=(libcli11-dev nlohmann-json3-dev rapidjson-dev)
 debian_libraries=(libboost-context-dev libfmt-dev libhwloc-dev libpugixml-dev)
 debian_for_tests=(libbenchmark-dev procps bsdutils)
 
-fedora_packages=(gcc-c++ cmake ninja-build cli11-devel json-devel boost-devel fmt-devel hwloc-devel pugixml-devel)
+fedora_packages=(gcc-c++ cmake ninja-build cli11-devel json-devel rapidjson-devel boost-devel fmt-devel hwloc-devel pugixml-devel)
 fedora_for_tests=(catch-devel google-benchmark-devel procps-ng /usr/bin/script)
 
 has() { command -v "$1" > /dev/null; }
@@ -31,6 +31,9 @@ may_install() {
   fi
 }
 
+# apt does not wait for another apt that is fetching its lists.
+locked_apt() { as_root flock /var/lib/apt/lists env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 "$@"; }
+
 is_installed() {
   dpkg-query -W -f '${db:Status-Status}\n' "$1" 2> /dev/null | grep -x installed > /dev/null
 }
@@ -47,14 +50,14 @@ need() {
   done
   ((${#missing[@]} > 0)) || return 0
   may_install "${missing[@]}" || return
-  as_root apt-get -qq update >&2 || true # one stale source should not stop it
-  as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -y -o DPkg::Lock::Timeout=300 install --no-install-recommends "${missing[@]}" > /dev/null
+  locked_apt update >&2 || true # one stale source should not stop it
+  locked_apt -y install --no-install-recommends "${missing[@]}" > /dev/null
 }
 
 # The name depends on the release, so apt needs its lists first.
 need_catch2() {
   is_installed libcatch2-dev || is_installed catch2 || {
-    can_be_root && as_root apt-get -qq update >&2
+    can_be_root && locked_apt update >&2
     if apt-cache show libcatch2-dev 2> /dev/null | grep '^Version' > /dev/null; then need libcatch2-dev; else need catch2; fi
   }
 }

@@ -27,6 +27,10 @@ TEST_CASE("an unknown field or type is ignored, and anything wrong is named") {
                     says("in 'status'"));
   CHECK_THROWS_WITH(read_json(R"({"type":"summary","ok":-1})"), says("in 'ok'"));
   CHECK_THROWS_WITH(read_json(R"({"type":"te)"), says("nor any JSON object"));
+  for (const std::string& line : {std::string("{}\0{}", 5), std::string("{\"\xF0"), std::string("[]")}) {
+    CHECK_THROWS_AS(read_json(line), NotJson);
+  }
+  CHECK_THROWS_WITH(read_json("{\"a\":" + std::string(1'000'000, '[')), says("nested deeper"));
 }
 
 TEST_CASE("a number is read as the nearest double, or refused if it is too large") {
@@ -48,8 +52,6 @@ TEST_CASE("a brief record lacks the detail unless it is a violation, and one tha
   test.status = Status::ok;
   test.outcomes[0].verdict = Verdict::allowed;
   test.threads = {R"(\"}],\)", R"(","status":"error)"};
-  // Text that needs a \u escape would be read in full.
-  test.name = test.description = test.reason = test.toolchain.value().version = "plain";
   test.outcomes[0].explanation.reset();
   const std::string line = as_json(test);
   const auto brief = std::get<TestRecord>(read_json(line, Detail::brief).value());

@@ -190,7 +190,7 @@ void detail_fields(auto& f, Is<TestRecord> auto& it) {
   f("files", it.files);
 }
 
-void fields(auto& f, Is<TestRecord> auto& it) {
+void brief_fields(auto& f, Is<TestRecord> auto& it) {
   f.fixed("name", it.name);
   f.fixed("dialect", it.dialect);
   f.fixed("hash", it.hash);
@@ -223,6 +223,10 @@ void fields(auto& f, Is<TestRecord> auto& it) {
   f("code", it.code);
   f("expected", it.is_expected);
   f("known_fault", it.known_fault);
+}
+
+void fields(auto& f, Is<TestRecord> auto& it) {
+  brief_fields(f, it);
   detail_fields(f, it);
 }
 

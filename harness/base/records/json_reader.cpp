@@ -1,20 +1,69 @@
 #include <fmt/format.h>
+#include <rapidjson/document.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 #include <utility>
 
-#include "harness/base/records/json_document.h"
 #include "harness/base/records/json_fields.h"
-#include "harness/base/records/json_filter.h"
 #include "harness/base/records/json_lines.h"
 #include "harness/base/text/strings.h"
 
 namespace weakspot::reports {
 namespace {
 
+using JsonValue = rapidjson::Value;
+
+/// One line, parsed. The parser calls the functions that this hides.
+class JsonObject : public rapidjson::Document {
+ public:
+  /// Throws NotJson unless `line` is an object.
+  explicit JsonObject(std::string_view line) {
+    // The parser takes a NUL for the end, and looks past it if it stands inside a character.
+    text_.reserve(line.size() + 4);
+    text_.append(line).append(4, '\0');
+    constexpr unsigned flags =
+        rapidjson::kParseInsituFlag | rapidjson::kParseValidateEncodingFlag | rapidjson::kParseNumbersAsStringsFlag;
+    rapidjson::InsituStringStream stream(text_.data());
+    auto parse = [&](const auto& /*document*/) { return !rapidjson::Reader().Parse<flags>(stream, *this).IsError(); };
+    if (!Populate(parse).IsObject() || stream.Tell() != line.size()) throw NotJson();
+  }
+
+  /// RapidJSON's own conversion does not always give the nearest double.
+  bool RawNumber(const char* text, size_t length, bool /*is_copied*/) {
+    const auto is_whole = [&](auto& number) {
+      const auto [end, error] = std::from_chars(text, text + length, number);
+      return error == std::errc() && end == text + length;
+    };
+    if (int64_t number = 0; is_whole(number)) return Int64(number);
+    if (uint64_t number = 0; is_whole(number)) return Uint64(number);
+    const double number = std::strtod(text, nullptr);
+    return std::isfinite(number) && Double(number);
+  }
+
+  bool StartObject() { return descend() && GenericDocument::StartObject(); }
+  bool StartArray() { return descend() && GenericDocument::StartArray(); }
+  bool EndObject(rapidjson::SizeType size) { return depth_-- > 0 && GenericDocument::EndObject(size); }
+  bool EndArray(rapidjson::SizeType size) { return depth_-- > 0 && GenericDocument::EndArray(size); }
+
+ private:
+  /// The parser is recursive.
+  bool descend() {
+    constexpr size_t max_depth = 250;
+    if (++depth_ <= max_depth) return true;
+    throw std::runtime_error(fmt::format("this is nested deeper than the limit of {} levels", max_depth));
+  }
+
+  std::string text_;  ///< the strings of the values point into it
+  size_t depth_ = 0;
+};
+
+std::string_view text_of(const JsonValue& string) { return {string.GetString(), string.GetStringLength()}; }
+
 class Reader {
  public:
-  explicit Reader(const JsonValue& object) : object_(object), expected_(object.first()) {}
+  explicit Reader(const JsonValue& object) : object_(object), expected_(object.MemberBegin()) {}
 
   void fixed(std::string_view key, auto& value) {
     if (!(*this)(key, value)) throw std::runtime_error(fmt::format("the field '{}' is missing", key));
@@ -23,8 +72,7 @@ class Reader {
   /// Returns whether the field is there.
   bool operator()(std::string_view key, auto& value) {
     const JsonValue* found = find(key);
-    if (found == nullptr || std::holds_alternative<std::nullptr_t>(found->content)) return false;
-    expected_ = found->next();
+    if (found == nullptr || found->IsNull()) return false;
     try {
       decode(*found, value);
       return true;
@@ -34,70 +82,60 @@ class Reader {
   }
 
  private:
-  [[nodiscard]] const JsonValue* find(std::string_view key) const {
-    if (expected_ != object_.next() && expected_->key == key) return expected_;
-    for (const JsonValue* member = object_.first(); member != object_.next(); member = member->next()) {
-      if (member->key == key) return member;
-    }
-    return nullptr;
+  const JsonValue* find(std::string_view key) {
+    const auto is_it = [&](const auto& member) { return text_of(member.name) == key; };
+    const auto end = object_.MemberEnd();
+    const auto found =
+        expected_ != end && is_it(*expected_) ? expected_ : std::find_if(object_.MemberBegin(), end, is_it);
+    if (found == end) return nullptr;
+    expected_ = found + 1;
+    return &found->value;
   }
 
   static void expect(bool holds, const char* what) {
     if (!holds) throw std::runtime_error(fmt::format("it is not {}", what));
   }
 
-  template <typename Content>
-  static Content expect(const JsonValue& json, const char* what) {
-    expect(std::holds_alternative<Content>(json.content), what);
-    return std::get<Content>(json.content);
-  }
-
-  template <typename Number>
-  static Number number_of(const JsonValue& json) {
-    const auto* positive = std::get_if<uint64_t>(&json.content);
-    const auto* negative = std::get_if<int64_t>(&json.content);
-    if constexpr (std::integral<Number>) {
-      expect((positive && std::in_range<Number>(*positive)) || (negative && std::in_range<Number>(*negative)),
-             "a whole number in its range");
-    } else if (!positive && !negative) {
-      return expect<double>(json, "a number");
-    }
-    return positive ? static_cast<Number>(*positive) : static_cast<Number>(*negative);
+  static std::string_view string_of(const JsonValue& json) {
+    expect(json.IsString(), "a string");
+    return text_of(json);
   }
 
   template <typename T>
   static void decode(const JsonValue& json, T& value) {
     if constexpr (std::same_as<T, std::string>) {
-      value = expect<std::string_view>(json, "a string");
+      value = string_of(json);
     } else if constexpr (std::same_as<T, bool>) {
-      value = expect<bool>(json, "true or false");
+      expect(json.IsBool(), "true or false");
+      value = json.GetBool();
+    } else if constexpr (std::integral<T>) {
+      expect(json.IsUint64() ? std::in_range<T>(json.GetUint64()) : json.IsInt64() && std::in_range<T>(json.GetInt64()),
+             "a whole number in its range");
+      value = json.IsUint64() ? static_cast<T>(json.GetUint64()) : static_cast<T>(json.GetInt64());
     } else if constexpr (Scalar<T>) {
-      value = number_of<T>(json);
+      expect(json.IsNumber(), "a number");
+      value = json.GetDouble();
     } else if constexpr (Named<T>) {
       const auto names = names_of(value);
-      const auto* found = std::ranges::find(names, expect<std::string_view>(json, "a string"));
+      const auto* found = std::ranges::find(names, string_of(json));
       // A later release may have more commands, and their records can still be read.
       expect(found != names.end() || std::same_as<T, RunKind>, "one of its values");
       if (found != names.end()) value = static_cast<T>(found - names.begin());
     } else if constexpr (List<T>) {
-      expect<JsonValue::Array>(json, "a list");
-      size_t count = 0;
-      for (const JsonValue* item = json.first(); item != json.next(); item = item->next()) ++count;
-      value.reserve(count);
-      for (const JsonValue* item = json.first(); item != json.next(); item = item->next()) {
-        decode(*item, value.emplace_back());
-      }
+      expect(json.IsArray(), "a list");
+      value.reserve(json.Size());
+      for (const JsonValue& item : json.GetArray()) decode(item, value.emplace_back());
     } else if constexpr (requires { value.has_value(); }) {
       decode(json, value.emplace());
     } else {
-      expect<JsonValue::Object>(json, "an object");
+      expect(json.IsObject(), "an object");
       Reader reader(json);
       fields(reader, value);
     }
   }
 
   const JsonValue& object_;
-  const JsonValue* expected_;  ///< next, since fields are read in the order in which they were written
+  JsonValue::ConstMemberIterator expected_;  ///< next, since fields are read in the order in which they were written
 };
 
 void check_indices(const std::optional<Diagram>& diagram) {
@@ -140,26 +178,37 @@ RunKind kind_by_other_fields(const MachineRecord& machine) {
   return take_until(command, ' ') == "hunt" ? RunKind::hunt : RunKind::run;
 }
 
+void read(Reader& reader, MachineRecord& machine, Detail /*unused*/) {
+  fields(reader, machine);
+  if (!reader("kind", machine.kind)) machine.kind = kind_by_other_fields(machine);
+}
+
+void read(Reader& reader, TestRecord& test, Detail detail) {
+  brief_fields(reader, test);
+  if (detail == Detail::full || test.status == Status::violation) detail_fields(reader, test);
+  check(test);
+}
+
+void read(Reader& reader, SummaryRecord& summary, Detail /*unused*/) { fields(reader, summary); }
+
+void read(Reader& reader, AbsenceRecord& absence, Detail /*unused*/) {
+  fields(reader, absence);
+  // Stored records may say so only in their reason.
+  absence.is_drained |= absence.cause == Cause::down && absence.reason.starts_with("Slurm has it as drain");
+}
+
 template <typename Kind>
-std::optional<Record> decoded(Reader& reader) {
+std::optional<Record> decoded(Reader& reader, Detail detail) {
   std::optional<Record> record(std::in_place, std::in_place_type<Kind>);
-  fields(reader, std::get<Kind>(*record));
-  if constexpr (std::same_as<Kind, TestRecord>) check(std::get<Kind>(*record));
-  if constexpr (std::same_as<Kind, MachineRecord>) {
-    auto& machine = std::get<Kind>(*record);
-    if (!reader("kind", machine.kind)) machine.kind = kind_by_other_fields(machine);
-  }
-  if constexpr (std::same_as<Kind, AbsenceRecord>) {
-    // Stored records may say so only in their reason.
-    auto& absence = std::get<Kind>(*record);
-    absence.is_drained |= absence.cause == Cause::down && absence.reason.starts_with("Slurm has it as drain");
-  }
+  read(reader, std::get<Kind>(*record), detail);
   return record;
 }
 
-std::optional<Record> parse_record(std::string_view line) {
-  const JsonDocument json(line);
-  Reader reader(json.root());
+}  // namespace
+
+std::optional<Record> read_json(std::string_view line, Detail detail) {
+  const JsonObject json(line);
+  Reader reader(json);
   std::string type;
   int schema = current_schema;
   reader.fixed("type", type);
@@ -168,33 +217,11 @@ std::optional<Record> parse_record(std::string_view line) {
     throw std::runtime_error(
         fmt::format("it has schema {}, and this weakspot reads up to {}; use a newer one", schema, current_schema));
   }
-  if (type == type_names[0]) return decoded<MachineRecord>(reader);
-  if (type == type_names[1]) return decoded<TestRecord>(reader);
-  if (type == type_names[2]) return decoded<SummaryRecord>(reader);
-  if (type == type_names[3]) return decoded<AbsenceRecord>(reader);
+  if (type == type_names[0]) return decoded<MachineRecord>(reader, detail);
+  if (type == type_names[1]) return decoded<TestRecord>(reader, detail);
+  if (type == type_names[2]) return decoded<SummaryRecord>(reader, detail);
+  if (type == type_names[3]) return decoded<AbsenceRecord>(reader, detail);
   return std::nullopt;
-}
-
-std::vector<std::string_view> keys_of_detail() {
-  std::vector<std::string_view> keys;
-  const auto add_key = [&](std::string_view key, const auto& /*value*/) { keys.push_back(key); };
-  const TestRecord any;
-  detail_fields(add_key, any);
-  return keys;
-}
-
-std::optional<Record> parse_briefly(std::string_view line) {
-  static const std::vector<std::string_view> keys = keys_of_detail();
-  std::optional<Record> record = parse_record(without_members(line, keys));
-  const auto* test = record ? std::get_if<TestRecord>(&*record) : nullptr;
-  if (test != nullptr && test->status == Status::violation) record = parse_record(line);
-  return record;
-}
-
-}  // namespace
-
-std::optional<Record> read_json(std::string_view line, Detail detail) {
-  return detail == Detail::full ? parse_record(line) : parse_briefly(line);
 }
 
 }  // namespace weakspot::reports

@@ -54,7 +54,28 @@ size_t start_of_comment(std::string_view line) {
   return line.size();
 }
 
-struct Entry {
+/// All that `pattern` matches starts with this.
+std::string literal_start(const std::string& pattern) { return pattern.substr(0, pattern.find_first_of("*?[\\")); }
+
+std::set<std::string_view> prefixes_of(std::string_view text) {
+  std::set<std::string_view> prefixes;
+  for (size_t length = 0; length <= text.size(); ++length) prefixes.insert(text.substr(0, length));
+  return prefixes;
+}
+
+/// The literal start of each pattern by which the test could be called.
+std::set<std::string_view> keys_of(const TestRecord& test) {
+  std::set<std::string_view> keys = prefixes_of(test.name);
+  keys.merge(prefixes_of(test.origin));
+  for (std::string_view hash : {std::string_view(test.hash), std::string_view(test.former_hash)}) {
+    for (; hash.size() >= shortest_hash; hash.remove_prefix(1)) keys.insert(hash);
+  }
+  return keys;
+}
+
+}  // namespace
+
+struct KnownFaults::Entry {
   std::string test;
   // An empty one of these matches all.
   std::string cpu, toolchain, finding;
@@ -74,7 +95,7 @@ struct Entry {
   }
 };
 
-Entry entry_of(const std::vector<std::string>& words) {
+KnownFaults::Entry KnownFaults::entry_of(const std::vector<std::string>& words) {
   std::map<std::string, std::string> limits;
   const std::vector<std::string> keys{"cpu", "host", "toolchain", "finding"};
   if (words[0].empty() || std::ranges::count(keys, words[0].substr(0, words[0].find('='))) > 0) {
@@ -107,27 +128,6 @@ Entry entry_of(const std::vector<std::string>& words) {
   }
   return entry;
 }
-
-/// All that `pattern` matches starts with this.
-std::string literal_start(const std::string& pattern) { return pattern.substr(0, pattern.find_first_of("*?[\\")); }
-
-std::set<std::string_view> prefixes_of(std::string_view text) {
-  std::set<std::string_view> prefixes;
-  for (size_t length = 0; length <= text.size(); ++length) prefixes.insert(text.substr(0, length));
-  return prefixes;
-}
-
-/// The literal start of each pattern by which the test could be called.
-std::set<std::string_view> keys_of(const TestRecord& test) {
-  std::set<std::string_view> keys = prefixes_of(test.name);
-  keys.merge(prefixes_of(test.origin));
-  for (std::string_view hash : {std::string_view(test.hash), std::string_view(test.former_hash)}) {
-    for (; hash.size() >= shortest_hash; hash.remove_prefix(1)) keys.insert(hash);
-  }
-  return keys;
-}
-
-}  // namespace
 
 /// A file may have a line for each test on each host, so a violation is held only against the lines that could match.
 struct KnownFaults::Index {

@@ -22,7 +22,10 @@ class KnownFaults {
   [[nodiscard]] std::vector<std::string> unmatched_lines() const;
 
  private:
+  struct Entry;
   struct Index;
+
+  static Entry entry_of(const std::vector<std::string>& words);
 
   std::shared_ptr<Index> index_;  ///< shared, since a sweep has a copy for each host
 };

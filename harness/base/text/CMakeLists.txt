@@ -1,2 +1,2 @@
-weakspot_part(text USES fmt::fmt FOLDERS .)
+weakspot_part(text USES fmt::fmt iconv FOLDERS .)
 weakspot_tests(text)

@@ -1,13 +1,14 @@
 #include "harness/base/text/source.h"
 
+#include <iconv.h>
 #include <sys/stat.h>
 
 #include <algorithm>
 #include <array>
-#include <bit>
+#include <cerrno>
+#include <cstdint>
 #include <cstdio>
 #include <memory>
-#include <optional>
 
 #include "harness/base/text/error.h"
 
@@ -16,60 +17,85 @@ namespace {
 
 using File = std::unique_ptr<FILE, int (*)(FILE*)>;
 
-char32_t take_unit(std::string_view& bytes, bool is_big_endian) {
-  const char32_t high = static_cast<unsigned char>(bytes[is_big_endian ? 0 : 1]);
-  const char32_t low = static_cast<unsigned char>(bytes[is_big_endian ? 1 : 0]);
-  bytes.remove_prefix(2);
-  return high << 8U | low;
-}
-
-char32_t take_utf16(std::string_view& bytes, bool is_big_endian) {
-  const char32_t first = take_unit(bytes, is_big_endian);
-  if (first >> 10U != 0x36 || bytes.empty()) return first;
-  std::string_view rest = bytes;
-  const char32_t second = take_unit(rest, is_big_endian);
-  if (second >> 10U != 0x37) return first;
-  bytes = rest;  // a surrogate pair
-  return 0x10000 + ((first & 0x3FFU) << 10U | (second & 0x3FFU));
-}
-
-/// The character of the UTF-8 sequence at the start of `bytes`, which it consumes, if that is well formed.
-std::optional<char32_t> take_utf8(std::string_view& bytes) {
-  const auto lead = static_cast<unsigned char>(bytes[0]);
-  const auto length = static_cast<size_t>(std::countl_one(lead));
-  if (length < 2 || length > 4 || length > bytes.size()) return std::nullopt;
-  char32_t c = lead & (0x7FU >> length);
-  for (const char byte : bytes.substr(1, length - 1)) {
-    if (starts_character(byte)) return std::nullopt;
-    c = c << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
+/// Converts to UTF-8.
+class Converter {
+ public:
+  /// The C library loads UTF-16 from a module, which a small system may lack. UCS-2 is built in, and is the same
+  /// without the surrogates.
+  explicit Converter(const std::string& encoding) : state_(iconv_open("UTF-8", encoding.c_str())) {
+    if (!is_open() && encoding.starts_with("UTF-16"))
+      state_ = iconv_open("UTF-8", ("UCS-2" + encoding.substr(6)).c_str());
+    if (!is_open()) fail("cannot convert text from {}: {}", encoding, system_reason());
   }
-  bytes.remove_prefix(length);
-  return c;
-}
+  Converter(const Converter&) = delete;
+  Converter& operator=(const Converter&) = delete;
+  ~Converter() { iconv_close(state_); }
 
-char32_t take_utf8_or_latin1(std::string_view& bytes) {
-  if (const auto c = take_utf8(bytes)) return *c;
-  const auto c = static_cast<unsigned char>(bytes[0]);
-  bytes.remove_prefix(1);
-  return c;
-}
+  /// Moves `bytes` to `text`, as far as they are well formed.
+  void append(std::string& text, std::string_view& bytes) {
+    std::array<char, 4096> block;  // NOLINT(cppcoreguidelines-pro-type-member-init): iconv fills it
+    for (bool is_full = true; is_full && !bytes.empty();) {
+      char* in = const_cast<char*>(bytes.data());
+      char* out = block.data();
+      size_t left = bytes.size();
+      size_t room = block.size();
+      is_full = iconv(state_, &in, &left, &out, &room) == SIZE_MAX && errno == E2BIG;
+      text.append(block.data(), out);
+      bytes.remove_prefix(bytes.size() - left);
+    }
+  }
 
-enum class Encoding : uint8_t { bytes, utf16_little, utf16_big };
+ private:
+  [[nodiscard]] bool is_open() const { return reinterpret_cast<intptr_t>(state_) != -1; }
 
-Encoding encoding_of(std::string_view bytes) {
+  iconv_t state_;
+};
+
+std::string_view encoding_of(std::string_view bytes) {
   // Without a mark, UTF-16 still gives itself away: every format here starts with an ASCII character.
   const bool is_wide = bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0);
-  if (bytes.starts_with("\xFF\xFE") || (is_wide && bytes[1] == 0)) return Encoding::utf16_little;
-  return bytes.starts_with("\xFE\xFF") || is_wide ? Encoding::utf16_big : Encoding::bytes;
+  if (bytes.starts_with("\xFF\xFE") || (is_wide && bytes[1] == 0)) return "UTF-16LE";
+  return bytes.starts_with("\xFE\xFF") || is_wide ? "UTF-16BE" : "UTF-8";
 }
 
-void append_utf8(std::string& text, char32_t c) {
-  if (c > 0x10FFFF || c >> 11U == 0x1B) c = 0xFFFD;
-  const unsigned trailing = c < 0x80 ? 0 : c < 0x800 ? 1 : c < 0x10000 ? 2 : 3;
-  constexpr std::array<char32_t, 4> lead{0, 0xC0, 0xE0, 0xF0};
-  text += static_cast<char>(lead[trailing] | c >> (6 * trailing));
-  for (unsigned i = trailing; i-- > 0;) text += static_cast<char>(0x80U | (c >> (6 * i) & 0x3FU));
+/// A byte that is not UTF-8 is taken for Latin-1, and a lone surrogate becomes the replacement character.
+std::string as_utf8(std::string_view bytes) {
+  const std::string encoding(encoding_of(bytes));
+  const size_t unit = encoding == "UTF-8" ? 1 : 2;
+  bytes.remove_suffix(bytes.size() % unit);
+  Converter converter(encoding);
+  Converter from_code_point("UCS-2LE");
+  std::string text;
+  for (converter.append(text, bytes); !bytes.empty(); converter.append(text, bytes)) {
+    const std::string stand_in = unit == 1 ? std::string{bytes[0], 0} : "\xFD\xFF";
+    std::string_view code_point = stand_in;
+    from_code_point.append(text, code_point);
+    bytes.remove_prefix(unit);
+  }
+  return text;
 }
+
+/// What editors and mail put in a text, and what it stands for.
+constexpr auto plain_forms = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"\r\n", "\n"},
+    {"\r", "\n"},
+    {"\uFEFF", ""},
+    {"\u200B", ""},
+    {"\u00A0", " "},
+    {"\u2000", " "},
+    {"\u2001", " "},
+    {"\u2002", " "},
+    {"\u2003", " "},
+    {"\u2004", " "},
+    {"\u2005", " "},
+    {"\u2006", " "},
+    {"\u2007", " "},
+    {"\u2008", " "},
+    {"\u2009", " "},
+    {"\u200A", " "},
+    {"\u202F", " "},
+    {"\u3000", " "},
+});
 
 }  // namespace
 
@@ -110,19 +136,16 @@ std::string_view text_of(std::span<const EmbeddedFile> files, std::string_view p
 }
 
 std::string decode(std::string given) {
-  if (std::ranges::all_of(given, [](unsigned char c) { return c != 0 && c != '\r' && c < 0x80; })) return given;
-  std::string_view bytes = given;
-  const Encoding encoding = encoding_of(bytes);
-  if (encoding != Encoding::bytes) bytes.remove_suffix(bytes.size() % 2);
+  const auto is_plain = [](unsigned char c) { return c != 0 && c != '\r' && c < 0x80; };
+  if (std::ranges::all_of(given, is_plain)) return given;
+  given = as_utf8(given);
   std::string text;
-  text.reserve(bytes.size());
-  for (char32_t previous = 0; !bytes.empty();) {
-    const char32_t c =
-        encoding == Encoding::bytes ? take_utf8_or_latin1(bytes) : take_utf16(bytes, encoding == Encoding::utf16_big);
-    const bool is_space = c == 0xA0 || (c >= 0x2000 && c <= 0x200A) || c == 0x202F || c == 0x3000;
-    const bool is_invisible = c == 0xFEFF || c == 0x200B || (c == '\n' && previous == '\r');
-    if (!is_invisible) append_utf8(text, is_space ? U' ' : c == '\r' ? U'\n' : c);
-    previous = c;
+  text.reserve(given.size());
+  for (std::string_view rest = given; !rest.empty();) {
+    const auto is_next = [&](const auto& form) { return rest.starts_with(form.first); };
+    const auto* form = is_plain(rest[0]) ? plain_forms.end() : std::ranges::find_if(plain_forms, is_next);
+    text += form == plain_forms.end() ? rest.substr(0, 1) : form->second;
+    rest.remove_prefix(form == plain_forms.end() ? 1 : form->first.size());
   }
   return text;
 }

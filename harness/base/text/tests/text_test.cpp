@@ -20,6 +20,12 @@ TEST_CASE("a file reads the same whichever editor saved it") {
   CHECK(decode("\xFE\xFF\0"s + little.substr(0, little.size() - 1)) == clean);
 }
 
+TEST_CASE("a file that is damaged, or mixes encodings, still opens") {
+  CHECK(decode("é \xE9 é \xE2\x82") == "é é é \u00E2\u0082");
+  CHECK(decode("C\0\x3D\xD8x\0\x3D\xD8\x00\xDE\x3D\xD8y"s) == "C\uFFFDx\U0001F600\uFFFD");
+  CHECK(decode(std::string(9000, '\xE9') + "\u2009\u200B\r").size() == 18002);
+}
+
 TEST_CASE("a position counts characters, not bytes") { CHECK(position({"f", "a\néé x"}, 7) == "f:2:4"); }
 
 TEST_CASE("a file past the limit is refused") {
