@@ -13,6 +13,9 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # Most of the time goes to the libraries' headers, so each part is compiled as one file.
 option(CMAKE_UNITY_BUILD "Compile each part as one file" ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+# Joining the parts halves the time of a whole build, and lengthens that of a small change.
+string(COMPARE EQUAL "${CMAKE_BUILD_TYPE}" Release is_release)
+option(WEAKSPOT_JOIN_PARTS "Compile several parts as one file, and optimize only the hot ones fully" ${is_release})
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
@@ -26,7 +29,9 @@ set(WEAKSPOT_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize takes them")
 set(WEAKSPOT_TEST_FILTER "" CACHE STRING "Which tests ctest runs, as Catch2 takes it")
 
 # Designated initializers leave members to their defaults on purpose.
-add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers $<$<BOOL:${WEAKSPOT_WERROR}>:-Werror>)
+if(BUILD_TESTING OR WEAKSPOT_WERROR)
+  add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers $<$<BOOL:${WEAKSPOT_WERROR}>:-Werror>)
+endif()
 if(WEAKSPOT_SANITIZE)
   add_compile_options(-fsanitize=${WEAKSPOT_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${WEAKSPOT_SANITIZE})
@@ -50,8 +55,11 @@ endforeach()
 foreach(part generator verdict verify lift campaign compilers hunt fleet cli)
   add_subdirectory(harness/commands/${part})
 endforeach()
-if(WEAKSPOT_SANITIZE MATCHES fuzzer)
+if(WEAKSPOT_SANITIZE MATCHES "fuzzer|address" AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)
   add_subdirectory(harness/testing/fuzz)
+endif()
+if(WEAKSPOT_JOIN_PARTS AND CMAKE_UNITY_BUILD)
+  include(scripts/cmake/join.cmake)
 endif()
 
 include(scripts/cmake/install.cmake)

@@ -1,7 +1,8 @@
-weakspot_part(cli USES fleet hunt compilers verify reports CLI11::CLI11 SOURCES quantities.cpp console.cpp record_output.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/main.cpp$")
+weakspot_part(cli USES fleet hunt compilers verify reports CLI11::CLI11 SOURCES ${sources})
 
-add_executable(weakspot main.cpp command.cpp run.cpp hunt.cpp check_compiler.cpp verify.cpp allowed.cpp explain.cpp
-  show.cpp generate.cpp import.cpp report.cpp diff.cpp pack.cpp fleet.cpp list.cpp topology.cpp)
+add_executable(weakspot main.cpp)
 target_link_libraries(weakspot PRIVATE cli)
 set_target_properties(weakspot PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
