@@ -45,6 +45,9 @@ build() {
   cmake --build "$folder" --parallel "$(nproc)" ${1:+--target} "$@" >&2
 }
 
+# For between a script's build and its tests. CI builds ahead, while other tests have the CPUs.
+end_if_only_building() { [[ -z ${WEAKSPOT_ONLY_BUILD-} ]] || exit 0; }
+
 # check FOLDER [CTEST_OPTION...] runs the tests, and names those that this machine cannot show anything with, and those that
 # were starved and ran again.
 check() {
