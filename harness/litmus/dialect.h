@@ -57,6 +57,8 @@ using WeakeningVisitor = std::function<bool(Weakened)>;
 
 /// What a source language adds to the parts of a file that all dialects share.
 struct SourceSyntax {
+  /// Reads a line that starts with # before the first declaration, unless it is code.
+  bool (*accept_note)(TestBuilder& builder);
   /// Reads a constant, a global or a function, if one comes next. `in_braces` says that it is in the initial state.
   bool (*accept_definition)(TestBuilder& builder, bool in_braces);
   /// Reads a constant expression, with no operator at its top unless it is to be `whole`.

@@ -7,8 +7,11 @@ namespace weakspot::litmus {
 Expr constant(Value value, Type type) { return make(Constant{convert(value, type)}, type); }
 
 Expr converted(Expr value, Type type) {
-  if (!type.is_pointer()) type.is_volatile = false;
-  if (value.type == type) return value;
+  type = type.unqualified();
+  if (value.type.is_stored_like(type)) {
+    value.type = type;
+    return value;
+  }
   if (const auto* known = value.as<Constant>()) return constant(known->value, type);
   return make(Convert{}, type, std::move(value));
 }

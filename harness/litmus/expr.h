@@ -27,6 +27,7 @@ struct Get {
 /// (value), which it yields
 struct Set {
   int reg;
+  bool leaves_unset = false;  ///< the local comes to be with no value, and only shows as this one
   bool operator==(const Set&) const = default;
 };
 /// (value)
@@ -93,7 +94,7 @@ struct Load {
   bool reserves = false;
   bool operator==(const Load&) const = default;
 };
-/// (address, value)
+/// (address, value), which it yields
 struct Store {
   Tags tags;
   bool operator==(const Store&) const = default;
@@ -103,10 +104,11 @@ struct StoreExclusive {
   Tags tags;
   bool operator==(const StoreExclusive&) const = default;
 };
-/// (address, operand); stores `old op operand`, and yields `old`.
+/// (address, operand); stores `old op operand`, and yields `old`, or else what it stored.
 struct Update {
   Operator op;
   Tags tags;
+  bool yields_new_value = false;
   bool operator==(const Update&) const = default;
 };
 /// The instruction: (address, expected, desired); yields the old value.
@@ -147,12 +149,27 @@ using Action = std::variant<Sequence, Constant, AddressOf, Get, Set, Convert, Co
                             Choice, Loop, Leave, Block, Exit, Label, Jump, Load, Store, StoreExclusive, Update,
                             CompareSwap, CompareExchange, Parts, EndReservation, Fence>;
 
+/// How the source wrote an atomic access or a fence. It means nothing to a model, and a compiler gets it back.
+enum class Spelling : uint8_t {
+  standard,         ///< a function of <stdatomic.h>, a member of std::atomic, or Rust's method
+  flag,             ///< one of those of atomic_flag
+  as_operator,      ///< x++, x = 1, or just x
+  builtin,          ///< __atomic_load_n and its kin
+  generic_builtin,  ///< __atomic_load and its kin, which take each value by its address
+  flag_builtin,     ///< __atomic_test_and_set or __atomic_clear
+  sync,             ///< a __sync builtin
+  sync_for_value,   ///< __sync_val_compare_and_swap
+  empty_asm,
+  in_loop,  ///< the compare-exchange of a loop that the reader has put for one update
+};
+
 struct Expr {
   Action action;
   Type type = void_type;
   std::vector<Expr> operands;
   int line = 0;    ///< wherever a report or an error may point
   int column = 0;  ///< of an atomic access or a fence in a source language
+  Spelling spelling = Spelling::standard;
 
   template <typename Kind>
   [[nodiscard]] const Kind* as() const {
@@ -166,6 +183,11 @@ Expr make(Action action, Type type, Operands... operands) {
   Expr expr{action, type, {}};
   expr.operands.reserve(sizeof...(operands));
   (expr.operands.push_back(std::move(operands)), ...);
+  return expr;
+}
+
+inline Expr spelled_as(Spelling spelling, Expr expr) {
+  expr.spelling = spelling;
   return expr;
 }
 

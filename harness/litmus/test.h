@@ -19,10 +19,10 @@ struct Location {
   Type type;
   std::vector<Value> initial{0};  ///< one for each element
   bool is_array = false;
-  bool is_flag = false;     ///< an atomic_flag
-  bool is_atomic = false;   ///< by its type, which has no bearing on an access through a pointer
-  bool is_stack = false;    ///< of an assembly thread
-  bool is_private = false;  ///< no two threads can access it
+  bool is_atomic = false;     ///< as some thread's parameter has it
+  bool starts_unset = false;  ///< a local of `main` with no initializer
+  bool is_stack = false;      ///< of an assembly thread
+  bool is_private = false;    ///< no two threads can access it
   bool may_hold_address = false;
 
   [[nodiscard]] int bytes() const { return static_cast<int>(initial.size()) * type.size(); }
@@ -44,6 +44,8 @@ struct Register {
   bool is_temporary = false;
   /// An instruction names this even register, and means the next one too.
   bool starts_pair = false;
+  /// A local that nothing declares. It shows as its initial value if nothing assigns it.
+  bool is_undeclared = false;
 
   static constexpr int symbolic = RegisterOperand::symbolic;
   static constexpr int hidden = -2;  ///< a flag or a temporary, which only the model needs

@@ -68,6 +68,7 @@ std::optional<Value> apply(Operator op, Value left, Value right, Type type) {
     case Operator::greater_equal: return !below;
     case Operator::minimum: return below ? left : right;
     case Operator::maximum: return below ? right : left;
+    case Operator::nand: return wrap(type.is_bool && !type.is_pointer() ? (a & b) ^ 1U : ~(a & b));
     case Operator::replace: return right;
   }
   return std::nullopt;

@@ -11,23 +11,54 @@ namespace weakspot::litmus {
 using Value = __int128_t;
 constexpr int widest_bytes = sizeof(Value);
 
+/// What a source language says of a type, besides how its values are stored. It means nothing to a model.
+enum class Qualifier : uint8_t {
+  read_only,  ///< const
+  is_volatile,
+  atomic,  ///< in Rust, also an UnsafeCell
+  array,   ///< Rust's whole array of such elements, which is no pointer to the first
+  /// The second of two types that are stored alike: long long beside long, or Rust's reference beside a raw pointer.
+  twin,
+};
+
 struct Type {
+  /// A type with more stars has no qualifiers of its own.
+  static constexpr int most_qualified_stars = 2;
+
   uint8_t bytes = 4;  ///< of the integer, or of the one at the end of the pointers; 0 is void
   bool is_signed = true;
   bool is_bool = false;
-  bool is_volatile = false;
   uint8_t stars = 0;
+  uint16_t qualifiers = 0;  ///< five bits for the integer, and five for each pointer from there outwards
 
-  [[nodiscard]] bool is_pointer() const { return stars > 0; }
-  [[nodiscard]] bool is_void() const { return bytes == 0 && stars == 0; }
-  [[nodiscard]] int size() const { return is_pointer() ? 8 : bytes; }
-  [[nodiscard]] Type pointer() const {
-    return {bytes, is_signed, is_bool, is_volatile, static_cast<uint8_t>(stars + 1)};
+  [[nodiscard]] constexpr bool is_pointer() const { return stars > 0; }
+  [[nodiscard]] constexpr bool is_void() const { return bytes == 0 && stars == 0; }
+  [[nodiscard]] constexpr int size() const { return is_pointer() ? 8 : bytes; }
+  [[nodiscard]] constexpr Type pointer() const {
+    return {bytes, is_signed, is_bool, static_cast<uint8_t>(stars + 1), qualifiers};
   }
-  [[nodiscard]] Type pointee() const {
-    return {bytes, is_signed, is_bool, is_volatile, static_cast<uint8_t>(stars - 1)};
+  [[nodiscard]] constexpr Type pointee() const {
+    return {bytes, is_signed, is_bool, static_cast<uint8_t>(stars - 1),
+            unqualified().without(Qualifier::twin).qualifiers};
   }
+
+  [[nodiscard]] constexpr bool has(Qualifier it) const { return (qualifiers & bit_of(it)) != 0; }
+  [[nodiscard]] constexpr Type with(Qualifier it) const { return qualified(qualifiers | bit_of(it)); }
+  [[nodiscard]] constexpr Type without(Qualifier it) const { return qualified(qualifiers & ~bit_of(it)); }
+  /// The type of a value that is read from an object of this type.
+  [[nodiscard]] constexpr Type unqualified() const {
+    return qualified(qualifiers & ~(bit_of(Qualifier::twin) - bit_of(Qualifier::read_only)));
+  }
+  [[nodiscard]] constexpr bool is_stored_like(Type other) const { return qualified(0) == other.qualified(0); }
   bool operator==(const Type&) const = default;
+
+ private:
+  [[nodiscard]] constexpr unsigned bit_of(Qualifier it) const {
+    return stars > most_qualified_stars ? 0 : 1U << (5 * stars + static_cast<unsigned>(it));
+  }
+  [[nodiscard]] constexpr Type qualified(unsigned bits) const {
+    return {bytes, is_signed, is_bool, stars, static_cast<uint16_t>(bits)};
+  }
 };
 
 constexpr Type signed_type(int bytes) { return {.bytes = static_cast<uint8_t>(bytes)}; }
@@ -92,6 +123,7 @@ enum class Operator : uint8_t {
   greater_equal,
   minimum,
   maximum,
+  nand,
   replace,  ///< yields its right operand: the operator of an exchange
 };
 

@@ -4,6 +4,7 @@
 
 #include "harness/base/text/strings.h"
 #include "harness/litmus/state.h"
+#include "harness/model/unset_values.h"
 
 namespace weakspot::model {
 namespace {
@@ -86,6 +87,10 @@ class PassRunner {
       if (is_remark && execution.relations.passes(check)) pass_.flags.insert(check.name);
     }
     const Verdict verdict = verdict_of_execution(model_, execution).first;
+    if (verdict == Verdict::allowed && !pass_.fault) {
+      if (const auto use = use_of_unset_value(execution))
+        pass_.fault = fmt::format("{}: under {}, {}", test_.origin, model_.name, *use);
+    }
     if (execution.unfinished() != nullptr) return add_unfinished(execution, verdict);
     pass_.finishes = true;
     execution.symmetry.for_each_state(execution.candidate, execution.full_state(),

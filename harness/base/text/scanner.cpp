@@ -144,7 +144,20 @@ std::string_view Scanner::until(std::string_view stops) {
   return taken;
 }
 
+void Scanner::note_macro(const std::string& name) {
+  if (!macros_) macros_ = std::make_shared<decltype(macros_)::element_type>();
+  macros_->insert(name);
+}
+
 void Scanner::advance(size_t bytes) {
+  if (macros_ && macros_->contains(rest().substr(0, bytes))) {
+    fail_at(offset_, "'{}' is a macro, and one is supported only where it stands for a value, after its #define",
+            rest().substr(0, bytes));
+  }
+  skip(bytes);
+}
+
+void Scanner::skip(size_t bytes) {
   if (offset_ >= furthest_ && bytes > 0 && ++tokens_ > max_tokens) {
     fail_at(offset_, "the file is longer than the limit of {} tokens", max_tokens);
   }

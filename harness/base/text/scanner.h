@@ -2,6 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
+#include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -68,6 +71,12 @@ class Scanner {
   /// Up to the first of `stops`, or to the end.
   std::string_view until(std::string_view stops);
   void advance(size_t bytes);
+  /// The same, for a token that may be a macro's name.
+  void skip(size_t bytes);
+  /// From here on only `skip` takes this name, so that no reader can mistake the macro for a word of its language.
+  void note_macro(const std::string& name);
+  /// Where those passed so far start and end.
+  [[nodiscard]] std::span<const std::pair<size_t, size_t>> comments() const { return comments_; }
   void rewind(size_t offset);
   /// Skips the (* comment *) that comes next, whatever the syntax.
   void skip_comment();
@@ -132,7 +141,8 @@ class Scanner {
   size_t furthest_ = 0;
   size_t tokens_ = 0;  ///< up to there
   int depth_ = 0;
-  std::vector<std::pair<size_t, size_t>> comments_;  ///< where those passed so far start and end
+  std::vector<std::pair<size_t, size_t>> comments_;
+  std::shared_ptr<std::set<std::string, std::less<>>> macros_;
   // Counting lines resumes from the last answer, or a long file would take quadratic time.
   mutable size_t counted_to_ = 0;
   mutable int counted_line_ = 1;

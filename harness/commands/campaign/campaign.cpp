@@ -11,6 +11,7 @@
 #include "harness/commands/campaign/placement_planner.h"
 #include "harness/commands/campaign/replay.h"
 #include "harness/commands/campaign/triage.h"
+#include "harness/litmus/lang/stand_ins.h"
 
 namespace weakspot::campaign {
 namespace {
@@ -193,6 +194,10 @@ class Campaign {
     record.was_interrupted = !trial.refusal && observer_.is_interrupted();
     const bool has_prediction = trial.prepared && !trial.prepared->prediction.source.empty();
     if (has_prediction) record.toolchain = recorded(plan_.toolchains[trial.toolchain]);
+    if (!trial.refusal && !trial.compiled.empty()) {
+      record.stand_ins = stand_ins(trial.prepared->test, *plan_.toolchains[trial.toolchain].language,
+                                   [&](const std::string& symbol) { return has_symbol(trial.compiled[0], symbol); });
+    }
     if (!trial.refusal) record.replay = replay_command(record, plan_.pack, options_);
     if (record.status == reports::Status::violation && options_.triages) {
       // Under a budget, each violation may also take a tenth of what is left.

@@ -149,7 +149,8 @@ std::string build_commands(const std::string& file, const litmus::Test& test, co
 Fields bodies(const litmus::Test& test, const lang::Language& language, const runner::Setting& setting) {
   std::string source = prelude_of(language);
   for (size_t thread = 0; thread < test.threads.size(); ++thread) {
-    const lang::Form form = thread_has_gaps(&setting.threads[thread]) ? lang::Form::gapped : lang::Form::tight;
+    const lang::BodyForm form =
+        thread_has_gaps(&setting.threads[thread]) ? lang::BodyForm::gapped : lang::BodyForm::tight;
     source += language.write_body(test, thread, lang::body_symbol("body", thread), form);
   }
   if (!language.compiler_takes_c) return {{"source", wrapped_lines(source, "//> ")}, {"declares", true}};

@@ -11,10 +11,9 @@ namespace {
 
 std::vector<catalogue::Selected> tests_to_list(const std::vector<std::string>& arguments) {
   if (arguments.size() != 1 || !fleet::is_pack(arguments[0])) return catalogue::select(arguments);
-  std::vector<catalogue::Selected> packed;
-  for (const litmus::Test& test : fleet::index_of_pack(arguments[0]).tests) {
-    packed.push_back({.origin = test.origin, .test = test});
-  }
+  const fleet::PackIndex index = fleet::index_of_pack(arguments[0]);
+  std::vector<catalogue::Selected> packed = index.refused;
+  for (const litmus::Test& test : index.tests) packed.push_back({.origin = test.origin, .test = test});
   return packed;
 }
 

@@ -6,6 +6,7 @@
 #include "harness/commands/compilers/in_parallel.h"
 #include "harness/commands/lift/compile.h"
 #include "harness/commands/verdict/judge.h"
+#include "harness/litmus/lang/stand_ins.h"
 
 namespace weakspot::compilers {
 namespace {
@@ -77,7 +78,17 @@ Judgement judge_under(const Entry& entry, const SourceTest& source, const Toolch
       here.push_back({listing, lift::call_of(test, source.pieces[i], name)});
     }
   }
-  return judge(source, toolchains, alternatives);
+  Judgement judgement = judge(source, toolchains, alternatives);
+  for (const codegen::Toolchain* toolchain : toolchains) {
+    const auto has_symbol = [&](const std::string& symbol) {
+      return std::ranges::any_of(entry.functions.at(toolchain),
+                                 [&](const auto& it) { return it.listing->find(symbol).has_value(); });
+    };
+    for (const std::string& clause : stand_ins(test, *toolchain->language, has_symbol)) {
+      if (std::ranges::count(judgement.record.stand_ins, clause) == 0) judgement.record.stand_ins.push_back(clause);
+    }
+  }
+  return judgement;
 }
 
 reports::Toolchain recorded(const Toolchains& toolchains) {

@@ -23,7 +23,8 @@ campaign::Plan plan_from_pack(const campaign::Options& options, const campaign::
 struct PackIndex {
   /// The same for two packs of the same tests, allowed states and toolchains.
   std::string identity;
-  std::vector<litmus::Test> tests;  ///< whichever architecture they are for
+  std::vector<litmus::Test> tests;           ///< whichever architecture they are for
+  std::vector<catalogue::Selected> refused;  ///< an earlier release read them, and this one does not
 };
 
 PackIndex index_of_pack(const std::string& path);

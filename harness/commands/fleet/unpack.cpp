@@ -16,6 +16,8 @@ using campaign::PreparedTest;
 using campaign::Trial;
 using nlohmann::json;
 
+constexpr int first_revision_of_strict_readers = 2;
+
 /// Calls `use` with the contents, and blames whatever is wrong with them on the file.
 auto with_contents(const std::string& path, const auto& use) {
   try {
@@ -29,6 +31,11 @@ auto with_contents(const std::string& path, const auto& use) {
 litmus::Test test_of(const json& packed) {
   return dialects::parse({packed.at("origin"), packed.at("text")},
                          packed.value("shows_everything", false) ? litmus::Unnamed::shown : litmus::Unnamed::hidden);
+}
+
+catalogue::Selected refused(const json& packed, const std::string& reason) {
+  const Source source{packed.at("origin"), packed.at("text")};
+  return {.origin = source.name, .heading = litmus::read_heading(source), .failure = reason};
 }
 
 std::string identity_of(const json& pack) {
@@ -71,6 +78,17 @@ model::AllowedSet set_of(const json& packed, const litmus::Test& test) {
     set.states[read_state(test, state)] = {verdict_named(verdict), 1};
   }
   return set;
+}
+
+/// Its code was compiled from what the reader made of the text then. If that was another program, its states could
+/// be taken for violations of this one.
+bool was_misread(const json& packed, const litmus::Test& test, const model::AllowedSet& set) try {
+  if (test.is_assembly() || set.undefined || set.fault || set.incomplete) return false;
+  return !packed.at("undefined").get<std::string>().empty() ||
+         std::ranges::any_of(set_of(packed, test).states,
+                             [&](const auto& it) { return !set.states.contains(it.first); });
+} catch (const Error&) {
+  return true;  // it showed other values
 }
 
 const lang::Language* language_named(const std::string& wanted) {
@@ -131,13 +149,25 @@ class Unpacker {
     return prediction;
   }
 
+  void refuse(const json& packed, const std::string& reason) {
+    plan.trials.push_back(campaign::prepare(refused(packed, reason), "", *plan.reference, deadline_));
+  }
+
   void add(const json& packed) {
     const auto prepared = std::make_shared<PreparedTest>();
-    prepared->test = test_of(packed);
+    try {
+      prepared->test = test_of(packed);
+    } catch (const Error& error) {
+      return refuse(packed, error.what());
+    }
     assume_features(prepared->test, cpu::has_feature);
     prepared->is_built_in = true;
     prepared->has_no_controls = packed.at("has_no_controls");
     prepared->prediction = prediction_of(packed, prepared->test);
+    if (packed.value("revision", 0) < first_revision_of_strict_readers &&
+        was_misread(packed, prepared->test, prepared->prediction.set)) {
+      return refuse(packed, "the release that packed it read it as another program; make the pack again");
+    }
     std::string obstacle = codegen::why_not_runnable(prepared->test);
     if (obstacle.empty() && !prepared->prediction.set.undefined) obstacle = prepared->prediction.set.fault.value_or("");
     const size_t before = plan.trials.size();
@@ -183,7 +213,13 @@ Plan plan_from_pack(const campaign::Options& options, const campaign::Stopwatch&
 PackIndex index_of_pack(const std::string& path) {
   return with_contents(path, [](const json& pack) {
     PackIndex index{identity_of(pack)};
-    for (const json& test : pack.at("tests")) index.tests.push_back(test_of(test));
+    for (const json& test : pack.at("tests")) {
+      try {
+        index.tests.push_back(test_of(test));
+      } catch (const Error& error) {
+        index.refused.push_back(refused(test, error.what()));
+      }
+    }
     return index;
   });
 }

@@ -30,7 +30,7 @@ BodyVerdict judge_bodies(const litmus::Test& test, const codegen::Toolchain& too
     if (word.starts_with("-Wa,") || word == "-Xassembler") fail("{} may change them after the compiler is done", word);
   }
   const std::string source = prelude_of(language) + write_bodies(test, language, "tight") +
-                             write_bodies(test, language, "gapped", lang::Form::gapped);
+                             write_bodies(test, language, "gapped", lang::BodyForm::gapped);
   const auto listing =
       std::make_shared<const Listing>(assembly_of(source, toolchain, should_stop), *toolchain.architecture);
   Alternatives alternatives;

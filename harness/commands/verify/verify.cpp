@@ -4,6 +4,7 @@
 #include "harness/commands/verify/needed_reads.h"
 #include "harness/litmus/state.h"
 #include "harness/model/reference/prediction.h"
+#include "harness/model/unset_values.h"
 
 namespace weakspot::verify {
 namespace {
@@ -30,7 +31,7 @@ std::optional<std::string> failed_step_in(const Execution& execution) {
     }
     ++thread;
   }
-  return std::nullopt;
+  return use_of_unset_value(execution);
 }
 
 /// Other than a race.

@@ -76,15 +76,9 @@ int line_of_wide_atomic(const litmus::Test& test) {
   return line;
 }
 
-std::string_view update_name(litmus::Operator op) {
-  switch (op) {
-    case litmus::Operator::add: return "fetch_add";
-    case litmus::Operator::subtract: return "fetch_sub";
-    case litmus::Operator::bit_and: return "fetch_and";
-    case litmus::Operator::bit_or: return "fetch_or";
-    case litmus::Operator::bit_xor: return "fetch_xor";
-    default: return {};
-  }
+litmus::Type object_of(const litmus::Expr& access) {
+  const litmus::Type address = access.operands[0].type;
+  return address.is_pointer() ? address.pointee() : accessed_type(access);
 }
 
 std::string_view symbol_of(litmus::Operator op) {

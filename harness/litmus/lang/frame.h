@@ -9,12 +9,12 @@ namespace weakspot::lang {
 
 class Frame {
  public:
-  Frame(const litmus::Test& its_test, size_t index, Form form)
+  Frame(const litmus::Test& its_test, size_t index, BodyForm form)
       : test(its_test), thread(test.threads[index]), index_(index) {
-    if (form == Form::gapped) gaps_ = gaps_of(test, index);
+    if (form == BodyForm::gapped) gaps_ = gaps_of(test, index);
   }
 
-  Frame(const litmus::Test& its_test, const Piece& piece) : Frame(its_test, piece.thread, Form::tight) {
+  Frame(const litmus::Test& its_test, const Piece& piece) : Frame(its_test, piece.thread, BodyForm::tight) {
     hands_over = false;
   }
 
@@ -45,8 +45,8 @@ class Frame {
 /// Of an atomic access of 16 bytes, or 0 if the test has none.
 int line_of_wide_atomic(const litmus::Test& test);
 
-/// Such as "fetch_add". An exchange has no such name.
-std::string_view update_name(litmus::Operator op);
+/// The type of what it accesses, with the qualifiers that its address has.
+litmus::Type object_of(const litmus::Expr& access);
 /// Such as "<<". C and Rust have the same symbols.
 std::string_view symbol_of(litmus::Operator op);
 

@@ -12,7 +12,7 @@
 
 namespace weakspot::lang {
 
-enum class Form : bool { tight, gapped };
+enum class BodyForm : bool { tight, gapped };
 
 /// A thread with more accesses uses the same gaps again.
 constexpr size_t max_gaps = 8;

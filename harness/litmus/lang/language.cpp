@@ -22,7 +22,7 @@ std::string prelude_of(const Language& language) { return joined_files(language.
 
 std::string piece_prelude_of(const Language& language) { return joined_files(language.piece_preludes); }
 
-std::string write_bodies(const litmus::Test& test, const Language& language, const std::string& symbol, Form form) {
+std::string write_bodies(const litmus::Test& test, const Language& language, const std::string& symbol, BodyForm form) {
   std::string source;
   for (size_t thread = 0; thread < test.threads.size(); ++thread) {
     source += language.write_body(test, thread, body_symbol(symbol, thread), form);

@@ -6,7 +6,7 @@
 #include "harness/litmus/parse/addresses.h"
 #include "harness/litmus/parse/hash.h"
 #include "harness/litmus/parse/missing_features.h"
-#include "harness/litmus/parse/test_builder.h"
+#include "harness/litmus/parse/notes.h"
 
 namespace weakspot::litmus {
 namespace {
@@ -49,44 +49,6 @@ const Dialect& read_dialect(Scanner& in, Dialects dialects) {
   in.fail_at(start, "the dialect '{}' is not supported; the dialects are {}", name, join(names, ", "));
 }
 
-/// Whether the line that comes next is a thread or a definition. The initial state can then be left out.
-bool sees_code(const TestBuilder& builder) {
-  const Scanner& in = builder.in;
-  if (in.sees_all({"P0", "("}) || in.sees_all({"P0", "|"}) || in.sees_all({"P0", ";"})) return true;
-  constexpr std::array<std::string_view, 15> words{"static", "constexpr", "inline", "extern",  "using",
-                                                   "enum",   "typedef",   "struct", "alignas", "auto",
-                                                   "fn",     "pub",       "use",    "let",     "unsafe"};
-  const bool starts_so = sees_type(in) || std::ranges::count(words, in.peek_name()) > 0 ||
-                         in.sees_all({"thread", "::"}) || in.sees_all({"std", "::"});
-  return builder.dialect.source != nullptr && starts_so && in.rest().find_first_of(";({") < in.rest().find('\n');
-}
-
-/// Between the name and the initial state come a description, lines of Key=value, and lines that start with #.
-void read_notes(TestBuilder& builder) {
-  Scanner& in = builder.in;
-  Test& test = builder.test;
-  while (!in.sees("{") && !sees_code(builder)) {
-    const size_t start = in.offset();
-    if (in.at_end()) in.expected("an initial state in braces, or the first thread, P0");
-    if (builder.accept_directive()) continue;
-    if (in.sees("\"")) {
-      // herd lets a description go without its closing quote.
-      const bool is_closed = in.rest().find('"', 1) != std::string_view::npos;
-      const std::string text = is_closed ? in.quoted() : std::string(in.until("\n").substr(1));
-      if (test.description.empty()) test.description = join(split(trim(text), '\n'), " ");
-    } else if (const std::string key(in.peek_name()); !key.empty() && in.accept(key) && in.sees("=")) {
-      const std::string value(trim(in.until("\n").substr(1)));
-      // A variant changes what the instructions mean, so ignoring one would misread the test.
-      if (lower(key) == "variant" && !value.empty() && value != "mixed") {
-        in.fail_at(start, "the variant '{}' is not supported", value);
-      }
-    } else {
-      in.rewind(start);
-      in.until("\n\"{");
-    }
-  }
-}
-
 bool uses_feature(const Test& test, std::string_view feature) {
   // A later version, such as AVX2, includes the first.
   const auto needs_it = [&](const AssemblyLine& it) { return it.instruction.feature().starts_with(feature); };
@@ -102,15 +64,16 @@ std::string uncommented(const Source& source) {
 
 Test read_test(const Source& source, Dialects dialects, Unnamed unnamed) {
   Scanner in(source, heading_syntax);
-  const bool is_cpp = lower(in.rest().substr(0, 3)) == "c++";
+  const size_t of_header = in.offset();
   TestBuilder builder(in, read_dialect(in, dialects));
+  builder.header = lower(in.text_since(of_header));
   Test& test = builder.test;
   test.text = source.text;
   test.origin = source.name;
   test.name = read_name(in);
   read_notes(builder);
 
-  const size_t start = in.offset();
+  const size_t start = builder.end_of_notes = in.offset();
   if (in.sees("{")) read_initial_state(builder);
   in.set_syntax({});
   builder.dialect.read_threads(builder);
@@ -127,7 +90,7 @@ Test read_test(const Source& source, Dialects dialects, Unnamed unnamed) {
   }
   test.hash = hash_of(test, text);
   // The first hash included the name, and took the `++` of the header `C++` for it.
-  test.former_hash = first_hash_of(test, is_cpp ? "++" : test.name, text);
+  test.former_hash = first_hash_of(test, builder.header == "c++" ? "++" : test.name, text);
   if (test.former_hash == test.hash) test.former_hash.clear();
 
   // Old tests end in directions for other tools, between << and >>.

@@ -136,32 +136,12 @@ void TestBuilder::set_length(int location, Value length, size_t start) {
 }
 
 void TestBuilder::define(const std::string& name, Definition definition, size_t offset_of_name) {
-  if (!definitions.emplace(name, definition).second) in.fail_at(offset_of_name, "'{}' is already defined", name);
-}
-
-bool TestBuilder::accept_directive() {
-  if (dialect.source == nullptr || !in.sees("#")) return false;
-  const size_t start = in.offset();
-  size_t length = in.rest().find('\n');
-  while (length != std::string_view::npos && in.rest()[length - 1] == '\\') length = in.rest().find('\n', length + 1);
-  const size_t end = start + std::min(length, in.rest().size());
-  for (const std::string_view condition : {"if", "ifdef", "ifndef", "undef"}) {
-    if (in.sees_all({"#", condition})) {
-      in.fail_at(start, "#{} is not supported; of the preprocessor, only #define is", condition);
-    }
+  if (library_names.contains(name) && definition.kind >= Definition::Kind::constant) {
+    in.fail_at(offset_of_name, "'{}' hides a name of the library, and is used above; define it before that", name);
   }
-  if (in.accept_all({"#", "define"})) {
-    const size_t offset_of_name = in.offset();
-    const std::string name(in.peek_name());
-    if (name.empty() || offset_of_name >= end) in.fail_at(start, "#define needs a name");
-    const bool has_parameters = in.rest().substr(name.size()).starts_with('(');
-    define(name,
-           {has_parameters ? Definition::Kind::macro_with_parameters : Definition::Kind::macro,
-            offset_of_name + name.size(), end},
-           offset_of_name);
+  if (declared_globals.contains(find_location(name).value_or(-1)) || !definitions.emplace(name, definition).second) {
+    in.fail_at(offset_of_name, "'{}' is already defined", name);
   }
-  in.advance(end - in.offset());
-  return true;
 }
 
 size_t TestBuilder::observe(Observable observable) {

@@ -47,9 +47,8 @@ class TestBuilder {
   void read_length(int location);
   /// Makes it an array. `start` is where `length` was written.
   void set_length(int location, Value length, size_t start);
+  /// Refuses a name that has a meaning already.
   void define(const std::string& name, Definition definition, size_t offset_of_name);
-  /// Reads a line that starts with #, if one comes next in a source language. Only #define has any effect.
-  bool accept_directive();
   /// Returns its place in a state, and adds it if it is new.
   size_t observe(Observable observable);
   /// Call once the threads are read. From then on, naming a thread past `count` is an error.
@@ -64,8 +63,14 @@ class TestBuilder {
   std::set<std::pair<int, int>> typed_registers;  ///< by thread and index
   std::map<std::string, Literal, std::less<>> symbolic_registers;
   std::map<std::string, Definition, std::less<>> definitions;
-  std::set<int> globals;  ///< the locations that a thread can name without a parameter
+  std::set<int> globals;           ///< the locations that a thread can name without a parameter
+  std::set<int> declared_globals;  ///< those of them that the language declares, and not herd's initial state
+  /// The names that have been taken for the library's, which no later definition may hide.
+  std::set<std::string, std::less<>> library_names;
+  std::string header;  ///< the file's first word, in lower case
+  size_t end_of_notes = 0;
   bool has_initial_state = false;
+  bool has_own_header = false;  ///< it includes a file in quotes, which may declare anything
   /// The dialect has two ways to write an instruction, and the test takes the less usual.
   bool has_other_syntax = false;
   // Over what has been observed. The first are asserted after all threads have ended, and the second are values that
@@ -81,8 +86,13 @@ class TestBuilder {
 
 // The parts of a test that all dialects share.
 void read_initial_state(TestBuilder& builder);
+struct Global {
+  int location = 0;
+  size_t offset = 0;  ///< of its name
+  bool has_value = false;
+};
 /// Reads `x = 1, *p, a[2]` after a type in C, and makes them globals.
-void read_globals(TestBuilder& builder, const Declared& base);
+std::vector<Global> read_globals(TestBuilder& builder, Type base);
 void read_condition(TestBuilder& builder, Unnamed unnamed);
 
 }  // namespace weakspot::litmus

@@ -25,9 +25,9 @@ std::optional<Type> named_type(std::string_view name) {
                 {"uintmax_t", unsigned_type(8)},
                 {"ptrdiff_t", signed_type(8)},
                 {"size_t", unsigned_type(8)},
-                {"char16_t", unsigned_type(2)},
-                {"char32_t", unsigned_type(4)},
-                {"wchar_t", int_type},
+                {"char16_t", unsigned_type(2).with(Qualifier::twin)},
+                {"char32_t", unsigned_type(4).with(Qualifier::twin)},
+                {"wchar_t", int_type.with(Qualifier::twin)},
                 {"__int128_t", signed_type(16)},
                 {"__uint128_t", unsigned_type(16)},
                 {"int128_t", signed_type(16)},
@@ -41,16 +41,30 @@ std::optional<Type> named_type(std::string_view name) {
     }
     return names;
   }();
-  static const Names only_atomic{{"flag", bool_type},         {"char", signed_type(1)},   {"schar", signed_type(1)},
-                                 {"uchar", unsigned_type(1)}, {"short", signed_type(2)},  {"ushort", unsigned_type(2)},
-                                 {"int", int_type},           {"uint", unsigned_type(4)}, {"long", signed_type(8)},
-                                 {"ulong", unsigned_type(8)}, {"llong", signed_type(8)},  {"ullong", unsigned_type(8)}};
+  static const Names only_atomic{{"flag", bool_type},
+                                 {"char", signed_type(1).with(Qualifier::twin)},
+                                 {"schar", signed_type(1)},
+                                 {"uchar", unsigned_type(1)},
+                                 {"short", signed_type(2)},
+                                 {"ushort", unsigned_type(2)},
+                                 {"int", int_type},
+                                 {"uint", unsigned_type(4)},
+                                 {"long", signed_type(8)},
+                                 {"ulong", unsigned_type(8)},
+                                 {"llong", signed_type(8).with(Qualifier::twin)},
+                                 {"ullong", unsigned_type(8).with(Qualifier::twin)}};
   if (name.starts_with("atomic_")) {
     name.remove_prefix(7);
     if (const auto found = only_atomic.find(name); found != only_atomic.end()) return found->second;
   }
   const auto found = plain.find(name);
   return found == plain.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::optional<Qualifier> qualifier_in(std::string_view word) {
+  if (word == "const") return Qualifier::read_only;
+  if (word == "volatile") return Qualifier::is_volatile;
+  return word == "_Atomic" || word.starts_with("atomic") ? std::optional(Qualifier::atomic) : std::nullopt;
 }
 
 }  // namespace
@@ -68,53 +82,57 @@ bool sees_type(const Scanner& in) {
   return word.size() > 2 && (std::ranges::count(keywords, word) > 0 || named_type(word));
 }
 
-std::optional<Declared> read_base_type(Scanner& in) {
+Type qualified(const Scanner& in, Type type, Qualifier qualifier) {
+  if (type.stars > Type::most_qualified_stars && qualifier != Qualifier::read_only) {
+    in.fail_at(in.offset(), "a type with more than {} levels of pointers can only be a plain pointer",
+               Type::most_qualified_stars);
+  }
+  return type.with(qualifier);
+}
+
+std::optional<Type> read_base_type(Scanner& in) {
   if (!sees_type(in)) return std::nullopt;
-  Declared declared;
-  Type& type = declared.type;
-  bool is_volatile = false;
-  bool is_const = false;
-  bool is_atomic = false;
+  Type type;
+  std::vector<std::string> words;
   while (sees_type(in)) {
     accept_std(in);
-    const std::string word = in.name();
+    const std::string& word = words.emplace_back(in.name());
     if ((word == "_Atomic" && in.accept("(")) || (word == "atomic" && in.accept("<"))) {
       const Scanner::Nesting nesting(in);
       const auto inner = read_type(in);
       if (!inner) in.expected("an integer type, bool or a pointer");
       in.expect(word == "atomic" ? ">" : ")");
-      declared = *inner;
+      type = *inner;
     } else if (const auto named = named_type(word)) {
-      declared = {*named, word == "atomic_flag"};
+      type = *named;
     }
-    is_atomic |= word == "_Atomic" || word.starts_with("atomic");
-    is_const |= word == "const";
-    is_volatile |= word == "volatile";
     if (word == "unsigned") type.is_signed = false;
     if (word == "char") type.bytes = 1;  // signed on every machine, so that a test means one thing
     if (word == "short") type.bytes = 2;
     if (word == "long") type.bytes = 8;
     if (word == "__int128") type.bytes = 16;
   }
-  type.is_volatile |= is_volatile;
-  declared.is_const = is_const;
-  if (is_atomic) declared.stars_of_atomic = type.stars;
-  return declared;
+  const auto count = [&](std::string_view word) { return std::ranges::count(words, word); };
+  if (count("long") == 2 || count("char") > count("signed") + count("unsigned")) type = type.with(Qualifier::twin);
+  for (const std::string& word : words) {
+    if (const auto qualifier = qualifier_in(word)) type = qualified(in, type, *qualifier);
+  }
+  return type;
 }
 
-Declared read_stars(Scanner& in, Declared base) {
+Type read_stars(Scanner& in, Type base) {
   while (in.accept("*")) {
-    if (base.type.stars == 8) in.fail_at(in.offset(), "a type is limited to 8 stars");
-    base.type = base.type.pointer();
+    if (base.stars == 8) in.fail_at(in.offset(), "a type is limited to 8 stars");
+    base = base.pointer();
     while (in.sees("const") || in.sees("volatile") || in.sees("_Atomic") || in.sees("restrict") ||
            in.sees("__restrict")) {
-      if (in.name() == "_Atomic") base.stars_of_atomic = base.type.stars;
+      if (const auto qualifier = qualifier_in(in.name())) base = qualified(in, base, *qualifier);
     }
   }
   return base;
 }
 
-std::optional<Declared> read_type(Scanner& in) {
+std::optional<Type> read_type(Scanner& in) {
   const auto base = read_base_type(in);
   return base ? std::optional(read_stars(in, *base)) : std::nullopt;
 }

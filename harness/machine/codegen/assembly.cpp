@@ -34,7 +34,7 @@ using litmus::Register;
 ///   back_edges                  {label, target}, one for each jump backwards
 class AssemblyWriter : litmus::Names {
  public:
-  AssemblyWriter(const litmus::Test& test, size_t thread, const std::string& symbol, lang::Form form)
+  AssemblyWriter(const litmus::Test& test, size_t thread, const std::string& symbol, lang::BodyForm form)
       : test_(test),
         index_(thread),
         thread_(test.threads[thread]),
@@ -44,7 +44,7 @@ class AssemblyWriter : litmus::Names {
         name_(architecture_.assembler_name),
         free_(convention_.scratch) {
     free_.insert(free_.end(), convention_.saved.begin(), convention_.saved.end());
-    if (form == lang::Form::gapped) gaps_ = lang::gaps_of(test, thread);
+    if (form == lang::BodyForm::gapped) gaps_ = lang::gaps_of(test, thread);
   }
 
   std::string write() {
@@ -234,7 +234,8 @@ class AssemblyWriter : litmus::Names {
   bool has_wide_vectors_ = false;
 };
 
-std::string write_assembly_body(const litmus::Test& test, size_t thread, const std::string& symbol, lang::Form form) {
+std::string write_assembly_body(const litmus::Test& test, size_t thread, const std::string& symbol,
+                                lang::BodyForm form) {
   return AssemblyWriter(test, thread, symbol, form).write();
 }
 

@@ -48,7 +48,7 @@ std::string source_of(const litmus::Test& test, const lang::Language& language, 
   std::string source = lang::write_bodies(test, language, symbol);
   try {
     if (forms == Forms::both) {
-      source += lang::write_bodies(test, language, lang::gapped_symbol(symbol), lang::Form::gapped);
+      source += lang::write_bodies(test, language, lang::gapped_symbol(symbol), lang::BodyForm::gapped);
     }
   } catch (const Error&) {
     return source;

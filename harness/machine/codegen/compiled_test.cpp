@@ -35,6 +35,10 @@ void* open_library(const std::shared_ptr<const std::string>& bytes) {
 
 }  // namespace
 
+bool has_symbol(const CompiledTest& code, std::string_view symbol) {
+  return code.library->find(symbol) != std::string::npos;
+}
+
 bool uses_outline_atomics(const litmus::Test& test, const CompiledTest& code) {
   const std::string_view symbol = arch::host.outline_atomics_symbol;
   if (test.is_assembly() || symbol.empty()) return false;
@@ -44,7 +48,7 @@ bool uses_outline_atomics(const litmus::Test& test, const CompiledTest& code) {
       has_update |= expr.as<litmus::Update>() != nullptr || expr.as<litmus::CompareExchange>() != nullptr;
     });
   }
-  return has_update && code.library->find(symbol) != std::string::npos;
+  return has_update && has_symbol(code, symbol);
 }
 
 std::string missing_library_of(const CompiledTest& code) try {

@@ -23,6 +23,9 @@ struct CompiledTest {
 /// says whether `test` has such an update in `code`. A stripped library does not tell.
 bool uses_outline_atomics(const litmus::Test& test, const CompiledTest& code);
 
+/// Whether its library defines or needs a symbol with that in its name.
+bool has_symbol(const CompiledTest& code, std::string_view symbol);
+
 /// Why this machine cannot load `code`, if it lacks a library that the code calls. Otherwise nothing.
 std::string missing_library_of(const CompiledTest& code);
 

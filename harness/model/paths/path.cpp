@@ -26,7 +26,8 @@ bool are_alike(const Test& test, int thread, const Path& a, const Path& b) {
     return in_a.holds == in_b.holds && same_value(in_a.condition, in_b.condition);
   };
   const auto ends_the_same = [&](Observable it) {
-    return it.thread != thread || same_value(a.registers[it.index], b.registers[it.index]);
+    return it.thread != thread ||
+           (same_value(a.registers[it.index], b.registers[it.index]) && a.unset[it.index] == b.unset[it.index]);
   };
   return a.ending == b.ending && a.last_line == b.last_line && a.last_turn == b.last_turn &&
          a.forwarding.edges.empty() && a.forwarding.not_all_internal.empty() &&

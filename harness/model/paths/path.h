@@ -1,6 +1,7 @@
 // One way through a thread: its events, and what the values that it reads must satisfy for it to go that way.
 #pragma once
 
+#include <bitset>
 #include <set>
 #include <vector>
 
@@ -67,7 +68,8 @@ struct Path {
   Terms terms;
   std::vector<Event> events;
   std::vector<Assumption> assumptions;
-  std::vector<TermId> registers;  ///< at the end
+  std::vector<TermId> registers;             ///< at the end
+  std::bitset<litmus::max_registers> unset;  ///< those of them that have been given no value
   Forwarding forwarding;
 
   Ending ending = Ending::finished;

@@ -159,9 +159,9 @@ Dependencies PathBuilder::within_instruction(const Symbolic& old) const {
 Symbolic PathBuilder::update(const Expr& at, const Symbolic& address, const Symbolic& operand, litmus::Update action) {
   const Symbolic old = load(at, address, action.tags.without(semantics.tags_of_the_write));
   const Dependencies on = operand.on | (action.op == Operator::replace ? Dependencies() : within_instruction(old));
-  add_write(old.on.computed, {path.terms.compute(action.op, old.term, operand.term, accessed_type(at)), on},
-            action.tags);
-  return old;
+  const TermId stored = path.terms.compute(action.op, old.term, operand.term, accessed_type(at));
+  add_write(old.on.computed, {stored, on}, action.tags);
+  return action.yields_new_value ? Symbolic{stored, old.on | operand.on} : old;
 }
 
 PathBuilder::Comparison PathBuilder::compare_and_store(const Expr& at, const Symbolic& address,

@@ -100,8 +100,15 @@ class Walk {
         expr.action,  //
         [&](Constant constant) { return known(constant.value); },
         [&](AddressOf address) { return known(address_of(address.location)); },
-        [&](Get get) { return registers_[get.reg]; },  //
-        [&](Set set) { return registers_[set.reg] = first; },
+        [&](Get get) {
+          if (out_.path.unset[get.reg])
+            out_.end(Ending::faulted, expr.line, "use a local or a result that has no value");
+          return registers_[get.reg];
+        },
+        [&](Set set) {
+          out_.path.unset[set.reg] = set.leaves_unset;
+          return registers_[set.reg] = first;
+        },
         [&](Convert) {
           return Symbolic{terms_.convert(first.term, expr.type), first.on};
         },

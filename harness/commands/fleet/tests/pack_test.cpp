@@ -113,9 +113,23 @@ TEST_CASE("a pack's identity follows its tests, its allowed states and its toolc
 TEST_CASE("a pack from before a fault in a model was mended does not give a false violation") {
   const testing::Folder folder;
   nlohmann::json pack = unseal(folder.write("p", make_pack({.tests = {"counter"}}, {}).bytes));
-  pack["tests"][0]["states"] = {{"[x]=7;", "allowed"}};
+  pack["tests"][0]["states"] = nlohmann::json::object();
   pack["tests"][0].erase("revision");
   CHECK(run_pack(folder.write("p", seal(pack))).tests.at(0).status == Status::ok);
+}
+
+TEST_CASE("a packed test that was misread is an error, and the others still run") {
+  const testing::Folder folder;
+  nlohmann::json pack = unseal(folder.write("p", make_pack({.tests = {"counter", "SB+sc", "MP+rlx"}}, {}).bytes));
+  pack["tests"][0]["states"] = {{"[x]=7;", "allowed"}};
+  pack["tests"][0]["revision"] = 1;
+  pack["tests"][1]["text"] = "C misspelt\nint x;\nvoid P0() { y = 1; }\n";
+  const std::string path = folder.write("p", seal(pack));
+  const Results results = run_pack(path);
+  CHECK_THAT(results.tests.at(0).reason, says("make the pack again"));
+  CHECK_THAT(results.tests.at(1).reason, says("'y' is not declared"));
+  CHECK((results.summary.with(Status::error) == 2 && results.summary.with(Status::ok) == 1));
+  CHECK(index_of_pack(path).refused.size() == 1);
 }
 
 TEST_CASE("a test with no condition is packed with what it shows, and a former hash still names a test") {

@@ -24,6 +24,14 @@ Expr Arguments::any() {
   return read_argument(scope);
 }
 
+Value Arguments::number() {
+  next("a constant");
+  const size_t start = in_.offset();
+  const std::optional<Literal> given = constant_in(read_argument(scope));
+  if (!given) in_.fail_at(start, "this argument of {} must be a constant", name_);
+  return given->value;
+}
+
 Expr Arguments::address() {
   const size_t start = in_.offset();
   if (!object_) next("an address");
@@ -40,7 +48,9 @@ Expr Arguments::address() {
 Operand Arguments::place() {
   next("another argument");
   const size_t start = in_.offset();
-  Operand found = is_member_ ? read_operand(scope) : place_at(scope, read_operand(scope), start);
+  Operand found = read_operand(scope);
+  if (found.kind == Operand::Kind::address_of_local) found.own_type = found.expr.type.pointer();  // only its bits count
+  if (!is_member_) found = place_at(scope, std::move(found), start);
   if (found.kind != Operand::Kind::place) {
     in_.fail_at(start, "the expected value must be a variable, since a failure changes it");
   }
@@ -69,10 +79,12 @@ Tag Arguments::named_order(const OrderRule& rule) {
                       : "a memory order");
   const size_t start = in_.offset();
   const std::string name(in_.peek_name());
-  const bool is_named = scope.names.contains(name) || scope.builder.definitions.contains(name) || in_.sees("(");
-  accept_std(in_);
-  std::optional<Tag> order = accept_order(in_);
-  if (const Operand named = !order && is_named ? read_operand(scope) : Operand(); named.kind == Operand::Kind::order) {
+  const bool is_named = is_own_name(scope, name) || in_.sees("(");
+  std::optional<Tag> order;
+  if (!is_named) {
+    accept_std(in_);
+    order = accept_order(in_);
+  } else if (const Operand named = read_operand(scope); named.kind == Operand::Kind::order) {
     order = static_cast<Tag>(named.expr.as<Constant>()->value);
   }
   if (order && !rule.refused.has(*order)) return *order;

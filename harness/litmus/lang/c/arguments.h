@@ -10,15 +10,20 @@ class Arguments {
   enum class Orders : uint8_t { none, given, may_be_given };
 
   /// A member call has the address of its `object` before the others.
-  Arguments(Scope& its_scope, std::string name, Orders orders, std::optional<Expr> object = std::nullopt)
+  Arguments(Scope& its_scope, std::string name, Orders orders, Spelling spelling, std::optional<Expr> object,
+            size_t its_start)
       : scope(its_scope),
+        start(its_start),
         in_(scope.in),
         name_(std::move(name)),
         orders_(orders),
+        spelling_(spelling),
         object_(std::move(object)),
         is_member_(object_) {}
 
   Expr any();
+  /// One that must be a constant.
+  Value number();
   Expr address();
   Expr value() { return converted(any(), type_); }
   /// The type of the location that `address` has read.
@@ -31,10 +36,15 @@ class Arguments {
   Tag named_order(const OrderRule& rule);
 
   [[noreturn]] void refuse(std::string_view why) const { in_.fail_at(in_.offset(), "{}", why); }
+  /// `access`, with the spelling of the function. It refuses operands that C does not let stand side by side.
+  [[nodiscard]] Expr finished(Expr access) const {
+    return unsequenced(in_, spelled_as(spelling_, std::move(access)), start);
+  }
   /// Takes the closing parenthesis.
   void finish();
 
   Scope& scope;
+  const size_t start;  ///< of the call
 
  private:
   void next(std::string_view wanted);
@@ -42,6 +52,7 @@ class Arguments {
   Scanner& in_;
   std::string name_;
   Orders orders_;
+  Spelling spelling_;
   std::optional<Expr> object_;
   bool is_member_;
   bool is_first_ = true;

@@ -3,6 +3,7 @@
 
 #include "harness/base/text/strings.h"
 #include "harness/litmus/lang/c/arguments.h"
+#include "harness/litmus/lang/spellings.h"
 
 namespace weakspot::lang::c {
 namespace {
@@ -26,14 +27,15 @@ template <Passed passed = Passed::by_value>
 Expr load(Arguments& arguments) {
   Expr address = arguments.address();
   const auto result = passed == Passed::by_address ? std::optional(arguments.place()) : std::nullopt;
-  return left_in(arguments, result, make(Load{arguments.order(load_rule)}, arguments.type(), std::move(address)));
+  return left_in(arguments, result,
+                 arguments.finished(make(Load{arguments.order(load_rule)}, arguments.type(), std::move(address))));
 }
 
 template <Passed passed = Passed::by_value>
 Expr store(Arguments& arguments) {
   Expr address = arguments.address();
   Expr value = value_of(arguments, passed);
-  return make(Store{arguments.order(store_rule)}, void_type, std::move(address), std::move(value));
+  return arguments.finished(make(Store{arguments.order(store_rule)}, void_type, std::move(address), std::move(value)));
 }
 
 template <Passed passed = Passed::by_value>
@@ -42,48 +44,33 @@ Expr exchange(Arguments& arguments) {
   Expr value = value_of(arguments, passed);
   const auto result = passed == Passed::by_address ? std::optional(arguments.place()) : std::nullopt;
   return left_in(arguments, result,
-                 make(Update{Operator::replace, arguments.order(update_rule)}, arguments.type(), std::move(address),
-                      std::move(value)));
+                 arguments.finished(make(Update{Operator::replace, arguments.order(update_rule)}, arguments.type(),
+                                         std::move(address), std::move(value))));
 }
 
 Expr init(Arguments& arguments) {
   Expr address = arguments.address();
-  return make(Store{{Tag::plain}}, void_type, std::move(address), arguments.value());
+  return arguments.finished(make(Store{{Tag::plain}}, void_type, std::move(address), arguments.value()));
 }
 
-struct Arithmetic {
-  std::string_view name;
-  Operator op;
-  bool inverts = false;
-};
-constexpr auto arithmetic = std::to_array<Arithmetic>({{"add", Operator::add},
-                                                       {"sub", Operator::subtract},
-                                                       {"and", Operator::bit_and},
-                                                       {"or", Operator::bit_or},
-                                                       {"xor", Operator::bit_xor},
-                                                       {"nand", Operator::bit_and, true}});
-
 /// The builtins step a pointer by bytes.
-Expr update(Arguments& arguments, const Arithmetic& it, bool is_builtin, bool yields_new_value) {
+Expr update(Arguments& arguments, Operator op, bool is_builtin, bool yields_new_value) {
   Expr address = arguments.address();
   const Type type = arguments.type();
   if (type == bool_type) arguments.refuse("C has no atomic arithmetic on bool");
-  const bool steps = !is_builtin && type.is_pointer() && (it.op == Operator::add || it.op == Operator::subtract);
+  const bool steps = !is_builtin && type.is_pointer() && (op == Operator::add || op == Operator::subtract);
   Expr operand = steps ? converted(scaled(arguments.any(), type), type) : arguments.value();
-  const Tags tags = arguments.order(update_rule);
-  if (!yields_new_value && !it.inverts) return make(Update{it.op, tags}, type, std::move(address), std::move(operand));
-  Steps before;
-  operand = arguments.scope.keep(std::move(operand), before);
-  const auto new_value = [&](const Expr& old) {
-    const Type number = type.is_pointer() ? unsigned_type(8) : type;
-    const Expr result = binary(it.op, converted(old, number), converted(operand, number));
-    return converted(it.inverts ? binary(Operator::bit_xor, result, constant(-1, int_type)) : result, type);
-  };
-  const Tag order =
-      std::ranges::find_if(memory_orders, [&](const auto& named) { return tags.has(named.first); })->first;
-  Expr old = it.inverts ? arguments.scope.update_by_loop(std::move(address), type, order, new_value)
-                        : make(Update{it.op, tags}, type, std::move(address), operand);
-  return before.yield(yields_new_value ? new_value(old) : std::move(old));
+  return arguments.finished(
+      make(Update{op, arguments.order(update_rule), yields_new_value}, type, std::move(address), std::move(operand)));
+}
+
+/// One of clang's, such as __sync_fetch_and_umax, which has one type.
+Expr update_of(Type type, Arguments& arguments, Operator op) {
+  Expr access = update(arguments, op, true, false);
+  if (!access.type.is_stored_like(type)) {
+    arguments.refuse(fmt::format("this builtin takes only an {}int", type.is_signed ? "" : "unsigned "));
+  }
+  return access;
 }
 
 enum class Strength : uint8_t { strong, weak, given };
@@ -94,36 +81,42 @@ Expr compare_exchange(Arguments& arguments) {
   Operand expected = arguments.place();
   Expr desired = value_of(arguments, passed);
   CompareExchange action{.is_weak = strength == Strength::weak, .expected_is_local = !expected.is_in_memory()};
-  if (strength == Strength::given) action.is_weak = constant_in(arguments.any()).value_or(Literal{1}).value != 0;
+  if (strength == Strength::given) action.is_weak = arguments.number() != 0;
   action.tags = arguments.order(update_rule);
   action.failure = arguments.order(failure_rule, action.tags);
-  return make(action, bool_type, std::move(address),
-              std::move(action.expected_is_local ? expected.expr : expected.expr.operands[0]), std::move(desired));
+  return arguments.finished(make(action, bool_type, std::move(address),
+                                 std::move(action.expected_is_local ? expected.expr : expected.expr.operands[0]),
+                                 std::move(desired)));
 }
 
 template <bool yields_old_value>
 Expr compare_and_swap(Arguments& arguments) {
-  Steps steps;
-  Expr address = arguments.address();
-  const int expected = arguments.scope.temporary(arguments.type());
-  steps.add(arguments.scope.set(expected, arguments.value()));
+  Scope& scope = arguments.scope;
+  Steps sets;
+  Expr address = scope.keep(arguments.address(), sets);
+  const int expected = scope.temporary(arguments.type());
+  sets.add(scope.set(expected, arguments.value()));
+  Expr desired = scope.keep(arguments.value(), sets);
   const Tags tags = arguments.order(update_rule);
-  Expr stores = make(CompareExchange{tags, tags, false, true}, bool_type, std::move(address),
-                     arguments.scope.get(expected), arguments.value());
+  Expr stores = arguments.finished(make(CompareExchange{tags, tags, false, true}, bool_type, std::move(address),
+                                        scope.get(expected), std::move(desired)));
+  Steps steps = scope.unordered(std::move(sets), arguments.start);
   if (!yields_old_value) return steps.yield(std::move(stores));
   steps.add(std::move(stores));
-  return steps.yield(arguments.scope.get(expected));
+  return steps.yield(scope.get(expected));
 }
 
 Expr test_and_set(Arguments& arguments) {
   Expr address = arguments.address();
   const Update action{Operator::replace, arguments.order(update_rule)};
-  return converted(make(action, arguments.type(), std::move(address), constant(1, arguments.type())), bool_type);
+  return converted(
+      arguments.finished(make(action, arguments.type(), std::move(address), constant(1, arguments.type()))), bool_type);
 }
 
 Expr clear(Arguments& arguments) {
   Expr address = arguments.address();
-  return make(Store{arguments.order(store_rule)}, void_type, std::move(address), constant(0, arguments.type()));
+  return arguments.finished(
+      make(Store{arguments.order(store_rule)}, void_type, std::move(address), constant(0, arguments.type())));
 }
 
 Expr lock(Arguments& arguments) {
@@ -140,10 +133,10 @@ Expr unlock(Arguments& arguments) {
 
 template <bool is_signal>
 Expr fence(Arguments& arguments) {
-  return make(Fence{{arguments.named_order(fence_rule)}, is_signal}, void_type);
+  return arguments.finished(make(Fence{{arguments.named_order(fence_rule)}, is_signal}, void_type));
 }
 
-Expr full_fence(Arguments& /*arguments*/) { return make(Fence{{Tag::seq_cst}}, void_type); }
+Expr full_fence(Arguments& arguments) { return arguments.finished(make(Fence{{Tag::seq_cst}}, void_type)); }
 
 Expr kill_dependency(Arguments& arguments) {
   Expr value = arguments.any();
@@ -151,20 +144,32 @@ Expr kill_dependency(Arguments& arguments) {
   return make(KillDependency{}, type, std::move(value));
 }
 
-/// Every supported type is, on every supported machine.
+/// Up to 8 bytes, every type is, on every supported machine.
 Expr is_lock_free(Arguments& arguments) {
-  return make(Sequence{}, int_type, arguments.address(), constant(1, int_type));
+  Expr address = arguments.address();
+  if (arguments.type().size() > 8) arguments.refuse("whether 16 bytes are lock-free depends on the machine");
+  return make(Sequence{}, bool_type, std::move(address), constant(1, bool_type));
 }
 
 Expr assertion(Arguments& arguments) {
+  refuse_disabled_assert(arguments.scope, arguments.start);
   const int line = arguments.scope.in.line();
   return arguments.scope.assertion(arguments.any(), line);
 }
 
 Expr expect(Arguments& arguments) {
   Expr value = converted(arguments.any(), signed_type(8));
-  arguments.any();
+  arguments.number();
   return value;
+}
+
+Expr initial_value(Arguments& arguments) { return arguments.any(); }
+
+/// Such as INT64_C, which only puts a suffix on its number.
+Expr number_of(Type type, Arguments& arguments) {
+  const Value number = arguments.number();
+  if (convert(number, type) != number) arguments.refuse("this number does not fit the macro's type");
+  return constant(number, type);
 }
 
 /// It orders nothing, and the runner has its own ways to let another thread go on.
@@ -177,15 +182,24 @@ struct Function {
 using Functions = std::map<std::string, Function, std::less<>>;
 
 void add_arithmetic(Functions& functions, Functions& members) {
-  for (const Arithmetic& it : arithmetic) {
-    const auto reading = [&it](bool is_builtin, bool yields_new_value) {
-      return [=, &it](Arguments& arguments) { return update(arguments, it, is_builtin, yields_new_value); };
+  using enum Operator;
+  for (const Operator op : {add, subtract, bit_and, bit_or, bit_xor, nand, maximum, minimum}) {
+    const auto reading = [op](bool is_builtin, bool yields_new_value) {
+      return [=](Arguments& arguments) { return update(arguments, op, is_builtin, yields_new_value); };
     };
-    if (!it.inverts) members[fmt::format("fetch_{}", it.name)] = {reading(false, false)};
-    functions[fmt::format("__atomic_fetch_{}", it.name)] = {reading(true, false), Orders::given};
-    functions[fmt::format("__atomic_{}_fetch", it.name)] = {reading(true, true), Orders::given};
-    functions[fmt::format("__sync_fetch_and_{}", it.name)] = {reading(true, false)};
-    functions[fmt::format("__sync_{}_and_fetch", it.name)] = {reading(true, true)};
+    const std::string_view name = update_name(op);
+    if (op != nand) members[fmt::format("fetch_{}", name)] = {reading(false, false)};
+    functions[fmt::format("__atomic_fetch_{}", name)] = {reading(true, false), Orders::given};
+    functions[fmt::format("__atomic_{}_fetch", name)] = {reading(true, true), Orders::given};
+    if (op != maximum && op != minimum) {
+      functions[fmt::format("__sync_fetch_and_{}", name)] = {reading(true, false)};
+      functions[fmt::format("__sync_{}_and_fetch", name)] = {reading(true, true)};
+      continue;
+    }
+    for (const Type type : {int_type, unsigned_type(4)}) {
+      functions[fmt::format("__sync_fetch_and_{}{}", type.is_signed ? "" : "u", name)] = {
+          [=](Arguments& arguments) { return update_of(type, arguments, op); }};
+    }
   }
 }
 
@@ -207,7 +221,7 @@ struct Library {
     for (const int bytes : {1, 2, 4, 8}) {
       for (const Type type : {signed_type(bytes), unsigned_type(bytes)}) {
         functions[fmt::format("{}INT{}_C", type.is_signed ? "" : "U", 8 * bytes)] = {
-            [type](Arguments& arguments) { return converted(arguments.any(), common_type(type, type)); }};
+            [type](Arguments& arguments) { return number_of(common_type(type, type), arguments); }};
       }
     }
   }
@@ -224,6 +238,8 @@ struct Library {
   };
   Functions functions{
       {"atomic_init", {init}},
+      {"ATOMIC_VAR_INIT", {initial_value}},
+      {"ATOMIC_INIT", {initial_value}},
       {"atomic_thread_fence", {fence<false>, Orders::given}},
       {"atomic_signal_fence", {fence<true>, Orders::given}},
       {"kill_dependency", {kill_dependency}},
@@ -266,11 +282,10 @@ Expr read_call(Scope& scope, std::optional<Expr> object) {
                                    : "; define it before the threads");
   }
   scope.in.expect("(");
-  Arguments arguments(scope, name, found->second.orders, std::move(object));
+  Arguments arguments(scope, name, found->second.orders, spelling_of_function(name), std::move(object), start.offset);
   Expr call = found->second.read(arguments);
   arguments.finish();
-  return start.mark(call.as<Sequence>() || call.as<Choice>() ? std::move(call)
-                                                             : unsequenced(scope.in, std::move(call), start.offset));
+  return start.mark(std::move(call));
 }
 
 }  // namespace

@@ -46,11 +46,12 @@ const Language language{
     .flags = flags(),
     .library_flags = library_flags(),
     .write_body = [](const litmus::Test& test, size_t thread, const std::string& symbol,
-                     Form form) { return write_body(test, thread, symbol, form, Atomics::of_c); },
+                     BodyForm form) { return write_body(test, thread, symbol, form, Atomics::of_c); },
     .piece_preludes = {"c/templates/prelude.c", "c/templates/target.c"},
     .assembly_flags = assembly_flags(),
     .write_piece = [](const litmus::Test& test, const Piece& piece,
                       const std::string& symbol) { return write_piece(test, piece, symbol, Atomics::of_c); },
+    .stand_in_for = stand_in_for,
     .libraries_for = libraries_for,
     .dialect = &dialect,
 };

@@ -14,8 +14,11 @@ bool offer_weakenings_of_c(const litmus::Test& test, const litmus::WeakeningVisi
 
 /// The functions of std::atomic have the same names as C's, so one writer serves for both.
 enum class Atomics : bool { of_c, of_cpp };
-std::string write_body(const litmus::Test& test, size_t thread, const std::string& symbol, Form form, Atomics atomics);
+std::string write_body(const litmus::Test& test, size_t thread, const std::string& symbol, BodyForm form,
+                       Atomics atomics);
 std::string write_piece(const litmus::Test& test, const Piece& piece, const std::string& symbol, Atomics atomics);
+
+std::optional<std::string> stand_in_for(const litmus::Expr& operation, const HasSymbol& has_symbol);
 
 /// The model wraps on overflow, and lets an access have any type of the location's size.
 inline std::vector<std::string> flags() { return {"-O2", "-fwrapv", "-fno-strict-aliasing", "-w"}; }

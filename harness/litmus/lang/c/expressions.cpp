@@ -11,22 +11,29 @@ namespace {
 
 using Kind = Operand::Kind;
 
-constexpr Tags seq_cst{Tag::atomic, Tag::seq_cst};
-
-bool is_atomic_place(const Operand& it) { return it.is_in_memory() && tags_of(it.expr).has(Tag::atomic); }
-
 bool has_call(const Expr& tree) { return tree.as<Block>() || std::ranges::any_of(tree.operands, has_call); }
 
-Operand as_bool(Expr truth) { return {.expr = std::move(truth), .type_in_cpp = bool_type}; }
+Operand as_bool(Expr truth) { return {.expr = std::move(truth), .own_type = bool_type}; }
 
 class ExpressionReader {
  public:
   explicit ExpressionReader(Scope& scope) : scope_(scope), in_(scope.in) {}
 
+  Operand read_comma() {
+    const size_t start = in_.offset();
+    Operand last = read_assignment();
+    if (!in_.sees(",")) return last;
+    Steps steps;
+    while (in_.accept(",")) steps.add(discarded(scope_, std::exchange(last, read_assignment()), start));
+    Operand whole{{}, last.is_lvalue() ? Kind::value_of_place : Kind::value, last.own_type};
+    whole.expr = steps.yield(value_of(scope_, std::move(last), start));
+    return whole;
+  }
+
   Operand read_assignment() {
     const Scanner::Nesting nesting(in_);
     const Position start(in_);
-    declare_if_assigned(scope_);
+    if (const std::optional<int> reg = declare_if_assigned(scope_)) return read_first_assignment(*reg, start);
     Operand left = read_conditional();
     const Infix* infix = next_infix(in_, true);
     if (infix) {
@@ -40,24 +47,32 @@ class ExpressionReader {
     if (has_call(right) && (infix || std::ranges::any_of(left.expr.operands, has_access))) {
       right = scope_.keep(std::move(right), steps);
     }
-    return {start.mark(steps.yield(infix ? modify(std::move(left), *infix->op, std::move(right), start)
-                                         : assign(scope_, std::move(left), std::move(right), start.offset)))};
+    return changed(std::move(left), [&](Operand target) {
+      return start.mark(steps.yield(infix ? modify(scope_, std::move(target), *infix->op, std::move(right), start)
+                                          : assign(scope_, std::move(target), std::move(right), start.offset)));
+    });
   }
 
   Operand read_unary() {
     const Position start(in_);
-    if (in_.accept("++")) return {modify(read_nested(), Operator::add, constant(1, int_type), start)};
-    if (in_.accept("--")) return {modify(read_nested(), Operator::subtract, constant(1, int_type), start)};
+    if (in_.sees("++") || in_.sees("--")) {
+      const Operator op = read_step();
+      return changed(read_nested(), [&](Operand target) {
+        return modify(scope_, std::move(target), op, constant(1, int_type), start);
+      });
+    }
     if (in_.accept("+")) return {binary(Operator::add, read_nested_value(), constant(0, int_type))};
     if (in_.accept("-")) return {negate(read_nested_value())};
     if (in_.accept("~")) return {binary(Operator::bit_xor, read_nested_value(), constant(-1, int_type))};
-    if (in_.accept("!")) return as_bool(binary(Operator::equal, read_nested_value(), constant(0, int_type)));
+    if (in_.accept("!")) {
+      return as_bool(binary(Operator::equal, tested(read_nested(), start.offset), constant(0, int_type)));
+    }
     if (in_.accept("*")) return marked(place_at(scope_, read_nested(), start.offset), start);
     if (in_.accept("&")) return address_of(read_nested(), start.offset);
     if (in_.accept("(")) {
       if (const auto cast = sees_cast(in_) ? std::nullopt : read_type(in_)) {
         in_.expect(")");
-        return cast_to(cast->type, read_nested(), start.offset);
+        return cast_to(*cast, read_nested(), start.offset);
       }
       in_.rewind(start.offset);
     }
@@ -71,6 +86,34 @@ class ExpressionReader {
 
   Expr value(Operand operand, size_t start) { return valued(in_, value_of(scope_, std::move(operand), start), start); }
 
+  /// Only its truth matters, so it may be a string, as in assert(r && "why").
+  Expr tested(Operand operand, size_t start) {
+    return operand.kind == Kind::string ? std::move(operand.expr) : value(std::move(operand), start);
+  }
+
+  /// The result of `change`. The operators of std::atomic give a value, and the others their left side.
+  static Operand changed(Operand target, const std::function<Expr(Operand)>& change) {
+    const Kind kind = target.is_atomic() ? Kind::value : Kind::value_of_place;
+    return {change(std::move(target)), kind};
+  }
+
+  Operator read_step() {
+    if (in_.accept("++")) return Operator::add;
+    in_.expect("--");
+    return Operator::subtract;
+  }
+
+  /// Outside herd's form, a value that is wider than an int gives the register its type.
+  Operand read_first_assignment(int reg, const Position& start) {
+    scope_.current.uninitialized.push_back(in_.name());
+    in_.expect("=");
+    scope_.typed.insert(reg);
+    Expr given = read_argument(scope_);
+    scope_.current.uninitialized.pop_back();
+    if (!scope_.follows_herd() && given.type.size() > int_type.size()) scope_.local(reg).type = given.type;
+    return {start.mark(scope_.set(reg, std::move(given))), Kind::value_of_place};
+  }
+
   Operand read_nested() {
     const Scanner::Nesting nesting(in_);
     return read_unary();
@@ -82,54 +125,18 @@ class ExpressionReader {
   }
 
   Operand cast_to(Type type, Operand operand, size_t start) {
-    if (operand.kind == Kind::address_of_local && type.is_pointer() &&
-        type.pointee().size() == operand.expr.type.size()) {
-      return operand;
+    if (operand.kind == Kind::address_of_local && type.is_pointer()) {
+      return {std::move(operand.expr), Kind::address_of_local, type};
     }
-    return {converted(type.is_void() ? value_of(scope_, std::move(operand), start) : value(std::move(operand), start),
+    return {converted(type.is_void() ? discarded(scope_, std::move(operand), start) : value(std::move(operand), start),
                       type)};
   }
 
   Operand address_of(Operand place, size_t start) {
     if (place.is_in_memory()) return {std::move(place.expr.operands[0])};
-    if (place.kind == Kind::place) return {std::move(place.expr), Kind::address_of_local};
+    if (place.kind == Kind::place) return {place.expr, Kind::address_of_local, place.expr.type.pointer()};
     if (place.expr.as<AddressOf>()) in_.fail_at(start, "this is an address already; leave out the '&'");
     in_.fail_at(start, "'&' takes a global, an array element or a local");
-  }
-
-  /// `target op= operand`, which yields the new value.
-  Expr modify(Operand target, Operator op, Expr operand, const Position& start) {
-    if (is_atomic_place(target)) {
-      const Type type = target.expr.type;
-      Steps steps;
-      operand = scope_.keep(std::move(operand), steps);
-      return start.mark(
-          steps.yield(converted(binary(op, update(std::move(target), op, operand, start), operand), type)));
-    }
-    for (const Expr& address : target.expr.operands) {
-      for_each_node(address, [&](const Expr& part) {
-        if (is_access(part) || part.as<Set>()) {
-          in_.fail_at(start.offset, "this address has effects of its own; put it in a local first");
-        }
-      });
-    }
-    Expr result = unsequenced(in_, binary(op, value(target, start.offset), std::move(operand)), start.offset);
-    result.line = in_.line();
-    return start.mark(assign(scope_, std::move(target), std::move(result), start.offset));
-  }
-
-  /// The same on an atomic place, but it yields the old value. `operand` must have no effects.
-  Expr update(Operand target, Operator op, const Expr& operand, const Position& start) {
-    const Type type = target.expr.type;
-    Expr address = std::move(target.expr.operands[0]);
-    if (type == bool_type) in_.fail_at(start.offset, "an atomic bool has no arithmetic");
-    const bool steps = op == Operator::add || op == Operator::subtract;
-    if (steps || op == Operator::bit_and || op == Operator::bit_or || op == Operator::bit_xor) {
-      Expr amount = converted(steps && type.is_pointer() ? scaled(operand, type) : operand, type);
-      return start.mark(make(Update{op, seq_cst}, type, std::move(address), std::move(amount)));
-    }
-    return start.mark(scope_.update_by_loop(std::move(address), type, Tag::seq_cst,
-                                            [&](const Expr& old) { return binary(op, old, operand); }));
   }
 
   Operand read_conditional() {
@@ -137,17 +144,23 @@ class ExpressionReader {
     Operand test = read_binary(1);
     if (!in_.accept("?")) return test;
     const Scanner::Nesting nesting(in_);
-    Expr then = read_expression(scope_);
+    Operand first = read_comma();
     in_.expect(":");
-    Expr otherwise = value_of(scope_, read_conditional(), start);
+    Operand second = read_conditional();
+    // C++ promotes neither arm if they have one type.
+    const bool are_alike = first.type() == second.type();
+    Operand result{{},
+                   are_alike && first.is_lvalue() && second.is_lvalue() ? Kind::value_of_place : Kind::value,
+                   are_alike ? std::optional(first.type()) : std::nullopt};
+    Expr then = value_of(scope_, std::move(first), start);
+    Expr otherwise = value_of(scope_, std::move(second), start);
     const Type type = then.type.is_void() || otherwise.type.is_void() ? void_type
                       : then.type.is_pointer()                        ? then.type
                       : otherwise.type.is_pointer()                   ? otherwise.type
                                                                       : common_type(then.type, otherwise.type);
-    const auto type_in_cpp = then.type == otherwise.type ? std::optional(then.type) : std::nullopt;
-    return {make(Choice{}, type, value(std::move(test), start), converted(std::move(then), type),
-                 converted(std::move(otherwise), type)),
-            Kind::value, type_in_cpp};
+    result.expr = make(Choice{}, type, value(std::move(test), start), converted(std::move(then), type),
+                       converted(std::move(otherwise), type));
+    return result;
   }
 
   Operand read_binary(int lowest) {
@@ -158,12 +171,13 @@ class ExpressionReader {
       if (!infix || infix->precedence < lowest) return left;
       const int line = in_.line();
       in_.advance(infix->token.size());
-      Expr first = value(std::move(left), start);
-      Expr second = value(read_binary(infix->precedence + 1), start);
+      const auto take = infix->op ? &ExpressionReader::value : &ExpressionReader::tested;
+      Expr first = (this->*take)(std::move(left), start);
+      Expr second = (this->*take)(read_binary(infix->precedence + 1), start);
       left = {infix->op ? unsequenced(in_, binary(*infix->op, std::move(first), std::move(second)), start)
                         : short_circuit(*infix, std::move(first), std::move(second))};
       if (infix->op) left.expr.line = line;
-      if (!infix->op || is_comparison(*infix->op)) left.type_in_cpp = bool_type;
+      if (!infix->op || is_comparison(*infix->op)) left.own_type = bool_type;
     }
   }
 
@@ -173,8 +187,8 @@ class ExpressionReader {
     for (Scanner::Nesting nesting(in_);; nesting.deepen()) {
       if (in_.accept("[")) {
         operand = marked(read_element(std::move(operand), start.offset), start);
-      } else if (const Value step = in_.accept("++") ? 1 : in_.accept("--") ? -1 : 0) {
-        operand = {step_afterwards(std::move(operand), step, start)};
+      } else if (in_.sees("++") || in_.sees("--")) {
+        operand = {step_afterwards(scope_, std::move(operand), read_step(), start)};
       } else if (in_.accept("->")) {
         operand = {read_member_call(scope_, as_address(in_, value(std::move(operand), start.offset), start.offset))};
       } else if (in_.accept(".")) {
@@ -186,23 +200,12 @@ class ExpressionReader {
   }
 
   Operand read_element(Operand array, size_t start) {
-    const bool is_atomic = array.kind == Kind::atomic_array;
     Expr base = value(std::move(array), start);
-    Expr index = valued(in_, read_expression(scope_), start);
+    Expr index = value(read_comma(), start);
     in_.expect("]");
     if (index.type.is_pointer()) std::swap(base, index);
     Expr element = binary(Operator::add, as_address(in_, std::move(base), start), std::move(index));
-    return place_at(unsequenced(in_, std::move(element), start), is_atomic);
-  }
-
-  Expr step_afterwards(Operand target, Value step, const Position& start) {
-    const Type type = target.expr.type;
-    if (is_atomic_place(target)) {
-      return update(std::move(target), step > 0 ? Operator::add : Operator::subtract, constant(1, int_type), start);
-    }
-    if (type.is_bool && !type.is_pointer()) in_.fail_at(start.offset, "'++' and '--' after a bool are not supported");
-    Expr stepped = modify(std::move(target), Operator::add, constant(step, int_type), start);
-    return converted(binary(Operator::subtract, std::move(stepped), constant(step, int_type)), type);
+    return place_at(scope_, {unsequenced(in_, std::move(element), start)}, start);
   }
 
   Expr read_member(Operand object, size_t start) {
@@ -226,41 +229,41 @@ class ExpressionReader {
 
   Operand read_primary() {
     const size_t start = in_.offset();
+    if (std::optional<Operand> expansion = accept_macro(scope_)) return std::move(*expansion);
     if (in_.sees_number()) return {read_number()};
     if (in_.sees("true") || in_.sees("false")) return as_bool(constant(in_.name() == "true" ? 1 : 0, int_type));
-    if (in_.accept("NULL") || in_.accept("nullptr")) return {constant(0, int_type)};
-    if (in_.sees("\"")) {  // as in assert(r && "why")
-      in_.quoted();
-      return {constant(1, int_type)};
+    if (in_.accept("NULL") || in_.accept("nullptr")) return {constant(0, signed_type(8))};
+    if (in_.sees("\"")) {
+      read_string(in_);
+      return {constant(1, int_type), Kind::string};
     }
     if (in_.accept("static_cast") || in_.accept("reinterpret_cast") || in_.accept("const_cast")) {
       const Type type = read_type_between("<", ">");
       in_.expect("(");
       return cast_to(type, read_parenthesized(), start);
     }
-    if (in_.accept("sizeof")) return {constant(read_type_between("(", ")").size(), unsigned_type(8))};
-    if (const std::optional<Declared> cast = sees_cast(in_) ? read_base_type(in_) : std::nullopt) {
+    if (in_.accept("sizeof")) {
+      const Type type = read_type_between("(", ")");
+      if (type.is_void()) in_.fail_at(start, "void has no size");
+      return {constant(type.size(), unsigned_type(8))};
+    }
+    if (const std::optional<Type> cast = sees_cast(in_) ? read_base_type(in_) : std::nullopt) {
       in_.expect("(");
-      return cast_to(cast->type, read_parenthesized(), start);
+      return cast_to(*cast, read_parenthesized(), start);
     }
     return in_.accept("(") ? read_parenthesized() : read_name(scope_);
   }
 
   Type read_type_between(std::string_view opening, std::string_view closing) {
     in_.expect(opening);
-    const std::optional<Declared> declared = read_type(in_);
-    if (!declared) in_.expected("an integer type, bool or a pointer");
+    const std::optional<Type> type = read_type(in_);
+    if (!type) in_.expected("an integer type, bool or a pointer");
     in_.expect(closing);
-    return declared->type;
+    return *type;
   }
 
   Operand read_parenthesized() {
-    const size_t start = in_.offset();
-    Operand inner = read_assignment();
-    if (in_.accept(",")) {
-      Steps steps{{value_of(scope_, std::move(inner), start)}};
-      inner = {steps.yield(read_expression(scope_))};
-    }
+    Operand inner = read_comma();
     in_.expect(")");
     return inner;
   }
@@ -287,8 +290,9 @@ class ExpressionReader {
     const uint64_t most =
         !is_decimal || is_unsigned ? std::numeric_limits<uint32_t>::max() : std::numeric_limits<int32_t>::max();
     const int bytes = suffix.find('l') != std::string::npos || value > most ? 8 : 4;
+    const Type type = is_unsigned || value >> (8 * bytes - 1) != 0 ? unsigned_type(bytes) : signed_type(bytes);
     return constant(static_cast<Value>(value),
-                    is_unsigned || value >> (8 * bytes - 1) != 0 ? unsigned_type(bytes) : signed_type(bytes));
+                    suffix.find("ll") != std::string::npos ? type.with(Qualifier::twin) : type);
   }
 
   Scope& scope_;
@@ -311,6 +315,7 @@ Expr value_of(const Scope& scope, Operand operand, size_t start) {
   if (operand.kind == Kind::order) {
     scope.in.fail_at(start, "a memory order can only be passed to a function, or be given a name");
   }
+  if (operand.kind == Kind::string) scope.in.fail_at(start, "a string can only stand beside &&, || or !");
   if (operand.kind == Kind::address_of_local) {
     scope.in.fail_at(
         start, "the address of a local can only be passed to a function; shared data must be a global or a parameter");
@@ -323,40 +328,11 @@ Expr read_argument(Scope& scope) {
   return valued(scope.in, value_of(scope, read_operand(scope), start), start);
 }
 
-Expr read_expression(Scope& scope) {
+Operand read_expression(Scope& scope) { return ExpressionReader(scope).read_comma(); }
+
+Expr read_for_effect(Scope& scope) {
   const size_t start = scope.in.offset();
-  Steps steps;
-  Expr last = value_of(scope, read_operand(scope), start);
-  while (scope.in.accept(",")) steps.add(std::exchange(last, value_of(scope, read_operand(scope), start)));
-  return steps.yield(std::move(last));
-}
-
-Operand place_at(const Scope& scope, Operand address, size_t start) {
-  if (address.kind == Kind::address_of_local) return {std::move(address.expr), Kind::place};
-  return place_at(as_address(scope.in, value_of(scope, std::move(address), start), start), false);
-}
-
-Operand place_at(Expr address, bool is_atomic) {
-  Expr load = dereferenced(std::move(address));
-  if (is_atomic) load.action = Load{seq_cst};
-  return {std::move(load), Kind::place};
-}
-
-Expr assign(Scope& scope, Operand place, Expr value, size_t start) {
-  if (place.kind != Kind::place) scope.in.fail_at(start, "only a local, a global or '*address' can be assigned");
-  Expr& target = place.expr;
-  value = converted(std::move(value), target.type);
-  if (const auto* get = target.as<Get>()) return make(Set{get->reg}, target.type, std::move(value));
-  // An atomic store has no value, and an assignment does.
-  const bool is_atomic = is_atomic_place(place);
-  Steps steps;
-  if (is_atomic && !value.as<Get>()) value = scope.keep(std::move(value), steps);
-  Expr store = make(Store{tags_of(target)}, is_atomic ? void_type : target.type, std::move(target.operands[0]), value);
-  std::tie(store.line, store.column) = std::pair(target.line, target.column);
-  store = unsequenced(scope.in, std::move(store), start);
-  if (!is_atomic) return store;
-  steps.add(std::move(store));
-  return steps.yield(std::move(value));
+  return discarded(scope, read_expression(scope), start);
 }
 
 }  // namespace weakspot::lang::c

@@ -10,17 +10,17 @@ namespace {
 /// While one is held, the names that are declared are those of a block.
 class BlockScope {
  public:
-  explicit BlockScope(Scope& scope) : scope_(scope), names_(scope.names), visible_(scope.visible.size()) {}
+  explicit BlockScope(Scope& scope) : scope_(scope), names_(scope.current.names), visible_(scope.visible.size()) {}
   BlockScope(const BlockScope&) = delete;
   BlockScope& operator=(const BlockScope&) = delete;
   ~BlockScope() {
-    scope_.names = std::move(names_);
+    scope_.current.names = std::move(names_);
     scope_.visible.resize(visible_);
   }
 
  private:
   Scope& scope_;
-  decltype(Scope::names) names_;
+  decltype(Scope::Context::names) names_;
   size_t visible_;
 };
 
@@ -53,20 +53,30 @@ class StatementReader {
     if (in_.sees("asm") || in_.sees("__asm__") || in_.sees("__asm")) return read_asm();
     if (in_.sees("break") || in_.sees("continue")) {
       const std::string keyword = in_.name();
-      if (scope_.loops == 0) in_.fail_at(start, "'{}' is outside any loop", keyword);
+      if (scope_.current.loops == 0) in_.fail_at(start, "'{}' is outside any loop", keyword);
       return make(keyword == "break" ? Leave::loop : Leave::turn, void_type);
     }
     const std::optional<Specifiers> specifiers = accept_specifiers(in_);
-    return specifiers ? read_locals(scope_, *specifiers) : read_expression(scope_);
+    if (!specifiers) return read_for_effect(scope_);
+    return {Sequence{}, void_type, read_locals(scope_, *specifiers).steps.all};
   }
 
   /// What a thread returns is dropped.
   Expr read_return() {
     Steps steps;
-    const std::optional<int> result = scope_.returns ? scope_.returns->value : std::nullopt;
-    if (result) steps.add(scope_.set(*result, read_argument(scope_)));
-    if (!result && !in_.sees(";")) steps.add(read_expression(scope_));
-    return steps.yield(scope_.returns ? make(Exit{scope_.returns->block}, void_type) : make(Leave::thread, void_type));
+    const Scope::Context& function = scope_.current;
+    if (const std::optional<int> result = function.result) {
+      steps.add(scope_.set(*result, read_argument(scope_)));
+    } else if (!in_.sees(";")) {
+      steps.add(read_for_effect(scope_));
+    }
+    return steps.yield(function.block ? make(Exit{*function.block}, void_type) : make(Leave::thread, void_type));
+  }
+
+  /// The body of an `if` or a loop is a block, even without braces.
+  Expr read_body() {
+    const BlockScope block(scope_);
+    return read();
   }
 
   /// One that is empty, or only hints at a spin loop. If it clobbers memory, it binds the compiler.
@@ -87,12 +97,13 @@ class StatementReader {
     bool clobbers_memory = false;
     while (in_.accept(":") || in_.accept(",")) clobbers_memory |= in_.sees("\"") && in_.quoted() == "memory";
     if (!in_.accept(")")) in_.fail_at(start.offset, "an asm with operands is not supported");
-    return clobbers_memory ? start.mark(make(Fence{{Tag::seq_cst}, true}, void_type)) : Expr();
+    return clobbers_memory ? start.mark(spelled_as(Spelling::empty_asm, make(Fence{{Tag::seq_cst}, true}, void_type)))
+                           : Expr();
   }
 
   Expr read_test() {
     const size_t start = in_.offset();
-    return valued(in_, read_expression(scope_), start);
+    return valued(in_, value_of(scope_, read_expression(scope_), start), start);
   }
 
   Expr read_parenthesized_test() {
@@ -106,15 +117,15 @@ class StatementReader {
     const BlockScope block(scope_);
     in_.expect("(");
     const std::optional<Specifiers> specifiers = sees_cast(in_) ? std::nullopt : accept_specifiers(in_);
-    Steps declaration;
-    if (specifiers) declaration.all = read_locals(scope_, *specifiers).operands;
-    const bool tests_it = !declaration.all.empty() && declaration.all.back().as<Set>() && in_.sees(")");
+    const Position start(in_);
+    auto [declaration, name] = specifiers ? read_locals(scope_, *specifiers) : Locals();
+    const bool tests_it = specifiers && in_.sees(")");
     if (specifiers && !tests_it) in_.expect(";");
-    Expr test = tests_it ? scope_.get(assigned_register(declaration.all.back())) : read_test();
+    Expr test = tests_it ? start.mark(value_of(scope_, local_named(scope_, name).value(), start.offset)) : read_test();
     in_.expect(")");
-    Expr then = read();
+    Expr then = read_body();
     skip_comments(in_);
-    Expr otherwise = in_.accept("else") ? read() : Expr{};
+    Expr otherwise = in_.accept("else") ? read_body() : Expr{};
     return declaration.yield(make(Choice{}, void_type, std::move(test), std::move(then), std::move(otherwise)));
   }
 
@@ -133,12 +144,12 @@ class StatementReader {
       in_.expect(";");
       if (!in_.sees(";")) test = read_test();
       in_.expect(";");
-      if (!in_.sees(")")) step = read_expression(scope_);
+      if (!in_.sees(")")) step = read_for_effect(scope_);
       in_.expect(")");
     }
-    ++scope_.loops;
-    Expr body = read();
-    --scope_.loops;
+    ++scope_.current.loops;
+    Expr body = read_body();
+    --scope_.current.loops;
     if (keyword == "do") {
       in_.expect("while");
       test = read_parenthesized_test();

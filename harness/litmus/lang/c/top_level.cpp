@@ -1,7 +1,6 @@
 // Reads what stands outside the threads in C and C++: constants, globals and functions, and the threads' own heads.
 #include "harness/litmus/lang/c/c.h"
 #include "harness/litmus/lang/c/scope.h"
-#include "harness/litmus/lang/reader/main_function.h"
 
 namespace weakspot::lang::c {
 namespace {
@@ -35,61 +34,43 @@ void skip_function(TestBuilder& builder, const std::string& name, size_t start) 
   in.set_syntax({});
 }
 
+/// It is read where it is used. But unless it is a constexpr, its initializer runs even if it never is.
+void skip_constant(TestBuilder& builder, const Specifiers& specifiers, const std::string& name, size_t start,
+                   size_t of_name) {
+  Scanner& in = builder.in;
+  const bool is_string = in.sees_all({"=", "\""});
+  skip_past(in, ";");
+  const Definition constant{Definition::Kind::constant, start, start + in.text_since(start).size()};
+  builder.define(name, constant, of_name);
+  if (!specifiers.is_constexpr && !is_string) value_of_constant(builder, constant);
+}
+
 bool accept_definition(TestBuilder& builder, bool in_braces) {
   Scanner& in = builder.in;
-  const size_t start = in.offset();
-  if (builder.accept_directive() || in.accept(";") || in.accept_all({"using", "namespace", "std", ";"})) return true;
-  if (in_braces && !in.sees("static") && !in.sees("constexpr") && !in.sees("alignas")) return false;
-  for (const std::string_view keyword : {"typedef", "using", "struct", "class", "template", "enum"}) {
-    if (!in.sees(keyword)) continue;
-    in.fail_at(start, "'{}' is not supported; {}", keyword,
-               keyword == "struct" || keyword == "class" ? "make each member a global, or an array of its own"
-               : keyword == "enum"                       ? "write each value as a constant, or with #define"
-                                                         : "write the type out");
-  }
-  const std::optional<Specifiers> specifiers = accept_specifiers(in);
-  if (!specifiers) return false;
-  const size_t of_declarator = in.offset();
-  const Declared declared = read_stars(in, specifiers->declared.value_or(Declared()));
-  const std::string name = in.name("the name of a global, a constant or a function");
-  if (sees_parameters(in) && (is_thread_name(name) || name == "main")) {
-    in.rewind(start);
-    return false;
-  }
-  if (sees_parameters(in)) {
-    skip_function(builder, name, start);
-    return true;
-  }
-  if (!specifiers->declared ||
-      (specifiers->is_const && !declared.type.is_pointer() && !declared.is_atomic() && !in.sees("["))) {
-    skip_past(in, ";");
-    builder.define(name, {Definition::Kind::constant, start, start + in.text_since(start).size()}, of_declarator);
-    return true;
-  }
-  in.rewind(of_declarator);
-  read_globals(builder, *specifiers->declared);
-  if (!in_braces || !in.sees("}")) in.expect(";");
-  return true;
+  const bool is_of_herd = in_braces && !in.sees("static") && !in.sees("constexpr") && !in.sees("alignas");
+  if (is_of_herd) return accept_directive(builder) || in.accept_all({"using", "namespace", "std", ";"});
+  return accept_declaration(builder, [](const Global&, const Specifiers&) {});
 }
 
 /// A parameter is the location with its name, or its address.
 void read_parameter(Scope& scope) {
   Scanner& in = scope.in;
   const size_t start = in.offset();
-  auto declared = read_type(in);
-  if (!declared) in.expected("a parameter with a supported type, such as 'atomic_int* x'");
+  std::optional<Type> type = read_type(in);
+  if (!type) in.expected("a parameter with a supported type, such as 'atomic_int* x'");
   const bool is_reference = in.accept("&");
   const std::string name = in.name("the name of a location");
   if (in.accept("[")) {
     if (!in.accept("]")) scope.builder.read_length(scope.builder.location(name));
-    declared->type = declared->type.pointer();
+    type = type->pointer();
   }
-  if (!is_reference && !declared->type.is_pointer()) {
+  if (!is_reference && !type->is_pointer()) {
     in.fail_at(start, "a parameter points to a location: write '*{0}', or in C++ '&{0}'", name);
   }
-  if (is_reference && declared->type.is_void()) in.fail_at(start, "'{}' cannot be void", name);
-  Expr address = scope.parameter(name, is_reference ? *declared : declared->pointee());
-  scope.names[name] = is_reference ? place_at(std::move(address), declared->is_atomic()) : Operand{std::move(address)};
+  if (is_reference && type->is_void()) in.fail_at(start, "'{}' cannot be void", name);
+  Expr address = scope.parameter(name, is_reference ? *type : type->pointee());
+  scope.parameters.insert(address.as<AddressOf>()->location);
+  scope.current.names[name] = is_reference ? place_at(std::move(address)) : Operand{std::move(address)};
 }
 
 void read_thread(TestBuilder& builder, size_t& threads) {
@@ -105,102 +86,53 @@ void read_thread(TestBuilder& builder, size_t& threads) {
     if (!in.sees(")")) in.expect(",");
   }
   in.set_syntax(in_code);
-  scope.finish(read_block(scope), start);
+  Expr body = read_block(scope);
+  settle_undeclared_names(scope, body, false);
+  scope.finish(std::move(body), start);
   in.set_syntax({});
 }
 
-/// `int main()`, with std::thread or with CppMem's `{{{ a ||| b }}}`.
-class MainReader {
- public:
-  MainReader(TestBuilder& builder, size_t& threads)
-      : builder_(builder), in_(builder.in), threads_(threads), main_(builder) {}
-
-  void read() {
-    in_.expect("(");
-    skip_past(in_, ")");
-    in_.expect("{");
-    while (!in_.accept("}")) read_one();
-    in_.set_syntax({});
-  }
-
- private:
-  void read_one() {
-    const size_t start = in_.offset();
-    if (in_.accept_all({"return", "0", ";"}) || accept_definition(builder_, false)) return;
-    in_.set_syntax(in_code);
-    if (in_.accept_all({"{", "{", "{"})) return read_parallel_blocks();
-    accept_std(in_);
-    const std::string name = in_.name("a declaration, a std::thread, a join or an assert");
-    if (name == "thread" || name == "jthread") {
-      do {
-        read_std_thread(start);
-      } while (in_.accept(","));
-    } else if (name == "assert") {
-      Scope outside(builder_, Scope::no_thread);
-      main_.add_assert(value_of(outside, read_unary(outside), start), start);
-    } else if (!in_.accept_all({".", "join", "(", ")"}) || !main_.join(name)) {
-      in_.fail_at(start,
-                  "main can only declare locations with their first values, start threads, join them, and then assert");
-    }
-    in_.expect(";");
-    in_.set_syntax({});
-  }
-
-  void read_parallel_blocks() {
-    do {
-      const size_t start = in_.offset();
-      Scope scope(builder_, main_.start_thread("", threads_, start));
-      scope.finish(read_statement(scope), start);
-    } while (in_.accept("|||"));
-    if (!in_.accept_all({"}", "}", "}"})) in_.expected("'|||' or '}}}'");
-    main_.join_all();
-  }
-
-  void read_std_thread(size_t start) {
-    Scope scope(builder_, main_.start_thread(in_.name("a name for the thread"), threads_, start));
-    const std::string_view closing = in_.accept("{") ? "}" : ")";
-    if (closing == ")") in_.expect("(");
-    Expr body;
-    if (in_.accept("[")) {
-      skip_past(in_, "]");
-      in_.accept_all({"(", ")"});
-      body = read_block(scope);
-    } else {
-      body = read_thread_function(scope);
-    }
-    in_.expect(closing);
-    scope.finish(std::move(body), start);
-  }
-
-  Expr read_thread_function(Scope& scope) {
-    const size_t start = in_.offset();
-    const std::string name = in_.name("a function or a lambda");
-    const auto found = builder_.definitions.find(name);
-    if (found == builder_.definitions.end() || found->second.kind != Definition::Kind::function) {
-      in_.fail_at(start, "there is no function '{}'", name);
-    }
-    std::vector<Operand> arguments;
-    while (in_.accept(",")) {
-      const bool is_reference = in_.accept_all({"std", "::", "ref"}) || in_.sees_all({"ref", "("});
-      in_.accept("ref");
-      const size_t of_argument = in_.offset();
-      arguments.push_back(read_operand(scope));
-      if (!is_reference && !constant_in(arguments.back().expr)) {
-        in_.fail_at(of_argument, "a thread's argument must be a constant, an address or a std::ref");
-      }
-    }
-    return inline_call(scope, name, std::move(arguments), start);
-  }
-
-  TestBuilder& builder_;
-  Scanner& in_;
-  size_t& threads_;
-  MainFunction main_;
-};
-
 }  // namespace
 
-const SourceSyntax syntax{accept_definition, read_constant, [](std::string_view name) {
+bool accept_declaration(TestBuilder& builder, const GlobalVisitor& visit) {
+  Scanner& in = builder.in;
+  const size_t start = in.offset();
+  if (accept_directive(builder) || in.accept(";") || in.accept_all({"using", "namespace", "std", ";"})) return true;
+  for (const std::string_view keyword : {"typedef", "using", "struct", "class", "template", "enum"}) {
+    if (!in.sees(keyword)) continue;
+    in.fail_at(start, "'{}' is not supported; {}", keyword,
+               keyword == "struct" || keyword == "class" ? "make each member a global, or an array of its own"
+               : keyword == "enum"                       ? "write each value as a constant, or with #define"
+                                                         : "write the type out");
+  }
+  const std::optional<Specifiers> specifiers = accept_specifiers(in);
+  if (!specifiers) return false;
+  const size_t of_declarator = in.offset();
+  const Type type = read_stars(in, specifiers->type.value_or(int_type));
+  const std::string name = in.name("the name of a global, a constant or a function");
+  if (sees_parameters(in) && (is_thread_name(name) || name == "main")) {
+    in.rewind(start);
+    return false;
+  }
+  if (sees_parameters(in)) {
+    skip_function(builder, name, start);
+    return true;
+  }
+  const bool is_plain_number = !type.is_pointer() && !type.has(Qualifier::atomic) && !in.sees("[");
+  if (!specifiers->type || (specifiers->is_const && is_plain_number)) {
+    skip_constant(builder, *specifiers, name, start, of_declarator);
+    return true;
+  }
+  in.rewind(of_declarator);
+  for (const Global& global : read_globals(builder, *specifiers->type)) {
+    visit(global, *specifiers);
+    builder.declared_globals.insert(global.location);
+  }
+  if (!in.sees("}")) in.expect(";");
+  return true;
+}
+
+const SourceSyntax syntax{accept_directive, accept_definition, read_constant, [](std::string_view name) {
                             return limit_named(name).has_value() || (name.ends_with("_C") && name.find("INT") <= 1);
                           }};
 
@@ -212,10 +144,13 @@ void read_threads(TestBuilder& builder) {
     if (in.sees("{") && !builder.has_initial_state && threads == 0) {
       read_initial_state(builder);
     } else if (in.accept_all({"int", "main"})) {
-      MainReader(builder, threads).read();
+      read_main(builder, threads);
     } else if (in.peek_name().starts_with('P') || sees_type(in) || in.sees("static")) {
       read_thread(builder, threads);
     } else {
+      refuse_comment(
+          builder, [](std::string_view it) { return it.starts_with("//") && it.ends_with('\\'); },
+          "this comment ends in a backslash, and so goes on over the next line");
       return builder.close_threads(threads);
     }
   }

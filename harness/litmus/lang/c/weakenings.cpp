@@ -5,6 +5,7 @@
 
 #include "harness/base/text/overloaded.h"
 #include "harness/litmus/lang/c/c.h"
+#include "harness/litmus/lang/reader/operators.h"
 #include "harness/litmus/weaken.h"
 
 namespace weakspot::lang::c {
@@ -42,11 +43,11 @@ std::string relax_read(Expr& node, Registers& /*registers*/) {
 }
 
 /// Builds the steps that stand in for one atomic access, with temporaries for its operands.
-class Steps {
+class SplitUpdate {
  public:
   static constexpr size_t most_temporaries = 4;
 
-  explicit Steps(Registers& registers) : registers_(registers) {}
+  explicit SplitUpdate(Registers& registers) : registers_(registers) {}
 
   /// Evaluates `value` once, and returns what reads it.
   Expr keep(Expr value) {
@@ -71,15 +72,17 @@ class Steps {
   std::vector<Expr> steps_;
 };
 
-Expr as_load_and_store(const Expr& node, Operator op, Steps steps) {
+Expr as_load_and_store(const Expr& node, const Update& update, SplitUpdate steps) {
   const Expr address = steps.keep(node.operands[0]);
   const Expr operand = steps.keep(node.operands[1]);
   const Expr old = steps.keep(make(Load{relaxed}, node.type, address));
-  steps.add(make(Store{relaxed}, void_type, address, op == Operator::replace ? operand : compute(op, old, operand)));
-  return steps.yield(old);
+  Expr stored = reader::updated(update.op, old, operand);
+  if (update.yields_new_value) stored = steps.keep(std::move(stored));
+  steps.add(make(Store{relaxed}, void_type, address, stored));
+  return steps.yield(update.yields_new_value ? stored : old);
 }
 
-Expr as_load_and_store(const Expr& node, const CompareExchange& exchange, Steps steps) {
+Expr as_load_and_store(const Expr& node, const CompareExchange& exchange, SplitUpdate steps) {
   const Type type = accessed_type(node);
   const Tags plain{Tag::plain};
   const Expr address = steps.keep(node.operands[0]);
@@ -97,13 +100,13 @@ Expr as_load_and_store(const Expr& node, const CompareExchange& exchange, Steps 
 }
 
 std::string split_update(Expr& node, Registers& registers) {
-  if (registers.size() + Steps::most_temporaries > max_registers) return {};
+  if (registers.size() + SplitUpdate::most_temporaries > max_registers) return {};
   const auto* update = node.as<Update>();
   const int line = node.line;
   if (const auto* exchange = node.as<CompareExchange>()) {
-    node = as_load_and_store(node, *exchange, Steps(registers));
+    node = as_load_and_store(node, *exchange, SplitUpdate(registers));
   } else if (update != nullptr && (update->op == Operator::replace || !node.type.is_pointer())) {
-    node = as_load_and_store(node, update->op, Steps(registers));
+    node = as_load_and_store(node, *update, SplitUpdate(registers));
   } else {
     return {};
   }

@@ -5,26 +5,13 @@
 
 #include "harness/base/text/overloaded.h"
 #include "harness/base/text/strings.h"
-#include "harness/litmus/lang/c/c.h"
+#include "harness/litmus/lang/c/atomic_calls.h"
 #include "harness/litmus/lang/frame.h"
 
 namespace weakspot::lang::c {
 namespace {
 
 using namespace litmus;  // NOLINT(google-build-using-namespace): every action is named below
-
-/// Every pointer is a char*, since the tree's address arithmetic is in bytes.
-std::string spell(Type type) {
-  if (type.is_pointer()) return "char*";
-  if (type.is_void()) return "void";
-  if (type.is_bool) return "bool";
-  return fmt::format("{}{}int{}_t", type.bytes > 8 ? "__" : "", type.is_signed ? "" : "u", 8 * type.bytes);
-}
-
-std::string cast(const std::string& text, Type from, Type to) {
-  const std::string_view by_way_of = from.is_pointer() != to.is_pointer() && !to.is_void() ? "(uintptr_t)" : "";
-  return spell(from) == spell(to) ? text : fmt::format("({}){}{}", spell(to), by_way_of, text);
-}
 
 std::string literal(Value value, Type type) {
   if (type == int_type && value > INT32_MIN) return value < 0 ? fmt::format("({})", value) : fmt::format("{}", value);
@@ -35,15 +22,11 @@ std::string literal(Value value, Type type) {
   return fmt::format("({}){}u", spell(type), static_cast<uint64_t>(value));
 }
 
-/// No compiler has load_store. An acquire keeps the load ahead of later stores, as it asks.
-std::string order(Tags tags) {
-  return fmt::format("memory_order_{}", tags.has(Tag::load_store) ? "acquire" : order_name(tags));
-}
-
 class CWriter : public Frame {
  public:
-  CWriter(const Test& its_test, size_t index, Form form, bool is_cpp) : Frame(its_test, index, form), is_cpp_(is_cpp) {}
-  CWriter(const Test& its_test, const Piece& piece, bool is_cpp) : Frame(its_test, piece), is_cpp_(is_cpp) {}
+  CWriter(const Test& its_test, size_t index, BodyForm form, Atomics atomics)
+      : Frame(its_test, index, form), atomics_(atomics) {}
+  CWriter(const Test& its_test, const Piece& piece, Atomics atomics) : Frame(its_test, piece), atomics_(atomics) {}
 
   Rows registers() {
     Rows rows;
@@ -120,7 +103,8 @@ class CWriter : public Frame {
     std::vector<std::string> in;
     in.reserve(expr.operands.size());
     for (const Expr& operand : expr.operands) in.push_back(is_nothing(operand) ? "(void)0" : value(operand));
-    if (is_access(expr)) return access(expr, in);
+    if (is_access(expr) && tags_of(expr).has(Tag::plain)) return plain_access(expr, in);
+    if (is_access(expr) || expr.as<Fence>()) return atomic_call(expr, std::move(in), atomics_);
     return match(
         expr.action,  //
         [&](Constant constant) { return literal(constant.value, expr.type); },
@@ -137,78 +121,37 @@ class CWriter : public Frame {
           return std::string(leave == Leave::loop ? "break" : leave == Leave::turn ? "continue" : "goto done");
         },
         [&](Exit exit) { return fmt::format("goto after_{}", exit.block); },
-        [&](Fence fence) {
-          return fmt::format("atomic_{}_fence({})", fence.is_signal ? "signal" : "thread", order(fence.tags));
-        },
         [&](const auto&) { return in.empty() ? "" : "(" + join(in, ", ") + ")"; });
   }
 
   static bool is_nothing(const Expr& expr) { return expr.as<Sequence>() && expr.operands.empty(); }
 
-  std::string access(const Expr& expr, const std::vector<std::string>& in) {
-    const Type type = accessed_type(expr);
-    const Type address = expr.operands[0].type;
-    const Tags tags = tags_of(expr);
-    const std::string qualifier = address.is_volatile && address.stars == 1 ? " volatile" : "";
-    if (tags.has(Tag::plain)) {
-      const std::string place = fmt::format("*({}{}*){}", spell(type), qualifier, in[0]);
-      return expr.as<Load>() ? place : fmt::format("({} = {})", place, in[1]);
-    }
-    const auto atomic = [&](Type as) {
-      return fmt::format(fmt::runtime(is_cpp_ ? "(std::atomic<{}>{}*){}" : "(_Atomic({}){}*){}"), spell(as), qualifier,
-                         in[0]);
-    };
-    if (expr.as<Load>()) return fmt::format("atomic_load_explicit({}, {})", atomic(type), order(tags));
-    if (is_flag_operation(expr)) {
-      return fmt::format("atomic_flag_{}_explicit((atomic_flag*){}, {})", expr.as<Store>() ? "clear" : "test_and_set",
-                         in[0], order(tags));
-    }
-    if (const auto* exchange = expr.as<CompareExchange>()) {
-      return fmt::format("atomic_compare_exchange_{}_explicit({}, ({}*){}{}, {}, {}, {})",
-                         exchange->is_weak ? "weak" : "strong", atomic(type), spell(type),
-                         exchange->expected_is_local ? "&" : "", in[1], in[2], order(tags), order(exchange->failure));
-    }
-    if (const auto* update = expr.as<Update>()) {
-      const Type as =
-          type.is_pointer() || (type.is_bool && update->op != Operator::replace) ? unsigned_type(type.size()) : type;
-      return cast(fmt::format("atomic_{}_explicit({}, {}, {})",
-                              update->op == Operator::replace ? "exchange" : update_name(update->op), atomic(as),
-                              cast(in[1], type, as), order(tags)),
-                  as, type);
-    }
-    return fmt::format("atomic_store_explicit({}, {}, {})", atomic(type), in[1], order(tags));
+  static std::string plain_access(const Expr& expr, const std::vector<std::string>& in) {
+    const std::string place = fmt::format("*({}{}*){}", spell(accessed_type(expr)), qualifiers_of(expr), in[0]);
+    return expr.as<Load>() ? place : fmt::format("({} = {})", place, in[1]);
   }
 
-  [[nodiscard]] bool is_flag_operation(const Expr& expr) const {
-    const auto* address = expr.operands[0].as<AddressOf>();
-    const auto* stored = expr.operands.back().as<Constant>();
-    return address && test.locations[address->location].is_flag && stored &&
-           (stored->value == 0 ? expr.as<Store>() != nullptr : expr.as<Update>() != nullptr);
-  }
-
-  bool is_cpp_;
+  Atomics atomics_;
   std::string indent_;  ///< of the statement that is being written
 };
 
 }  // namespace
 
-std::string write_body(const Test& test, size_t thread, const std::string& symbol, Form form, Atomics atomics) {
-  const bool is_cpp = atomics == Atomics::of_cpp;
-  CWriter writer(test, thread, form, is_cpp);
+std::string write_body(const Test& test, size_t thread, const std::string& symbol, BodyForm form, Atomics atomics) {
+  CWriter writer(test, thread, form, atomics);
   const std::string statements = writer.statement(writer.thread.body, "  ");
   Fields fields = writer.fields(symbol, statements, writer.registers());
-  fields.insert({{"is_cpp", is_cpp}, {"held_values", writer.held_values}});
-  return render("c/templates/body.c.mustache", fields);
+  fields.insert({{"is_cpp", atomics == Atomics::of_cpp}, {"held_values", writer.held_values}});
+  return definitions_for({&writer.thread.body, 1}) + render("c/templates/body.c.mustache", fields);
 }
 
 std::string write_piece(const Test& test, const Piece& piece, const std::string& symbol, Atomics atomics) {
-  const bool is_cpp = atomics == Atomics::of_cpp;
-  CWriter writer(test, piece, is_cpp);
+  CWriter writer(test, piece, atomics);
   std::string statements;
   for (const Expr& statement : piece.statements) statements += writer.statement(statement, "  ");
   Fields fields = writer.fields(piece, symbol, statements, writer.registers());
-  fields.emplace("is_cpp", is_cpp);
-  return render("c/templates/piece.c.mustache", fields);
+  fields.emplace("is_cpp", atomics == Atomics::of_cpp);
+  return definitions_for(piece.statements) + render("c/templates/piece.c.mustache", fields);
 }
 
 }  // namespace weakspot::lang::c

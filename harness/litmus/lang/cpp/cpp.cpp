@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "harness/litmus/lang/spellings.h"
+
 namespace weakspot::lang::cpp {
 
 std::string why_not_expressible(const litmus::Test& test) {
@@ -9,7 +11,8 @@ std::string why_not_expressible(const litmus::Test& test) {
   for (const litmus::Thread& thread : test.threads) {
     for_each_node(thread.body, [&](const litmus::Expr& expr) {
       const auto* update = expr.as<litmus::Update>();
-      if (update != nullptr && update->op != litmus::Operator::replace && accessed_type(expr).size() > 8) {
+      if (update != nullptr && update->op != litmus::Operator::replace && accessed_type(expr).size() > 8 &&
+          spelling_for_c(expr) < litmus::Spelling::builtin) {
         found = fmt::format("std::atomic has no arithmetic on 128 bits (line {})", expr.line);
       }
     });

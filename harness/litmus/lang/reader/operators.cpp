@@ -28,7 +28,10 @@ constexpr auto infixes = std::to_array<Infix>({
     {"%", 10, Operator::remainder},
 });
 
-Type promoted(Type type) { return type.is_pointer() ? signed_type(8) : type.bytes < 4 ? int_type : type; }
+Type promoted(Type type) {
+  if (type.is_pointer()) return signed_type(8);
+  return type.bytes < 4 ? int_type : type.bytes == 4 ? type.without(Qualifier::twin) : type;
+}
 
 /// Whether another access could come between two of one call.
 bool has_long_call(const Expr& tree) {
@@ -57,7 +60,9 @@ Expr short_circuit(const Infix& infix, Expr left, Expr right) {
 Type common_type(Type a, Type b) {
   a = promoted(a);
   b = promoted(b);
-  return a.bytes != b.bytes ? (a.bytes > b.bytes ? a : b) : a.is_signed ? b : a;
+  if (a.bytes != b.bytes) return a.bytes > b.bytes ? a : b;
+  const Type type = a.is_signed ? b : a;
+  return a.has(Qualifier::twin) || b.has(Qualifier::twin) ? type.with(Qualifier::twin) : type;
 }
 
 Expr binary(Operator op, Expr left, Expr right) {
@@ -72,6 +77,16 @@ Expr binary(Operator op, Expr left, Expr right) {
   Expr result = compute(op, converted(std::move(left), type), converted(std::move(right), right_type));
   if (!left_type.is_pointer() || op != Operator::subtract) return result;
   return compute(Operator::divide, std::move(result), scaled(constant(1, int_type), left_type));
+}
+
+Expr updated(Operator op, const Expr& old, const Expr& operand) {
+  if (op == Operator::replace) return operand;
+  if (op == Operator::maximum || op == Operator::minimum) {
+    return make(Choice{}, old.type, binary(op == Operator::maximum ? Operator::greater : Operator::less, old, operand),
+                old, operand);
+  }
+  if (op != Operator::nand) return compute(op, old, operand);
+  return compute(Operator::bit_xor, compute(Operator::bit_and, old, operand), constant(-1, old.type));
 }
 
 Expr truth(Expr value) {
@@ -103,8 +118,7 @@ Expr as_address(const Scanner& in, Expr expr, size_t start) {
 }
 
 Expr dereferenced(Expr pointer) {
-  Type type = pointer.type.pointee();
-  type.is_volatile &= type.is_pointer();
+  const Type type = pointer.type.pointee().unqualified();
   return make(Load{{Tag::plain}}, type, std::move(pointer));
 }
 

@@ -20,6 +20,8 @@ Expr short_circuit(const Infix& infix, Expr left, Expr right);
 Type common_type(Type a, Type b);
 /// `left op right`, with the usual conversions, or as pointer arithmetic.
 Expr binary(Operator op, Expr left, Expr right);
+/// What an update with `op` stores. Neither operand may have effects, and they have one type.
+Expr updated(Operator op, const Expr& old, const Expr& operand);
 /// The greatest value of an integer type, or its least.
 Expr limit_of(Type type, bool is_most);
 Expr negate(Expr value);

@@ -1,6 +1,7 @@
 #include "harness/litmus/lang/reader/thread_builder.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "harness/litmus/lang/reader/operators.h"
 
@@ -20,6 +21,20 @@ void drop_last_exits(Expr& statement, int block) {
   if (!statement.as<Choice>() || !statement.type.is_void()) return;
   drop_last_exits(statement.operands[1], block);
   drop_last_exits(statement.operands[2], block);
+}
+
+/// Whether `text` starts with a dereference in parentheses that an operator follows, as in `(* p)++`.
+bool starts_with_dereference(std::string_view text) {
+  size_t end = 1;
+  for (int depth = 1; end < text.size() && depth > 0; ++end) depth += text[end] == '(' ? 1 : text[end] == ')' ? -1 : 0;
+  const size_t next = text.find_first_not_of(" \t", end);
+  return text[end - 2] != '*' && next < text.size() && std::strchr("=+-*/%&|^<>.[;", text[next]) != nullptr;
+}
+
+/// Of the character literal that `text` starts with, or 1 if the quote starts a label or is a digit separator.
+size_t length_of_character(std::string_view text) {
+  const size_t end = text.find('\'', text.starts_with("'\\") ? 3 : 2);
+  return end == 2 || (end < 12 && text[1] == '\\') ? end + 1 : 1;
 }
 
 }  // namespace
@@ -50,13 +65,16 @@ Expr ThreadBuilder::set(int index, Expr value) const {
   return make(Set{index}, local(index).type, converted(std::move(value), local(index).type));
 }
 
+Expr ThreadBuilder::unset(int index) const {
+  return make(Set{index, true}, local(index).type, constant(0, local(index).type));
+}
+
 /// No local's name starts with a digit.
 int ThreadBuilder::temporary(Type type) {
   if (thread == no_thread) in.fail_at(in.offset(), "this can only stand in a thread or a function");
   const int index =
       builder.reg(thread, fmt::format("{}value", builder.test.threads[thread].registers.size()), Register::hidden);
-  type.is_volatile &= type.is_pointer();
-  local(index).type = type;
+  local(index).type = type.unqualified();
   return index;
 }
 
@@ -67,15 +85,20 @@ Expr ThreadBuilder::keep(Expr value, Steps& steps) {
   return get(index);
 }
 
-Expr ThreadBuilder::parameter(const std::string& name, const Declared& pointee) {
+Steps ThreadBuilder::unordered(Steps sets, size_t start) const {
+  sets.all = unsequenced(in, {Sequence{}, void_type, std::move(sets.all)}, start).operands;
+  if (std::ranges::count_if(sets.all, has_access) < 2) return sets;
+  Expr all = constant(0, int_type);  // an operator leaves its operands unordered
+  for (Expr& set : sets.all) all = binary(Operator::bit_or, std::move(all), truth(std::move(set)));
+  return {{std::move(all)}};
+}
+
+Expr ThreadBuilder::parameter(const std::string& name, Type pointee) {
   const int index = builder.location(name);
   Location& location = builder.test.locations[index];
-  location.is_atomic |= pointee.is_atomic();
-  if (!pointee.type.is_void() && builder.typed_locations.insert(index).second) {
-    location.type = pointee.type;
-    location.is_flag = pointee.is_flag;
-  }
-  return make(AddressOf{index}, pointee.type.pointer());
+  location.is_atomic |= pointee.has(Qualifier::atomic);
+  if (!pointee.is_void() && builder.typed_locations.insert(index).second) location.type = pointee;
+  return make(AddressOf{index}, pointee.pointer());
 }
 
 Expr ThreadBuilder::assertion(Expr condition, int line) {
@@ -97,6 +120,7 @@ Expr ThreadBuilder::update_by_loop(Expr address, Type type, Tag order,
   steps.add(set(old, make(Load{relaxed}, type, address)));
   Expr stores = make(CompareExchange{{Tag::atomic, order}, relaxed, true, true}, bool_type, address, get(old),
                      converted(new_value(get(old)), type));
+  stores.spelling = Spelling::in_loop;
   steps.add(
       make(Loop{true}, void_type, binary(Operator::equal, std::move(stores), constant(0, int_type)), Expr(), Expr()));
   return steps.yield(get(old));
@@ -124,21 +148,12 @@ Expr ThreadBuilder::inlined(std::vector<Expr> arguments, Expr body, int block, s
     const auto assigns_it = [&](const Expr& part) { return assigned_register(part) == reg; };
     if (!argument.as<Set>() || !constant_in(argument.operands[0]) || count_of(body, assigns_it) > 0) return false;
     for_each_node(body, [&](Expr& part) {
-      if (part.as<Get>() && part.as<Get>()->reg == reg) part = argument.operands[0];
+      if (part.as<Get>() && part.as<Get>()->reg == reg) part = converted(argument.operands[0], part.type);
     });
     return true;
   });
-  Steps steps;
-  if (start_in_c && std::ranges::count_if(arguments, has_access) > 1) {
-    // An operator leaves its operands unordered, as a call does its arguments.
-    Expr all = constant(0, int_type);
-    for (Expr& argument : arguments) {
-      all = unsequenced(in, binary(Operator::bit_or, std::move(all), truth(std::move(argument))), *start_in_c);
-    }
-    steps.add(std::move(all));
-  } else {
-    steps.all = std::move(arguments);
-  }
+  Steps steps{std::move(arguments)};
+  if (start_in_c) steps = unordered(std::move(steps), *start_in_c);
   drop_last_exits(body, block);
   const bool has_exit =
       count_of(body, [&](const Expr& part) { return part.as<Exit>() && part.as<Exit>()->block == block; }) > 0;
@@ -177,7 +192,27 @@ bool is_thread_name(std::string_view name) {
 }
 
 void skip_comments(Scanner& in) {
-  while (in.sees("(* ") || in.sees("(*\n") || in.sees("(*\t")) in.skip_comment();
+  while ((in.sees("(* ") || in.sees("(*\n") || in.sees("(*\t")) && !starts_with_dereference(in.rest())) {
+    in.skip_comment();
+  }
+}
+
+std::string_view read_string(Scanner& in) {
+  if (!in.sees("\"")) in.expected("a string in double quotes");
+  const std::string_view text = in.rest();
+  size_t end = 1;
+  while (end < text.size() && text[end] != '"') end += text[end] == '\\' ? 2 : 1;
+  if (end >= text.size()) in.fail_at(in.offset(), "this string has no closing \"");
+  in.advance(end + 1);
+  return text.substr(1, end - 1);
+}
+
+void refuse_comment(const TestBuilder& builder, bool (*ends_elsewhere)(std::string_view), std::string_view why) {
+  for (const auto& [start, end] : builder.in.comments()) {
+    if (ends_elsewhere(std::string_view(builder.test.text).substr(start, end - start))) {
+      builder.in.fail_at(start, "{}", why);
+    }
+  }
 }
 
 void skip_past(Scanner& in, std::string_view ends) {
@@ -185,10 +220,15 @@ void skip_past(Scanner& in, std::string_view ends) {
   for (int depth = 0; !in.at_end(); skip_comments(in)) {
     const char next = in.rest()[0];
     if (next == '"') {
-      in.quoted();
+      read_string(in);
       continue;
     }
-    in.advance(std::max<size_t>(1, in.peek_name().size()));
+    const std::string_view name = in.peek_name();
+    const std::string_view after = in.rest().substr(name.size());
+    if ((name == "r" || name == "R" || name == "br") && (after.starts_with('"') || after.starts_with("#\""))) {
+      in.fail_at(in.offset(), "raw strings are not supported");
+    }
+    in.skip(next == '\'' ? length_of_character(in.rest()) : std::max<size_t>(1, name.size()));
     if (depth == 0 && ends.find(next) != std::string_view::npos) return;
     depth += next == '(' || next == '[' || next == '{' ? 1 : next == ')' || next == ']' || next == '}' ? -1 : 0;
   }

@@ -35,18 +35,22 @@ class ThreadBuilder {
   [[nodiscard]] Register& local(int index) const { return builder.test.threads[thread].registers[index]; }
   [[nodiscard]] Expr get(int index) const { return make(Get{index}, local(index).type); }
   [[nodiscard]] Expr set(int index, Expr value) const;
+  /// Where a local comes to be without an initializer.
+  [[nodiscard]] Expr unset(int index) const;
   /// A register that no condition can name.
   int temporary(Type type);
   /// Evaluates `value` once, among `steps`, and returns what reads it.
   Expr keep(Expr value, Steps& steps);
+  /// `sets` as one step in which they are not ordered, as C's operands are not. They began at `start`.
+  [[nodiscard]] Steps unordered(Steps sets, size_t start) const;
   int new_block() { return ++blocks_; }
 
   /// The address of the location `name`, which gets the type `pointee` unless it has one.
-  Expr parameter(const std::string& name, const Declared& pointee);
+  Expr parameter(const std::string& name, Type pointee);
 
   /// If `condition` is 0, the thread notes that and stops.
   Expr assertion(Expr condition, int line);
-  /// An update that C has no function for, as a loop of compare-exchanges. It yields the old value.
+  /// An update that has no operator of its own, as a loop of compare-exchanges. It yields the old value.
   Expr update_by_loop(Expr address, Type type, Tag order, const std::function<Expr(const Expr& old)>& new_value);
 
   /// Held while the body of a function is read in place of a call. It refuses recursion.
@@ -98,9 +102,13 @@ std::optional<Literal> constant_in(const Expr& expr);
 /// P0, P1 and so on.
 bool is_thread_name(std::string_view name);
 
-/// No statement starts with `(* `, so there it can still open a comment.
+/// Between statements, `(* ` still opens a comment, unless what follows its parenthesis shows it to be code.
 void skip_comments(Scanner& in);
+/// A string in code, where a backslash escapes a quote. Returns what is between the quotes.
+std::string_view read_string(Scanner& in);
 /// Up to the first of `ends` that is in no brackets, and past it.
 void skip_past(Scanner& in, std::string_view ends);
+/// Refuses the first comment so far that the language would end elsewhere than the scanner did.
+void refuse_comment(const TestBuilder& builder, bool (*ends_elsewhere)(std::string_view), std::string_view why);
 
 }  // namespace weakspot::lang::reader

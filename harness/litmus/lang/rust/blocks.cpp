@@ -1,6 +1,5 @@
-// Reads Rust's blocks, its `let`, `if`, `match` and loops, and their patterns.
+// Reads Rust's blocks, and its `let`, `if`, `match` and loops.
 #include <algorithm>
-#include <cctype>
 #include <utility>
 
 #include "harness/litmus/lang/rust/reader.h"
@@ -21,6 +20,7 @@ Expr as_statement(Expr expr) {
 }  // namespace
 
 Operand Reader::read_block() {
+  const size_t of_block = in.offset();
   const Names outer = names;
   ++depth_;
   Steps steps;
@@ -32,7 +32,7 @@ Operand Reader::read_block() {
       in.fail_at(in.offset(), "write this '{}' before the threads", in.peek_name());
     }
     const bool is_constant = in.accept("const");
-    if (is_constant) constants_.emplace(in.peek_name());
+    if (is_constant) note_constant();
     if (is_constant || in.accept("let") || in.sees_all({"_", "="})) {
       steps.add(read_let());
       continue;
@@ -44,18 +44,31 @@ Operand Reader::read_block() {
     skip_comments(in);
     if (in.sees("}")) continue;
     if (!block) in.expect(";");
-    steps.add(std::exchange(last, {}).expr);
+    steps.add(copied(std::exchange(last, {}), start).expr);
   }
   --depth_;
   names = outer;
-  if (last.kind == Kind::place) last.kind = Kind::value;
+  last = copied(std::move(last), of_block);
+  if (!steps.all.empty() && (last.kind == Kind::order || last.kind == Kind::address_of_local)) {
+    in.fail_at(of_block, "a block with statements cannot end in an Ordering, or in a reference to a local");
+  }
   last.expr = last.expr.type.is_void() && last.expr.as<Sequence>() && last.expr.operands.empty()
                   ? Expr{Sequence{}, void_type, std::move(steps.all)}
                   : steps.yield(std::move(last.expr));
   return last;
 }
 
-Operand Reader::read_closure_of_thread(const std::string& name) {
+/// It is read like a `let`, though it holds from the start of its block. The two agree if nothing else has its name.
+void Reader::note_constant() {
+  const std::string name(in.peek_name());
+  if (names.contains(name) || builder.definitions.contains(name) || builder.library_names.contains(name) ||
+      builder.globals.contains(builder.find_location(name).value_or(-1))) {
+    in.fail_at(in.offset(), "'{}' has another meaning outside this block; give this constant a name of its own", name);
+  }
+  constants_.insert(name);
+}
+
+Expr Reader::read_closure_of_thread(const std::string& name) {
   returns_ = {new_block(), Result{in.offset()}};
   const size_t start = in.offset();
   in.accept("move");
@@ -69,7 +82,7 @@ Operand Reader::read_closure_of_thread(const std::string& name) {
   auto [block, result] = std::exchange(returns_, std::nullopt).value();
   Expr body = add_branch(result, std::move(last));
   Operand value = finish_result(result, inlined({}, std::move(body), block));
-  return name.empty() ? value : Operand{bind(name, std::move(value), result.offset)};
+  return name.empty() ? std::move(value.expr) : bind(name, std::move(value), result.offset);
 }
 
 std::optional<Operand> Reader::accept_block_expression() {
@@ -94,89 +107,19 @@ Expr Reader::read_let() {
   const std::optional<WrittenType> type = in.accept(":") ? std::optional(read_written_type(builder)) : std::nullopt;
   std::optional<Operand> value = in.accept("=") ? std::optional(read_expression()) : std::nullopt;
   in.expect(";");
-  if (name == "_" && type && value && !value->open.empty() && value->kind != Kind::address_of_local) {
-    return as_type(std::move(*value), type->type, start);
+  const bool is_typed = type && type->kind != WrittenType::Kind::order &&
+                        (type->kind > WrittenType::Kind::order || !type->type.is_void());
+  if (value && is_typed) value = coerced(std::move(*value), type->type, start);
+  if (value && is_typed && (value->is_alias() || name == "_") && !value->is_option) {
+    Operand wanted = zero_of(value->is_alias() && type->type.is_pointer() ? type->type.pointee() : type->type, start);
+    unify(wanted, *value, start);
   }
-  if (name == "_") return value ? std::move(value->expr) : Expr();
-  const bool is_register =
-      type && type->kind != WrittenType::Kind::order && (!value || value->kind != Kind::address_of_local);
-  if (value && !is_register) return bind(name, std::move(*value), start);
-  const Operand variable =
-      is_register
-          ? variable_of(*type, start, name)
-          : variable_like(with_open_type(start, int_type, [](Type it) { return constant(0, it); }), start, name);
+  // `_` binds nothing, and so reads no place.
+  if (name == "_") return !value ? Expr() : std::move(value->is_in_memory() ? value->expr.operands[0] : value->expr);
+  if (value && (!is_typed || value->is_alias())) return bind(name, std::move(*value), start);
+  const Operand variable = variable_of(type.value_or(WrittenType()), start, name);
   names[name] = variable;
-  return value ? assign(variable, std::move(*value), start) : Expr();
-}
-
-Operand Reader::kept(Operand operand, Steps& steps) {
-  operand.expr = keep(std::move(operand.expr), steps);
-  operand.kind = Kind::value;
-  return operand;
-}
-
-Reader::Pattern Reader::read_test() {
-  if (!in.accept("let")) return {read_value(bool_type)};
-  // The pattern comes first in the text, and needs the value.
-  const size_t of_pattern = in.offset();
-  skip_past(in, "=");
-  const size_t end = of_pattern + in.text_since(of_pattern).size();
-  Steps steps;
-  const Operand subject = kept(read_expression(), steps);
-  const Scanner::Detour detour(in, of_pattern, end, in_code);
-  Pattern pattern = read_pattern(subject);
-  in.expect("=");
-  return {steps.yield(std::move(pattern.test)), std::move(pattern.bindings)};
-}
-
-/// `subject` has no effects.
-Reader::Pattern Reader::read_pattern(const Operand& subject) {
-  const Scanner::Nesting nesting(in);
-  const size_t start = in.offset();
-  Pattern pattern;
-  in.accept("mut");
-  const std::string name(in.peek_name());
-  if (name == "Some" || name == "Ok" || name == "Err" || name == "None") {
-    if (!subject.is_option) in.fail_at(start, "the value is neither an Option nor a Result");
-    in.name();
-    if (name != "None") {
-      in.expect("(");
-      if (!in.accept_all({"(", ")"})) {
-        pattern = read_pattern(subject.payload.empty() ? Operand{constant(0, int_type)} : subject.payload[0]);
-      }
-      in.expect(")");
-    }
-    Expr is_it = binary(name == "Some" || name == "Ok" ? Operator::not_equal : Operator::equal, subject.expr,
-                        constant(0, int_type));
-    pattern.test =
-        constant_in(pattern.test) ? std::move(is_it) : short_circuit({"&&"}, std::move(is_it), std::move(pattern.test));
-  } else if (name.empty() || name == "true" || name == "false" || builder.definitions.contains(name) ||
-             constants_.contains(name) || std::isupper(name[0]) != 0 || in.sees_all({name, "::"})) {
-    pattern.test = read_constant_pattern(subject);
-  } else if (in.name() != "_") {
-    pattern.bindings = bind(name, subject, start);
-  }
-  if (in.accept("|")) {
-    Pattern other = read_pattern(subject);
-    pattern.test = short_circuit({"||"}, std::move(pattern.test), std::move(other.test));
-    pattern.bindings = make(Sequence{}, void_type, std::move(pattern.bindings), std::move(other.bindings));
-  }
-  return pattern;
-}
-
-/// One value, or a range.
-Expr Reader::read_constant_pattern(const Operand& subject) {
-  const size_t start = in.offset();
-  const auto compared = [&](Operator op, Operand bound) {
-    return combine({"", 0, op}, subject, std::move(bound), start).expr;
-  };
-  Operand first = read_unary();
-  const bool includes_last = in.accept("..=");
-  if (!includes_last && !in.accept("..")) return compared(Operator::equal, std::move(first));
-  Expr test = compared(Operator::greater_equal, std::move(first));
-  if (!in.sees_number() && (in.peek_name().empty() || in.sees("if"))) return test;
-  return short_circuit({"&&"}, std::move(test),
-                       compared(includes_last ? Operator::less_equal : Operator::less, read_unary()));
+  return value ? assign(variable, std::move(*value), start) : as_statement(unset(variable.expr.as<Get>()->reg));
 }
 
 Operand Reader::read_if() {
@@ -264,7 +207,12 @@ Expr Reader::read_for(Steps& before) {
   Operand last = kept(scalar(read_expression(), start), before);
   unify(first, last, start);
   const Type type = first.expr.type;
-  const int counter = temporary(type.size() < 8 ? signed_type(8) : type);
+  const std::optional<Literal> bound = constant_in(last.expr);
+  const bool may_end_at_limit =
+      includes_last && (!bound || bound->value == constant_in(limit_of(type, true)).value().value);
+  if (may_end_at_limit && type.size() == widest_bytes)
+    in.fail_at(start, "a range of 128 bits with '..=' is not supported; use '..'");
+  const int counter = temporary(type.size() < 8 ? signed_type(8) : may_end_at_limit ? widest_type : type);
   before.add(set(counter, std::move(first.expr)));
   if (!last.open.empty()) first.open.insert(first.open.end(), last.open.begin(), last.open.end());
   return make(Loop{true}, void_type,

@@ -1,4 +1,4 @@
-// Reads Rust's expressions, other than blocks and calls.
+// Reads Rust's expressions, other than blocks, calls and macros.
 #include <algorithm>
 
 #include "harness/litmus/lang/rust/reader.h"
@@ -46,7 +46,7 @@ Operand Reader::read_expression() {
   Steps steps;
   Operand right = scalar(read_expression(), start.offset);
   sequence(right.expr, left.expr, steps);
-  if (left.is_in_memory() && has_access(left.expr.operands[0])) {
+  if (left.is_in_memory() && has_effect(left.expr.operands[0])) {
     left.expr.operands[0] = keep(std::move(left.expr.operands[0]), steps);
   }
   Operand result = combine(*infix, left, std::move(right), start.offset);
@@ -87,10 +87,17 @@ Operand Reader::combine(const Infix& infix, Operand left, Operand right, size_t 
     if (!left.open.empty()) left.open.insert(left.open.end(), right.open.begin(), right.open.end());
   }
   const Type type = left.expr.type;
+  if (is_comparison(op) &&
+      ((is_reference(type) && is_reference(right.expr.type)) || type.stars > Type::most_qualified_stars)) {
+    in.fail_at(start, "this compares what the references refer to; use '*', or convert them to pointers with 'as'");
+  }
   if (type.is_pointer() && !is_comparison(op)) in.fail_at(start, "this is a reference or a pointer; use '*', or add()");
   Steps steps;
   sequence(left.expr, right.expr, steps);
-  Expr result = binary(op, std::move(left.expr), std::move(right.expr));
+  // In C's wider type, the one quotient that overflows would have a result.
+  Expr result = op == Operator::divide || op == Operator::remainder
+                    ? compute(op, std::move(left.expr), converted(std::move(right.expr), type))
+                    : binary(op, std::move(left.expr), std::move(right.expr));
   if (is_comparison(op)) return as_bool(steps.yield(std::move(result)));
   return {steps.yield(converted(std::move(result), type)), Kind::value, std::move(left.open)};
 }
@@ -100,29 +107,58 @@ Operand Reader::compare_options(Operator op, Operand left, Operand right, size_t
     in.fail_at(start, "an Option or a Result can only be compared with == and !=");
   }
   Steps steps;
-  const Expr first = keep(std::move(left.expr), steps);
-  const Expr second = keep(std::move(right.expr), steps);
-  Expr are_equal = binary(Operator::equal, first, second);
-  if (!left.payload.empty() && !right.payload.empty()) {
-    unify(left.payload[0], right.payload[0], start);
-    are_equal = binary(Operator::bit_and, std::move(are_equal),
-                       binary(Operator::equal, left.payload[0].expr, right.payload[0].expr));
-  }
-  return as_bool(steps.yield(binary(op, std::move(are_equal), constant(1, int_type))));
+  left = kept(std::move(left), steps);
+  right = kept(std::move(right), steps);
+  Expr hold_same = make(Choice{}, int_type, left.expr, are_equal(left.payload, right.payload, start),
+                        are_equal(left.error, right.error, start));
+  Expr both = binary(Operator::bit_and, binary(Operator::equal, left.expr, right.expr), std::move(hold_same));
+  return as_bool(steps.yield(binary(op, std::move(both), constant(1, int_type))));
+}
+
+Expr Reader::are_equal(const std::vector<Operand>& left, const std::vector<Operand>& right, size_t start) {
+  if (left.empty() || right.empty()) return constant(1, int_type);
+  return converted(combine({"", 0, Operator::equal}, left[0], right[0], start).expr, int_type);
 }
 
 Operand Reader::read_cast() {
   const size_t start = in.offset();
   Operand operand = read_unary();
   while (in.accept("as")) {
+    const size_t of_type = in.offset();
     const WrittenType to = read_written_type(builder);
-    if (to.kind == WrittenType::Kind::option || to.kind == WrittenType::Kind::order) {
-      in.fail_at(start, "this cannot be converted so");
-    }
-    // With `_` in it, the type stays.
-    if (to.type.bytes != 0) operand = {converted(scalar(std::move(operand), start).expr, to.type)};
+    if (to.kind != WrittenType::Kind::plain || is_compound(to.type)) in.fail_at(start, "this cannot be converted so");
+    operand = cast(scalar(coerced(std::move(operand), to.type, start), start), to.type, of_type);
   }
   return operand;
+}
+
+Operand Reader::cast(Operand operand, Type type, size_t offset) {
+  const Type from = operand.expr.type;
+  const auto convert_to = [&](Type to) {
+    return converted(std::move(operand.expr),
+                     type.is_pointer() && !is_reference(type) && to.is_pointer() ? to.without(Qualifier::twin) : to);
+  };
+  if (type.bytes != 0) return {convert_to(type)};
+  // Only a reference tells what the pointer points to.
+  if (type.is_pointer() && is_reference(from)) return {convert_to(from)};
+  return with_open_type(offset,
+                        from.is_pointer()   ? from
+                        : type.is_pointer() ? int_type.pointer()
+                                            : int_type,
+                        convert_to);
+}
+
+Operand Reader::read_borrow(size_t start) {
+  const bool is_raw = in.accept_all({"raw", "const"}) || in.accept_all({"raw", "mut"});
+  in.accept("mut");
+  Operand it = read_unary();
+  if (it.is_in_memory()) {
+    const Type type = it.expr.operands[0].type.pointee();
+    return {converted(std::move(it.expr.operands[0]), is_raw ? type.pointer() : reference_to(type))};
+  }
+  if (it.is_alias() || it.kind == Kind::order) in.fail_at(start, "a reference to this is not supported");
+  it.kind = it.kind == Kind::place ? Kind::address_of_local : Kind::address_of_value;
+  return it;
 }
 
 Operand Reader::read_unary() {
@@ -133,14 +169,7 @@ Operand Reader::read_unary() {
     place.expr = start.mark(std::move(place.expr));
     return place;
   }
-  if (in.accept("&")) {
-    in.accept("raw");
-    if (!in.accept("mut")) in.accept("const");
-    Operand place = read_unary();
-    if (place.is_in_memory()) return {std::move(place.expr.operands[0])};
-    if (place.kind == Kind::place && !place.expr.type.is_pointer()) place.kind = Kind::address_of_local;
-    return place;  // a reference to a reference does what that one does
-  }
+  if (in.accept("&")) return read_borrow(start.offset);
   const bool negates = in.sees("-");
   if (!in.accept("-") && !in.accept("!")) return read_postfix();
   Operand operand = scalar(read_unary(), start.offset);
@@ -154,15 +183,35 @@ Operand Reader::read_unary() {
 }
 
 Operand Reader::dereference(Operand pointer, size_t start) {
-  if (pointer.kind == Kind::address_of_local) {
-    pointer.kind = Kind::place;
+  if (pointer.is_alias()) {
+    pointer.kind = pointer.kind == Kind::address_of_local ? Kind::place : Kind::value;
     return pointer;
   }
   pointer = scalar(std::move(pointer), start);
-  if (!pointer.expr.type.is_pointer() && pointer.open.empty()) {
-    in.fail_at(start, "this is neither a reference nor a pointer");
-  }
+  if (!pointer.expr.type.is_pointer()) in.fail_at(start, "this is neither a reference nor a pointer");
   return {dereferenced(as_address(in, std::move(pointer.expr), start)), Kind::place};
+}
+
+Operand Reader::behind_references(Operand operand) {
+  while (operand.is_alias() || (is_reference(operand.expr.type) &&
+                                !(operand.is_in_memory() && is_compound(operand.expr.operands[0].type.pointee())))) {
+    operand = dereference(std::move(operand), in.offset());
+  }
+  return operand;
+}
+
+/// After its bracket.
+Operand Reader::read_element(Operand array, const Position& start) {
+  array = behind_references(std::move(array));
+  if (!array.is_in_memory()) array = dereference(std::move(array), start.offset);
+  Expr& whole = array.expr.operands[0];
+  const Type element = whole.type.pointee().without(Qualifier::array);
+  Expr base = converted(std::move(whole), element.pointer());
+  Expr index = read_value(usize_type);
+  in.expect("]");
+  Steps steps;
+  sequence(base, index, steps);
+  return {start.mark(dereferenced(steps.yield(binary(Operator::add, std::move(base), std::move(index))))), Kind::place};
 }
 
 Operand Reader::read_postfix() {
@@ -170,10 +219,7 @@ Operand Reader::read_postfix() {
   Operand operand = read_primary();
   for (Scanner::Nesting nesting(in);; nesting.deepen()) {
     if (in.accept("[")) {
-      Expr base = dereference(std::move(operand), start.offset).expr.operands.at(0);
-      Expr index = read_value(usize_type);
-      in.expect("]");
-      operand = {start.mark(dereferenced(binary(Operator::add, std::move(base), std::move(index)))), Kind::place};
+      operand = read_element(std::move(operand), start);
     } else if (!in.sees("..") && in.accept(".")) {
       operand = read_method(std::move(operand));
     } else {
@@ -218,25 +264,21 @@ Operand Reader::read_literal() {
 }
 
 Operand Reader::read_item(const Position& start) {
-  const ItemPath path = read_path(in, "an expression");
+  const ItemPath path = read_path(builder, "an expression");
   if (!in.sees("!=") && in.accept("!")) return read_macro(path.name, start);
   if (in.sees("(")) return read_call(path, start);
   if (const auto found = names.find(path.name); found != names.end() && path.owner.empty()) return found->second;
-  if (path.name == "None") return {constant(0, bool_type), Kind::value, {}, true};
+  if (std::optional<Operand> own = path.is_own() ? own_item(path.name, start) : std::nullopt) return std::move(*own);
+  if (path.owner.empty()) builder.library_names.insert(path.name);
+  if (path.name == "None") {
+    Operand none{.expr = constant(0, bool_type), .is_option = true};
+    if (path.argument) none.payload = {{constant(0, *path.argument)}};
+    return none;
+  }
   if (const std::optional<Tag> order = order_named(path)) {
     return {constant(static_cast<Value>(*order), int_type), Kind::order};
   }
   if (std::optional<Expr> limit = limit_named(path)) return {std::move(*limit)};
-  if (const auto found = builder.definitions.find(path.name);
-      found != builder.definitions.end() && found->second.kind == Definition::Kind::constant) {
-    return read_constant_named(found->second);
-  }
-  if (const std::optional<int> index = builder.find_location(path.name); index && builder.globals.contains(*index)) {
-    const Location& location = builder.test.locations[*index];
-    Expr address = make(AddressOf{*index}, location.type.pointer());
-    return location.is_array ? Operand{std::move(address)}
-                             : Operand{start.mark(dereferenced(std::move(address))), Kind::place};
-  }
   std::vector<std::string> known{"Relaxed", "Acquire", "Release", "AcqRel", "SeqCst"};
   for (const auto& entry : names) known.push_back(entry.first);
   for (const auto& entry : builder.definitions) known.push_back(entry.first);
@@ -250,6 +292,18 @@ Operand Reader::read_item(const Position& start) {
           : near);
 }
 
+std::optional<Operand> Reader::own_item(const std::string& name, const Position& start) {
+  if (const auto found = builder.definitions.find(name);
+      found != builder.definitions.end() && found->second.kind == Definition::Kind::constant) {
+    return read_constant_named(found->second);
+  }
+  const std::optional<int> index = builder.find_location(name);
+  if (!index || !builder.globals.contains(*index)) return std::nullopt;
+  Operand place = place_of(builder.test, *index);
+  place.expr = start.mark(std::move(place.expr));
+  return place;
+}
+
 /// Its definition starts at its type.
 Operand Reader::read_constant_named(const Definition& definition) {
   const Scanner::Nesting nesting(in);
@@ -257,48 +311,15 @@ Operand Reader::read_constant_named(const Definition& definition) {
   const WrittenType type = read_written_type(builder);
   in.expect("=");
   const size_t start = in.offset();
-  Reader outside(builder, no_thread);
-  Operand value = outside.with_inference([&] {
-    return type.kind == WrittenType::Kind::order ? outside.read_expression() : Operand{outside.read_value(type.type)};
-  });
+  if (type.kind > WrittenType::Kind::order || is_compound(type.type)) {
+    in.fail_at(start, "a constant is an integer, a bool, a reference or an Ordering");
+  }
+  Reader outside(builder, no_thread, inference_);
+  Operand value =
+      type.kind == WrittenType::Kind::order ? outside.read_expression() : Operand{outside.read_value(type.type)};
   if (!constant_in(value.expr)) in.fail_at(start, "this must be a constant");
+  in.expect(";");
   return value;
-}
-
-std::optional<Expr> Reader::accept_asserted(const std::string& macro) {
-  const std::string_view name = std::string_view(macro).substr(macro.starts_with("debug_") ? 6 : 0);
-  if (name != "assert" && name != "assert_eq" && name != "assert_ne") return std::nullopt;
-  in.expect("(");
-  const size_t start = in.offset();
-  Operand condition = read_expression();
-  if (name != "assert") {
-    in.expect(",");
-    condition = combine({"", 0, name == "assert_eq" ? Operator::equal : Operator::not_equal}, std::move(condition),
-                        read_expression(), start);
-  }
-  if (!in.sees(",") && !in.sees(")")) in.expected("')'");
-  skip_past(in, ")");  // the message, which only a failure evaluates
-  return as_type(std::move(condition), bool_type, start);
-}
-
-Operand Reader::read_macro(const std::string& name, const Position& start) {
-  if (std::optional<Expr> condition = accept_asserted(name)) {
-    return {start.mark(assertion(std::move(*condition), start.line))};
-  }
-  in.expect("(");
-  if (name == "panic" || name == "unreachable") {
-    skip_past(in, ")");
-    return {assertion(constant(0, int_type), start.line)};
-  }
-  if (name != "println" && name != "eprintln" && name != "print" && name != "eprint") {
-    in.fail_at(start.offset, "the macro '{}!' is not supported, only the asserts, panic!, unreachable! and println!",
-               name);
-  }
-  Steps arguments;
-  if (in.sees("\"")) in.quoted();
-  while (in.accept(",") && !in.sees(")")) arguments.add(read_expression().expr);
-  in.expect(")");
-  return {arguments.yield({})};
 }
 
 }  // namespace weakspot::lang::rust

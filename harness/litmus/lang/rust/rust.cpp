@@ -32,6 +32,7 @@ const Language language{
                        "-Crelocation-model=static", "-Cllvm-args=-max-jump-table-size=1"},
     .write_piece = write_piece,
     .why_not_expressible = why_not_expressible,
+    .stand_in_for = stand_in_for,
     .translate_flag = translate_flag,
     .is_its_compiler = [](std::string_view program) { return program.starts_with("rustc"); },
     .compiler_takes_c = false,

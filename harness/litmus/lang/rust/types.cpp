@@ -1,16 +1,20 @@
 #include "harness/litmus/lang/rust/types.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "harness/base/text/strings.h"
 
 namespace weakspot::lang::rust {
 namespace {
 
-WrittenType reference_to(WrittenType it, const Scanner& in) {
-  if (it.type.stars == 8) in.fail_at(in.offset(), "a type is limited to 8 references");
-  it.type = it.type.pointer();
-  it.is_reference = true;
+WrittenType read_plain_type(TestBuilder& builder) {
+  const size_t start = builder.in.offset();
+  const WrittenType it = read_written_type(builder);
+  if (it.kind != WrittenType::Kind::plain) {
+    builder.in.fail_at(start, "an Option, a Result or an Ordering cannot be part of another type");
+  }
+  if (it.type.stars == 8) builder.in.fail_at(start, "a type is limited to 8 references");
   return it;
 }
 
@@ -24,15 +28,17 @@ WrittenType read_generic(TestBuilder& builder, const std::string& name, size_t s
         "the type '{}' is not supported; use an integer, bool, an atomic, an UnsafeCell, an array or a reference",
         name);
   }
-  WrittenType inner = read_written_type(builder);
-  if (in.accept(",")) {
-    const WrittenType of_error = read_written_type(builder);
-    if (inner.type.is_void()) inner = of_error;
-  }
+  WrittenType it = read_plain_type(builder);
+  if (in.accept(",")) it.error = read_plain_type(builder).type;
   in.expect(">");
-  if (name == "AtomicPtr") return {reference_to(inner, in).type, WrittenType::Kind::atomic};
-  if (name == "Option" || name == "Result") return {inner.type, WrittenType::Kind::option};
-  return name == "Arc" || name == "Box" ? reference_to(inner, in) : inner;
+  if (name == "Option" || name == "Result") {
+    it.kind = name == "Option" ? WrittenType::Kind::option : WrittenType::Kind::result;
+  } else if (name == "AtomicPtr") {
+    it = {it.type.pointer().with(Qualifier::atomic)};
+  } else {
+    it.type = name == "Arc" || name == "Box" ? reference_to(it.type) : it.type.with(Qualifier::atomic);
+  }
+  return it;
 }
 
 }  // namespace
@@ -42,21 +48,24 @@ WrittenType read_written_type(TestBuilder& builder) {
   const Scanner::Nesting nesting(in);
   const size_t start = in.offset();
   if (in.accept_all({"(", ")"}) || in.accept("_")) return {};
-  if (in.accept("&") || in.accept("*")) {
+  if (const bool is_raw = in.accept("*"); is_raw || in.accept("&")) {
     if (in.accept("'")) in.name("a lifetime");
     if (!in.accept("mut")) in.accept("const");
-    return reference_to(read_written_type(builder), in);
+    WrittenType it = read_plain_type(builder);
+    it.type = is_raw ? it.type.pointer() : reference_to(it.type);
+    return it;
   }
   if (in.accept("[")) {
-    WrittenType element = read_written_type(builder);
+    WrittenType element = read_plain_type(builder);
     if (element.length) in.fail_at(start, "an array of arrays is not supported");
     if (in.accept(";")) element.length = builder.dialect.source->read_constant(builder, true).value;
     in.expect("]");
+    element.type = element.type.with(Qualifier::array);
     return element;
   }
-  const std::string name = read_path(in, "a type").name;
+  const std::string name = read_path(builder, "a type").name;
   if (const auto scalar = scalar_named(name)) return {*scalar};
-  if (const auto atomic = atomic_named(name)) return {*atomic, WrittenType::Kind::atomic};
+  if (const auto atomic = atomic_named(name)) return {atomic->with(Qualifier::atomic)};
   return name == "Ordering" ? WrittenType{int_type, WrittenType::Kind::order} : read_generic(builder, name, start);
 }
 
@@ -75,18 +84,26 @@ std::optional<Type> atomic_named(std::string_view name) {
 }
 
 std::string spelling_of(Type type) {
-  if (type.is_pointer()) return "a pointer";
+  if (type.is_pointer()) return "a pointer to " + spelling_of(type.pointee());
+  if (type.is_void()) return "()";
   return type.is_bool ? "bool" : fmt::format("{}{}", type.is_signed ? 'i' : 'u', 8 * type.bytes);
 }
 
-ItemPath read_path(Scanner& in, std::string_view wanted) {
-  ItemPath path{"", in.name(wanted)};
+ItemPath read_path(TestBuilder& builder, std::string_view wanted) {
+  Scanner& in = builder.in;
+  constexpr std::array<std::string_view, 5> generic{"cast", "null", "null_mut", "AtomicPtr", "None"};
+  ItemPath path{.name = in.name(wanted)};
   while (in.accept("::")) {
-    if (in.accept("<")) {
-      skip_past(in, ">");
-    } else {
-      path = {path.name, in.name()};
+    if (!in.sees("<")) {
+      path.owner = std::exchange(path.name, in.name());
+      continue;
     }
+    if (std::ranges::count(generic, path.name) == 0) {
+      in.fail_at(in.offset(), "'::<' is not supported after '{}'; give a variable the type", path.name);
+    }
+    in.expect("<");
+    if (const Type type = read_plain_type(builder).type; type.bytes != 0) path.argument = type;
+    in.expect(">");
   }
   return path;
 }

@@ -9,13 +9,19 @@ using namespace reader;  // NOLINT(google-build-using-namespace): the reader bui
 
 constexpr Type usize_type = unsigned_type(8);
 
-/// References, raw pointers and Arcs are all pointers, and an atomic or a cell is what it holds.
-struct WrittenType {
-  enum class Kind : uint8_t { plain, atomic, order, option };
+/// A reference, an Arc or a Box. Unlike a raw pointer, it stands for what it refers to in a method call or a
+/// comparison.
+constexpr Type reference_to(Type type) { return type.pointer().with(Qualifier::twin); }
+constexpr bool is_reference(Type type) { return type.is_pointer() && type.has(Qualifier::twin); }
+/// An atomic, a cell or an array, which no local can hold.
+constexpr bool is_compound(Type type) { return type.has(Qualifier::atomic) || type.has(Qualifier::array); }
 
-  Type type = void_type;  ///< of an Option or a Result, that of the value in it
+struct WrittenType {
+  enum class Kind : uint8_t { plain, order, option, result };
+
+  Type type = void_type;  ///< of an Option or a Result, that of the value in it; `_` is void
   Kind kind = Kind::plain;
-  bool is_reference = false;
+  Type error = void_type;
   std::optional<Value> length;  ///< of an array, or of the one that it refers to
 };
 
@@ -30,8 +36,12 @@ std::string spelling_of(Type type);
 struct ItemPath {
   std::string owner;
   std::string name;
+  std::optional<Type> argument;  ///< as in `cast::<u8>`
+
+  /// It can name an item of the test.
+  [[nodiscard]] bool is_own() const { return owner.empty() || owner == "crate" || owner == "self"; }
 };
-ItemPath read_path(Scanner& in, std::string_view wanted);
+ItemPath read_path(TestBuilder& builder, std::string_view wanted);
 
 struct Number {
   __uint128_t value = 0;

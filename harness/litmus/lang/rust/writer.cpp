@@ -5,6 +5,7 @@
 #include "harness/base/text/strings.h"
 #include "harness/litmus/lang/frame.h"
 #include "harness/litmus/lang/rust/rust.h"
+#include "harness/litmus/lang/spellings.h"
 
 namespace weakspot::lang::rust {
 namespace {
@@ -15,9 +16,7 @@ std::string type_name(Type type) {
   return type.is_void() ? "()" : fmt::format("{}{}", type.is_signed && !type.is_pointer() ? 'i' : 'u', 8 * type.size());
 }
 
-bool is_volatile(const Expr& access) {
-  return access.operands[0].type.is_volatile && access.operands[0].type.stars == 1;
-}
+bool is_volatile(const Expr& access) { return object_of(access).has(Qualifier::is_volatile); }
 
 class Writer : public Frame {
  public:
@@ -105,9 +104,7 @@ class Writer : public Frame {
         },
         [&](Exit exit) { return fmt::format("break 'block_{}", exit.block); },
         [&](Fence fence) {  // a relaxed fence does nothing in C, and panics in Rust
-          return fence.tags.has(Tag::relaxed)
-                     ? "()"
-                     : fmt::format("{}({})", fence.is_signal ? "compiler_fence" : "fence", ordering(fence.tags));
+          return fence.tags.has(Tag::relaxed) ? "()" : fmt::format("{}({})", name_in_rust(expr), ordering(fence.tags));
         },
         [&](const auto&) {  // a sequence, a conversion or kill_dependency
           std::string text;
@@ -117,13 +114,18 @@ class Writer : public Frame {
   }
 
   std::string calculation(Operator op, const Expr& left, const Expr& right) {
+    const bool shifts = op == Operator::shift_left || op == Operator::shift_right;
+    const std::string first = value(left);
+    return calculation(op, first, value_as(right, shifts ? unsigned_type(4) : left.type));
+  }
+
+  static std::string calculation(Operator op, const std::string& a, const std::string& b) {
     static const std::map<Operator, std::string_view> wrapping{
         {Operator::add, "add"},        {Operator::subtract, "sub"},  {Operator::multiply, "mul"},
         {Operator::divide, "div"},     {Operator::remainder, "rem"}, {Operator::shift_left, "shl"},
         {Operator::shift_right, "shr"}};
-    const bool shifts = op == Operator::shift_left || op == Operator::shift_right;
-    const std::string a = value(left);
-    const std::string b = value_as(right, shifts ? unsigned_type(4) : left.type);
+    if (op == Operator::nand) return fmt::format("(!({} & {}))", a, b);
+    if (op == Operator::maximum || op == Operator::minimum) return fmt::format("{}.{}({})", a, update_name(op), b);
     if (wrapping.contains(op)) return fmt::format("{}.wrapping_{}({})", a, wrapping.at(op), b);
     return fmt::format(fmt::runtime(is_comparison(op) ? "(({} {} {}) as i32)" : "({} {} {})"), a, symbol_of(op), b);
   }
@@ -139,21 +141,32 @@ class Writer : public Frame {
       return expr.as<Load>() ? fmt::format("{}.read{}()", place, how)
                              : fmt::format("({{ let value = {}; {}.write{}(value); value }})", stored, place, how);
     }
-    const std::string atomic = fmt::format("(*({} as *const Atomic{}))", address, upper(type_name(type)));
-    if (expr.as<Load>()) return fmt::format("{}.load({})", atomic, ordering(tags));
+    const auto* update = expr.as<Update>();
+    // Rust has no arithmetic on a bool, and its compare_exchange is that of a u8.
+    const bool is_bool = type == bool_type && !expr.as<CompareExchange>() &&
+                         (!update || update->op >= Operator::nand || is_bitwise(update->op));
+    const std::string atomic =
+        fmt::format("(*({} as *const Atomic{}))", address, is_bool ? "Bool" : upper(type_name(type)));
     if (const auto* exchange = expr.as<CompareExchange>()) {
       const std::string expected = exchange->expected_is_local ? "&mut " + local(assigned_register(expr)) + " as *mut _"
                                                                : value_as(expr.operands[1], unsigned_type(8));
-      return fmt::format("compare_exchange!({}, compare_exchange{}, {} as *mut {}, {}, {}, {})", atomic,
-                         exchange->is_weak ? "_weak" : "", expected, type_name(type), stored, ordering(tags),
-                         ordering(exchange->failure));
+      return fmt::format("compare_exchange!({}, {}, {} as *mut {}, {}, {}, {})", atomic, name_in_rust(expr), expected,
+                         type_name(type), stored, ordering(tags), ordering(exchange->failure));
     }
-    const auto* update = expr.as<Update>();
-    return fmt::format("{}.{}({}, {})", atomic,
-                       !update                           ? "store"
-                       : update->op == Operator::replace ? "swap"
-                                                         : update_name(update->op),
-                       stored, ordering(tags));
+    const auto call = [&](const std::string& operand) {
+      const std::string text =
+          fmt::format("{}.{}({}{})", atomic, name_in_rust(expr),
+                      operand.empty() ? "" : operand + (is_bool ? " != 0, " : ", "), ordering(tags));
+      return is_bool && !expr.as<Store>() ? fmt::format("({} as u8)", text) : text;
+    };
+    if (expr.as<Store>() && !expr.type.is_void())
+      return fmt::format("({{ let value = {}; {}; value }})", stored, call("value"));
+    if (!update || !update->yields_new_value) return call(stored);
+    return fmt::format("({{ let value = {}; {} }})", stored, calculation(update->op, call("value"), "value"));
+  }
+
+  static bool is_bitwise(Operator op) {
+    return op == Operator::bit_and || op == Operator::bit_or || op == Operator::bit_xor;
   }
 };
 
@@ -168,7 +181,7 @@ std::string_view ordering(Tags tags) {
                                   : "Relaxed";
 }
 
-std::string write_body(const Test& test, size_t index, const std::string& symbol, Form form) {
+std::string write_body(const Test& test, size_t index, const std::string& symbol, BodyForm form) {
   Writer writer(test, index, form);
   const std::string statements = writer.statement(writer.thread.body, "        ");
   return render("rust/templates/body.rs.mustache", writer.fields(symbol, statements, writer.registers()));
@@ -179,6 +192,11 @@ std::string write_piece(const Test& test, const Piece& piece, const std::string&
   std::string statements;
   for (const Expr& statement : piece.statements) statements += writer.statement(statement, "        ");
   return render("rust/templates/piece.rs.mustache", writer.fields(piece, symbol, statements, writer.registers()));
+}
+
+std::optional<std::string> stand_in_for(const Expr& operation, const HasSymbol& /*has_symbol*/) {
+  const bool is_of_gcc = operation.spelling >= Spelling::builtin && operation.spelling != Spelling::in_loop;
+  return is_of_gcc ? std::optional(name_in_rust(operation)) : std::nullopt;
 }
 
 std::string why_not_expressible(const Test& test) {
