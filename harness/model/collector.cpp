@@ -123,8 +123,9 @@ class Collector {
       if (pass.end == Pass::End::too_large) return too_large(pass.excess);
       if (!has_stopped_) {
         all_.set.has_value_cycles |= effort_.met_value_cycle;
-        if (effort_.met_too_many_events)
+        if (effort_.met_too_many_events) {
           return too_large(fmt::format("an execution has more than {} events", max_events));
+        }
       }
       all_.set.unrolling = unrolling_;
       if (!pass.cut_line || has_stopped_) {

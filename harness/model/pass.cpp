@@ -88,8 +88,9 @@ class PassRunner {
     }
     const Verdict verdict = verdict_of_execution(model_, execution).first;
     if (verdict == Verdict::allowed && !pass_.fault) {
-      if (const auto use = use_of_unset_value(execution))
+      if (const auto use = use_of_unset_value(execution)) {
         pass_.fault = fmt::format("{}: under {}, {}", test_.origin, model_.name, *use);
+      }
     }
     if (execution.unfinished() != nullptr) return add_unfinished(execution, verdict);
     pass_.finishes = true;

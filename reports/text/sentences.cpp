@@ -117,8 +117,9 @@ std::string conclusion_on_compilers(const SummaryRecord& summary) {
     return fmt::format("The code for {} can end in a forbidden state{}.", counted(violations, "test"),
                        summary.was_interrupted ? ", and the check was interrupted" : "");
   }
-  if (summary.exit() == Exit::passed)
+  if (summary.exit() == Exit::passed) {
     return "None of the code can end in a state that its source forbids" + but_known(summary);
+  }
   return fmt::format("Incomplete: {}. No violation was found in the rest{}",
                      summary.was_interrupted ? "the check was interrupted" : "not every test was judged",
                      but_known(summary));

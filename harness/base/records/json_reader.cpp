@@ -59,7 +59,7 @@ class JsonObject : public rapidjson::Document {
   size_t depth_ = 0;
 };
 
-std::string_view text_of(const JsonValue& string) { return {string.GetString(), string.GetStringLength()}; }
+std::string_view view_of(const JsonValue& string) { return {string.GetString(), string.GetStringLength()}; }
 
 class Reader {
  public:
@@ -83,7 +83,7 @@ class Reader {
 
  private:
   const JsonValue* find(std::string_view key) {
-    const auto is_it = [&](const auto& member) { return text_of(member.name) == key; };
+    const auto is_it = [&](const auto& member) { return view_of(member.name) == key; };
     const auto end = object_.MemberEnd();
     const auto found =
         expected_ != end && is_it(*expected_) ? expected_ : std::find_if(object_.MemberBegin(), end, is_it);
@@ -98,7 +98,7 @@ class Reader {
 
   static std::string_view string_of(const JsonValue& json) {
     expect(json.IsString(), "a string");
-    return text_of(json);
+    return view_of(json);
   }
 
   template <typename T>

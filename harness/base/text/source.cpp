@@ -23,8 +23,9 @@ class Converter {
   /// The C library loads UTF-16 from a module, which a small system may lack. UCS-2 is built in, and is the same
   /// without the surrogates.
   explicit Converter(const std::string& encoding) : state_(iconv_open("UTF-8", encoding.c_str())) {
-    if (!is_open() && encoding.starts_with("UTF-16"))
+    if (!is_open() && encoding.starts_with("UTF-16")) {
       state_ = iconv_open("UTF-8", ("UCS-2" + encoding.substr(6)).c_str());
+    }
     if (!is_open()) fail("cannot convert text from {}: {}", encoding, system_reason());
   }
   Converter(const Converter&) = delete;

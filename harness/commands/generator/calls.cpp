@@ -132,8 +132,9 @@ Program with_calls(Program program, const Calls& calls) {
   for (std::vector<Operation>& thread : program.threads) {
     for (Operation access : std::exchange(thread, {})) {
       if (call->role == CallRole::between) {
-        if (*call != AtomicCall())
+        if (*call != AtomicCall()) {
           thread.push_back(made_by(*call, {.location = Operation::spare_location}, *program.forms));
+        }
         ++call;
       }
       std::optional<uint8_t>& final = program.locations[access.location][0];

@@ -90,11 +90,11 @@ class WeakeningSearch {
     for (size_t i = 0; i < upper.size(); ++i) {
       const std::span orders = orders_for(upper[i]);
       std::vector<litmus::Tag> tried;
-      for (auto order = orders.rbegin(); order != orders.rend(); ++order) {
-        const auto covers = [&](litmus::Tag bound) { return includes(bound, *order); };
-        if (!covers(upper[i].order) || includes(*order, found[i].order) || std::ranges::any_of(tried, covers)) continue;
+      for (const litmus::Tag order : std::vector(orders.rbegin(), orders.rend())) {
+        const auto covers = [&](litmus::Tag bound) { return includes(bound, order); };
+        if (!covers(upper[i].order) || includes(order, found[i].order) || std::ranges::any_of(tried, covers)) continue;
         Calls below = upper;
-        below[i].order = tried.emplace_back(*order);
+        below[i].order = tried.emplace_back(order);
         explore(below);
       }
     }

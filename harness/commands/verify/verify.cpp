@@ -156,8 +156,9 @@ class Verifier {
       fail("{}: under {}, no execution finishes", test_.origin, model_.name);
     }
     answer.has_few_retries = lacks_only_retries(collected.limit);
-    if (answer.has_few_retries)
+    if (answer.has_few_retries) {
       answer.caveats.push_back(fmt::format("For this answer, {}.", collected.set.incomplete.value_or("")));
+    }
     if (thin_air_) {
       answer.caveats.push_back(fmt::format(
           "This leaves out values from thin air, which take a cycle of dependencies and reads-from. With them, {}",

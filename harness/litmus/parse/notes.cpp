@@ -1,6 +1,7 @@
 #include "harness/litmus/parse/notes.h"
 
 #include <algorithm>
+#include <cctype>
 
 #include "harness/base/text/strings.h"
 
@@ -30,9 +31,18 @@ bool ends_as_statement(std::string_view line) {
   return false;
 }
 
+/// As in "Message passing". No keyword and no macro starts so, and a declaration with such a type has a semicolon.
+bool starts_as_sentence(std::string_view line) {
+  const bool is_capitalized = line.size() > 1 && std::isupper(static_cast<unsigned char>(line[0])) != 0 &&
+                              std::isupper(static_cast<unsigned char>(line[1])) == 0;
+  return is_capitalized && line.find(' ') < line.size() && line.find_first_of("_=") == std::string_view::npos;
+}
+
 /// Whether a line of prose may be the first part of what comes next in a source language, as `thread_local` may.
 bool may_go_on(std::string_view line, const Scanner& in) {
-  if (sees_first_thread(in) || line.ends_with('.') || line.ends_with('?') || line.ends_with(':')) return false;
+  if (sees_first_thread(in) || starts_as_sentence(line) || line.ends_with('.') || line.ends_with('?') ||
+      line.ends_with(':'))
+    return false;
   if (!in.sees("{") || !in.starts_line()) return true;
   const size_t parenthesis = line.find('(');
   return line.ends_with('=') || (parenthesis > 0 && parenthesis < line.size() && line[parenthesis - 1] != ' ');

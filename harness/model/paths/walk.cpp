@@ -101,8 +101,9 @@ class Walk {
         [&](Constant constant) { return known(constant.value); },
         [&](AddressOf address) { return known(address_of(address.location)); },
         [&](Get get) {
-          if (out_.path.unset[get.reg])
+          if (out_.path.unset[get.reg]) {
             out_.end(Ending::faulted, expr.line, "use a local or a result that has no value");
+          }
           return registers_[get.reg];
         },
         [&](Set set) {

@@ -42,8 +42,9 @@ struct Session : testing::Folder {
   /// A run or a hunt always writes its records, so that `shell` can read them.
   int weakspot(std::string arguments) {
     const bool runs = arguments.starts_with("run ") || arguments.starts_with("hunt ");
-    if (runs && arguments.find("--out") == std::string::npos)
+    if (runs && arguments.find("--out") == std::string::npos) {
       arguments.insert(arguments.find(' '), " --out records.jsonl");
+    }
     return shell("\"$weakspot\" " + arguments);
   }
 

@@ -79,8 +79,9 @@ class CallWriter {
   }
 
   [[nodiscard]] std::string by_address(const std::vector<std::string>& in) const {
-    if (operation_.as<Store>())
+    if (operation_.as<Store>()) {
       return fmt::format("({{ {} given = {}; {}; }})", spell(type_), in[1], call({in[0], "&given"}));
+    }
     if (operation_.as<Load>()) return fmt::format("({{ {} old; {}; old; }})", spell(type_), call({in[0], "&old"}));
     return fmt::format("({{ {0} given = {1}; {0} old; {2}; old; }})", spell(type_), in[1],
                        call({in[0], "&given", "&old"}));

@@ -210,8 +210,9 @@ Expr Reader::read_for(Steps& before) {
   const std::optional<Literal> bound = constant_in(last.expr);
   const bool may_end_at_limit =
       includes_last && (!bound || bound->value == constant_in(limit_of(type, true)).value().value);
-  if (may_end_at_limit && type.size() == widest_bytes)
+  if (may_end_at_limit && type.size() == widest_bytes) {
     in.fail_at(start, "a range of 128 bits with '..=' is not supported; use '..'");
+  }
   const int counter = temporary(type.size() < 8 ? signed_type(8) : may_end_at_limit ? widest_type : type);
   before.add(set(counter, std::move(first.expr)));
   if (!last.open.empty()) first.open.insert(first.open.end(), last.open.begin(), last.open.end());

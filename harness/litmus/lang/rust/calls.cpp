@@ -31,12 +31,14 @@ Tag Reader::read_order(const OrderRule& rule) {
 
 Operand Reader::read_call(const ItemPath& path, const Position& start) {
   const std::string& name = path.name;
-  if (path.owner.empty() && names.contains(name))
+  if (path.owner.empty() && names.contains(name)) {
     in.fail_at(start.offset, "'{}' is a variable here, and no function", name);
+  }
   in.expect("(");
   if (const auto own = builder.definitions.find(name); own != builder.definitions.end() && path.is_own()) {
-    if (own->second.kind != Definition::Kind::function)
+    if (own->second.kind != Definition::Kind::function) {
       in.fail_at(start.offset, "'{}' is a constant, and no function", name);
+    }
     std::vector<Operand> arguments;
     for (; !in.accept(")"); end_argument()) arguments.push_back(copied(read_expression(), start.offset));
     return inline_call(name, std::move(arguments), start.offset);

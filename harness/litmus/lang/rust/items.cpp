@@ -19,8 +19,9 @@ Literal read_constant_of(TestBuilder& builder, Type& type, bool whole) {
                             : outside.read_unary();
   });
   const std::optional<Literal> value = constant_in(given.expr);
-  if (!value || given.kind != Operand::Kind::value || given.is_option)
+  if (!value || given.kind != Operand::Kind::value || given.is_option) {
     builder.in.fail_at(start, "this must be a constant");
+  }
   if (type.bytes == 0) type = given.expr.type;
   return *value;
 }

@@ -5,6 +5,17 @@
 
 namespace weakspot::lang::rust {
 
+namespace {
+
+bool sees_tuple(Scanner ahead) {
+  const size_t start = ahead.offset();
+  if (!ahead.accept("(")) return false;
+  skip_past(ahead, ",)");
+  return ahead.text_since(start).ends_with(',');
+}
+
+}  // namespace
+
 bool is_printing_macro(std::string_view name) {
   return name == "println" || name == "eprintln" || name == "print" || name == "eprint";
 }
@@ -77,7 +88,7 @@ void Reader::read_printed_argument(Steps& steps, Steps& loads) {
       !name.empty() && in.sees_all({name, "="}) && !in.sees_all({name, "=="})) {
     in.fail_at(start, "a named argument is not supported; leave out its name");
   }
-  if (Scanner ahead = in; ahead.accept("(") && (skip_past(ahead, ",)"), ahead.text_since(start).ends_with(','))) {
+  if (sees_tuple(in)) {
     for (in.expect("("); !in.accept(")"); end_argument()) steps.add(scalar(read_expression(), start).expr);
     return;
   }

@@ -61,8 +61,9 @@ void MainReader::read_action(const std::string& name, size_t start) {
     if (!is_new) return read_variable(name, start);
     const NewLocation made = read_location(builder_, name, start);
     Operand place = place_of(builder_.test, made.index);
-    if (!made.is_boxed && !place.expr.operands[0].type.pointee().has(Qualifier::atomic))
+    if (!made.is_boxed && !place.expr.operands[0].type.pointee().has(Qualifier::atomic)) {
       copyable_.push_back(made.index);
+    }
     names_[name] = made.is_boxed ? Operand{std::move(place.expr.operands[0])} : std::move(place);
     return;
   }

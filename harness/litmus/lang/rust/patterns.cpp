@@ -75,8 +75,9 @@ Reader::Pattern Reader::read_variant(const Operand& subject, bool is_alternative
 Expr Reader::read_constant_pattern(const Operand& subject) {
   const size_t start = in.offset();
   const auto compared = [&](Operator op, Operand bound) {
-    if (has_effect(bound.expr))
+    if (has_effect(bound.expr)) {
       in.fail_at(start, "this pattern is not supported; use a constant, a range, a name, or Some(…) and its kin");
+    }
     return combine({"", 0, op}, subject, std::move(bound), start).expr;
   };
   Operand first = read_unary();

@@ -159,8 +159,9 @@ class Writer : public Frame {
                       operand.empty() ? "" : operand + (is_bool ? " != 0, " : ", "), ordering(tags));
       return is_bool && !expr.as<Store>() ? fmt::format("({} as u8)", text) : text;
     };
-    if (expr.as<Store>() && !expr.type.is_void())
+    if (expr.as<Store>() && !expr.type.is_void()) {
       return fmt::format("({{ let value = {}; {}; value }})", stored, call("value"));
+    }
     if (!update || !update->yields_new_value) return call(stored);
     return fmt::format("({{ let value = {}; {} }})", stored, calculation(update->op, call("value"), "value"));
   }

@@ -30,7 +30,8 @@ std::string in_rust(const std::string& code, const std::string& items = "") {
 
 TEST_CASE("no line of code before the first declaration is taken for a note") {
   CHECK_THAT(meaning("C t\nmy_type x = 1;\nvoid P0() { }"), says("t.litmus:2"));
-  CHECK(meaning("C t\n\"a note\"\nCycle=Rfe Fre\nint x = 1;\nvoid P0() { }") == "[x]=1;");
+  CHECK_THAT(meaning("C t\nthread_local\nint x = 1;\nvoid P0() { }"), says("t.litmus:2"));
+  CHECK(meaning("C t\n\"a note\"\nCycle=Rfe Fre\nMore of a note\nint x = 1;\nvoid P0() { }") == "[x]=1;");
 }
 
 TEST_CASE("a reference is what it refers to, and a local ends with its block") {

@@ -25,8 +25,9 @@ class RandomC : RandomText {
     text += fmt::format("({} a, {} b) ", variables_.end()[-2].type, variables_.back().type);
     text += "{ a += 1; return " + pure(2) + "; }\n";
     variables_.resize(variables_.size() - 2);
-    if (is_cpp_)
+    if (is_cpp_) {
       text += fmt::format("static void bump{}({}{} a) {{ a += 3; }}\n", seed_, element_type_, one_of({"&", ""}));
+    }
     return text + "void P0() " + block([&] { return statements(2); });
   }
 
@@ -59,8 +60,9 @@ class RandomC : RandomText {
 
   /// It changes nothing, so the order of its operands cannot matter.
   std::string pure(int depth) {
-    if (depth == 0)
+    if (depth == 0) {
       return one_in(3) ? one_of({number(), fmt::format("K{}", seed_)}) : visible([](auto&) { return true; }).name;
+    }
     const std::string left = pure(depth - 1);
     const std::string right = pure(static_cast<int>(dice_.below(depth)));
     switch (dice_.below(8)) {
@@ -86,14 +88,15 @@ class RandomC : RandomText {
     variables_.pop_back();
     switch (is_cpp_ ? dice_.below(8) : 0) {
       case 1: {
-        const std::string text = declared(name, "auto", one_of({value, target.name, cast(target.name)}));
+        std::string text = declared(name, "auto", one_of({value, target.name, cast(target.name)}));
         variables_.back().can_change = false;  // since its type is not known here
         return text;
       }
       case 2: return referring(name, target, one_of({"auto&", target.type + "&"}), target.name);
       case 3:
-        if (one_in(4))
+        if (one_in(4)) {
           return referring(name, target, "auto&", fmt::format("{} ? {} : {}", condition, target.name, other.name));
+        }
         return referring(name, target, "auto&", "*&" + target.name);
       case 4:
         return one_in(3) ? declared(name, "const " + type() + "&", target.name)

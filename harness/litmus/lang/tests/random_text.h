@@ -35,7 +35,7 @@ class RandomText {
   /// `make` gives the statements. Their variables end with the block.
   std::string block(const std::function<std::string()>& make) {
     const size_t outer = variables_.size();
-    const std::string text = "{\n" + make() + "}\n";
+    std::string text = "{\n" + make() + "}\n";
     variables_.resize(outer);
     return text;
   }
