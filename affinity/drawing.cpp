@@ -65,9 +65,9 @@ std::string draw(const Machine& machine) {
   std::string out = (model.empty() ? "" : model + ": ") + summarize(machine);
   draw_tree(out, cpus, 0, "", offers(cpus, Kind::mixed));
   if (const auto quota = machine.cpu_quota()) {
-    out += fmt::format("\nA cgroup allows the time of {:.3g} CPUs, so a run keeps fewer of them busy", *quota);
+    out += fmt::format("\nA cgroup allows the time of {:.3g} CPUs, so a campaign keeps fewer of them busy", *quota);
   }
-  out += "\n\nPlacements of a two-thread test; a run rotates through those marked *\n";
+  out += "\n\nPlacements of a two-thread test; a campaign rotates through those marked *\n";
   const std::vector<Kind> rotation = distinct_kinds(cpus);
   for (const auto& [kind, name, meaning] : kind_names) {
     if (!offers(cpus, kind)) continue;

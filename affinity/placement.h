@@ -43,7 +43,7 @@ struct Placement {
 /// Placements with no core in common, which run at the same time.
 using Wave = std::vector<Placement>;
 
-/// What a run rotates through by default: each distance at which some two CPUs lie, once.
+/// What a campaign rotates through by default: each distance at which some two CPUs lie, once.
 std::vector<Kind> distinct_kinds(std::span<const Cpu> cpus);
 /// Also true of a level that is not distinct: cores that share an L3 are in one package too.
 bool offers(std::span<const Cpu> cpus, Kind kind);

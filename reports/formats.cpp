@@ -20,7 +20,7 @@ std::string each_as_text(const Runs& runs, Style style) {
 
 /// Nothing at all if there is none, so that a script can test for that.
 std::string violating_hosts(const Night& night, Style /*unused*/) {
-  std::vector<std::string> hosts = night.hosts_with(Exit::violation);
+  std::vector<std::string> hosts = night.hosts_with(ExitCode::violation);
   for (std::string& host : hosts) host = printable(host.substr(0, host.find(" (")));  // of a host's second file
   return hosts.empty() ? "" : node_set(hosts) + "\n";
 }
@@ -46,7 +46,7 @@ Report report_on_runs(const std::vector<std::string>& paths, const Format& forma
     const Night night = read_night(paths[0], known);
     return {format.of_night(night, style), night.exit};
   }
-  Exit exit = Exit::passed;
+  ExitCode exit = ExitCode::passed;
   const Runs runs = [&](const std::function<void(const Run&)>& take) {
     const auto note = [&](Run stored) {
       const Run run = known.marked(std::move(stored));

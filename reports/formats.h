@@ -37,8 +37,8 @@ std::string as_prometheus(const Night& night, Style unused);
 
 struct Report {
   std::string text;
-  Exit exit = Exit::passed;  ///< as the runs' own would be, together
-  std::string warning;       ///< about results that it leaves out
+  ExitCode exit = ExitCode::passed;  ///< as the runs' own would be, together
+  std::string warning;               ///< about results that it leaves out
 };
 
 /// Of files and folders of results. One folder by itself is a night of a fleet, or a history if it holds nights.

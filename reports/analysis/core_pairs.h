@@ -20,7 +20,7 @@ struct CorePairs {
   std::map<std::pair<unsigned, unsigned>, Cell> cells;  ///< the lower CPU first
 };
 
-/// Over the tests that showed a weak outcome anywhere. Empty unless the run went through pairs, or had several.
+/// Over the tests that showed a weak outcome anywhere. Empty unless the campaign went through pairs, or had several.
 CorePairs core_pairs(std::span<const TestRecord> tests);
 
 }  // namespace weakspot::reports

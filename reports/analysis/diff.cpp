@@ -66,7 +66,7 @@ bool has_shown(const TestRecord& test, const std::string& state) {
 
 /// What a test shows now and did not before. In a test that was violated already, a rare state is only noise.
 void add_news(const TestRecord& before, const TestRecord& after, const auto& add) {
-  // An earlier run that was much shorter, or folded, could have missed it.
+  // An earlier campaign that was much shorter, or folded, could have missed it.
   const bool could_have_shown =
       before.iterations >= after.iterations / 10 && !before.is_starved && (!before.is_folded || after.is_folded);
   for (size_t i = 0; could_have_shown && i < after.outcomes.size(); ++i) {
@@ -127,13 +127,13 @@ void compare(const TestRecord* before, const TestRecord& after, bool asserts_cla
 
 bool is_whole(const Run& run) { return !run.summary.was_interrupted && run.has_results(); }
 
-/// Of a host that has no whole run on one side, or on either.
+/// Of a host that has no whole campaign on one side, or on either.
 HostChange change_of_presence(const Run& before, const Run& after) {
   if (is_whole(after)) return {Kind::host_gained};
   if (after.absence && after.absence->is_drained) return {Kind::drained, "", after.absence->reason};
   if (!is_whole(before)) return {Kind::still_missing, "", after.absence ? spell(*after.absence) : ""};
   if (after.absence) return {Kind::host_lost, std::string(kind_of(*after.absence)), after.absence->reason};
-  return {Kind::host_lost, after.has_results() ? "its run was interrupted" : "with no results"};
+  return {Kind::host_lost, after.has_results() ? "its campaign was interrupted" : "with no results"};
 }
 
 void add_changed_traits(const Run& before, const Run& after, HostChanges& changes) {

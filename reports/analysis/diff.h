@@ -1,4 +1,4 @@
-// What changed between two runs, or two nights. Rates are never compared: they swing several times over.
+// What changed between two campaigns, or two nights. Rates are never compared: they swing several times over.
 #pragma once
 
 #include "harness/base/records/known_faults.h"
@@ -19,7 +19,7 @@ struct Change {
     lasting_violation,
     lasting_known_fault,
     drained,
-    still_missing,  ///< with no whole run on either side
+    still_missing,  ///< with no whole campaign on either side
     changed_profile,
     new_state,
     tests_dropped,

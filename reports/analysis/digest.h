@@ -11,7 +11,7 @@ struct Digest {
     std::string name;
     std::string cpu_model;
     std::string emulator;
-    std::string absence;       ///< such as "down", if it has no whole run
+    std::string absence;       ///< such as "down", if it has no whole campaign
     bool is_complete = false;  ///< every test was judged
     std::vector<size_t> failures;
   };

@@ -37,7 +37,9 @@ class HistoryBuilder {
           : host.absence == "drained" ? Presence::drained
                                       : Presence::missing;
     }
-    totals.exit = totals.violating > 0 ? Exit::violation : totals.missing > 0 ? Exit::incomplete : Exit::passed;
+    totals.exit = totals.violating > 0 ? ExitCode::violation
+                  : totals.missing > 0 ? ExitCode::incomplete
+                                       : ExitCode::passed;
     history_.nights.push_back(totals);
   }
 

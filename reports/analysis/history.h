@@ -12,13 +12,13 @@ struct History {
     size_t passed = 0;
     size_t violating = 0;
     size_t missing = 0;  ///< or incomplete, whether or not they also have a violation
-    Exit exit = Exit::passed;
+    ExitCode exit = ExitCode::passed;
   };
   struct Violation {
     TestRecord test;                 ///< with no more than what names it
     std::vector<std::string> hosts;  ///< of all nights together
     std::vector<size_t> by_night;    ///< how many hosts had it
-    std::vector<bool> has_run;       ///< for each night, whether any of those hosts has a whole run
+    std::vector<bool> has_run;       ///< for each night, whether any of those hosts has a whole campaign
     size_t first = 0;                ///< of the nights that it was seen on
     size_t last = 0;
     size_t nights = 0;

@@ -102,7 +102,7 @@ void find_reproducer(Night::Violation& violation, const std::string& folder) {
 
 }  // namespace
 
-std::vector<std::string> Night::hosts_with(Exit wanted) const {
+std::vector<std::string> Night::hosts_with(ExitCode wanted) const {
   std::vector<std::string> names;
   for (const Host& host : hosts) {
     if (host.exit == wanted) names.push_back(host.name);

@@ -9,10 +9,10 @@ struct Night {
   struct Host {
     std::string name;
     std::string cpu;
-    Exit exit = Exit::passed;
+    ExitCode exit = ExitCode::passed;
     SummaryRecord summary;
     std::string started;
-    // Of one that has no whole run, or has tests that were not judged:
+    // Of one that has no whole campaign, or has tests that were not judged:
     std::string lack;  ///< such as "down"
     std::string reason;
   };
@@ -46,10 +46,10 @@ struct Night {
   std::vector<std::string> starved;  ///< though they have several
   /// For each kind of placement, the hosts that have it and ran no test on it.
   std::map<std::string, std::vector<std::string>> placements_not_run;
-  Exit exit = Exit::passed;
+  ExitCode exit = ExitCode::passed;
 
-  [[nodiscard]] std::vector<std::string> hosts_with(Exit wanted) const;
-  [[nodiscard]] size_t passed() const { return hosts_with(Exit::passed).size(); }
+  [[nodiscard]] std::vector<std::string> hosts_with(ExitCode wanted) const;
+  [[nodiscard]] size_t passed() const { return hosts_with(ExitCode::passed).size(); }
 };
 
 Night night_of(const Runs& runs);

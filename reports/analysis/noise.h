@@ -1,4 +1,4 @@
-// Tells a difference between two runs from chance. Rates swing several times over, so they are never compared.
+// Tells a difference between two campaigns from chance. Rates swing several times over, so they are never compared.
 #pragma once
 
 #include "reports/analysis/traits.h"

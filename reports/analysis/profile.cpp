@@ -9,7 +9,7 @@
 
 namespace weakspot::reports {
 
-using Answer = Finding::Answer;
+using Answer = ProfileEntry::Answer;
 
 namespace {
 
@@ -75,26 +75,26 @@ std::vector<ReorderingSet> likeliest_machines(std::span<const TestRecord> tests,
   return best;
 }
 
-void add_sightings(Finding& finding, ReorderingSet bit, ReorderingSet machine, const TestRecord& test) {
+void add_times_seen(ProfileEntry& entry, ReorderingSet bit, ReorderingSet machine, const TestRecord& test) {
   uint64_t count = 0;
   for (size_t i = 0; i < test.outcomes.size(); ++i) {
     if (!hinges_on(bit, machine, test.outcomes[i].needs)) continue;
     count += test.outcomes[i].count;
-    finding.despite.insert(test.outcomes[i].despite.begin(), test.outcomes[i].despite.end());
+    entry.despite.insert(test.outcomes[i].despite.begin(), test.outcomes[i].despite.end());
     for (const auto& [fence, reordering] : test.outcomes[i].passed_fences) {
-      if (reordering == finding.name) finding.passed_fences.insert(fence);
+      if (reordering == entry.name) entry.passed_fences.insert(fence);
     }
     for (const Placement& placement : test.placements) {
-      if (placement.counts[i] > 0) finding.placements.insert(placement.kind);
+      if (placement.counts[i] > 0) entry.placements.insert(placement.kind);
     }
   }
   if (count == 0) return;
-  ++finding.tests;
-  finding.sightings += count;
+  ++entry.tests;
+  entry.times_seen += count;
   const double share = static_cast<double>(count) / static_cast<double>(test.iterations);
   const double rate = test.seconds > 0 ? static_cast<double>(count) / test.seconds : 0;
-  if (std::tie(rate, share) > std::tie(finding.best_rate, finding.best_share)) {
-    std::tie(finding.best_rate, finding.best_share, finding.best_test) = std::tuple(rate, share, test.title());
+  if (std::tie(rate, share) > std::tie(entry.best_rate, entry.best_share)) {
+    std::tie(entry.best_rate, entry.best_share, entry.best_test) = std::tuple(rate, share, test.title());
   }
 }
 
@@ -114,35 +114,35 @@ Answer answer_if_missed(const TestRecord& test) {
   return test.is_folded ? Answer::only_folded : test.is_starved ? Answer::only_starved : Answer::not_seen;
 }
 
-Finding finding_of(size_t index, const std::vector<ReorderingSet>& machines, std::span<const TestRecord> tests) {
-  Finding finding{all_reorderings[index].name, all_reorderings[index].meaning};
+ProfileEntry entry_of(size_t index, const std::vector<ReorderingSet>& machines, std::span<const TestRecord> tests) {
+  ProfileEntry entry{all_reorderings[index].name, all_reorderings[index].meaning};
   const ReorderingSet bit = 1U << index;
   const auto has_it = [&](ReorderingSet machine) { return (machine & bit) != 0; };
   const auto showing = std::ranges::find_if(machines, has_it);
   const ReorderingSet machine = showing != machines.end() ? *showing : machines[0];
-  if (has_it(machine)) finding.answer = std::ranges::all_of(machines, has_it) ? Answer::seen : Answer::possible;
-  if (finding.answer == Answer::possible) finding.rivals = rivals_of(bit, machine, machines);
+  if (has_it(machine)) entry.answer = std::ranges::all_of(machines, has_it) ? Answer::seen : Answer::possible;
+  if (entry.answer == Answer::possible) entry.rivals = rivals_of(bit, machine, machines);
   for (const TestRecord& test : tests) {
-    if (has_it(machine)) add_sightings(finding, bit, machine, test);
+    if (has_it(machine)) add_times_seen(entry, bit, machine, test);
     if (!test.profile_evidence || test.targets_seen() > 0) continue;
     const ProfileEvidence& evidence = *test.profile_evidence;
     if (!has_it(machine) && hinges_on(bit, machine, evidence.target_needs)) {
-      finding.answer = std::min(finding.answer, answer_if_missed(test));
-      finding.tests += test.has_looked() ? 1 : 0;
-      finding.runs += test.has_looked() ? test.iterations : 0;
+      entry.answer = std::min(entry.answer, answer_if_missed(test));
+      entry.tests += test.has_looked() ? 1 : 0;
+      entry.runs += test.has_looked() ? test.iterations : 0;
     }
     if (!has_it(machine) || !test.has_looked() || can_do(machine, evidence.target_needs)) continue;
     for (const Ordering& ordering : evidence.orderings) {
-      if (std::ranges::count(ordering.holds_back, finding.name) > 0) finding.closed_by.insert(ordering.name);
+      if (std::ranges::count(ordering.holds_back, entry.name) > 0) entry.closed_by.insert(ordering.name);
     }
   }
   // A fence that failed once has closed nothing, whichever reordering got past it.
   for (const TestRecord& test : tests) {
     for (const Outcome& outcome : test.outcomes) {
-      for (const std::string& ordering : outcome.despite) finding.closed_by.erase(ordering);
+      for (const std::string& ordering : outcome.despite) entry.closed_by.erase(ordering);
     }
   }
-  return finding;
+  return entry;
 }
 
 bool ran_on_one_cpu(const TestRecord& test) {
@@ -162,7 +162,7 @@ Profile profile_of(std::span<const TestRecord> tests) {
   }
   std::erase_if(profile.left, [&](const std::string& model) { return profile.ruled_out.contains(model); });
   const std::vector<ReorderingSet> machines = likeliest_machines(tests, profile.left);
-  for (size_t i = 0; i < all_reorderings.size(); ++i) profile.findings.push_back(finding_of(i, machines, tests));
+  for (size_t i = 0; i < all_reorderings.size(); ++i) profile.entries.push_back(entry_of(i, machines, tests));
   return profile;
 }
 
@@ -203,11 +203,11 @@ Profile Profiler::profile() const {
   profile.left_out = left_out_;
   profile.tearing = tearing_;
   for (size_t i = 0; !assembly_.empty() && i < all_reorderings.size(); ++i) {
-    const Finding& in_c = of_c.findings[i];
+    const ProfileEntry& in_c = of_c.entries[i];
     // The compiler may explain what C shows, so that does not overrule an assembly test that looked for it.
-    if (profile.findings[i].answer > Answer::not_seen && in_c.answer < profile.findings[i].answer) {
-      profile.findings[i] = in_c;
-      profile.findings[i].is_from_c = true;
+    if (profile.entries[i].answer > Answer::not_seen && in_c.answer < profile.entries[i].answer) {
+      profile.entries[i] = in_c;
+      profile.entries[i].is_from_c = true;
     }
   }
   if (of_c.ruled_out.contains("sc")) {
@@ -215,11 +215,11 @@ Profile Profiler::profile() const {
     profile.left.erase("sc");
   }
   if (profile.ruled_out.empty() &&
-      std::ranges::all_of(profile.findings, [](const Finding& it) { return it.answer == Answer::not_tested; })) {
-    profile.findings.clear();
+      std::ranges::all_of(profile.entries, [](const ProfileEntry& it) { return it.answer == Answer::not_tested; })) {
+    profile.entries.clear();
   }
-  std::erase_if(profile.findings,
-                [](const Finding& it) { return it.name == non_temporal && it.answer == Answer::not_tested; });
+  std::erase_if(profile.entries,
+                [](const ProfileEntry& it) { return it.name == non_temporal && it.answer == Answer::not_tested; });
   return profile;
 }
 

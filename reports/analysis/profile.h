@@ -1,5 +1,5 @@
-// What a run shows of its machine: the reorderings that it does, the accesses that it tears, and the models that it
-// fits.
+// What a campaign shows of its machine: the reorderings that it does, the accesses that it tears, and the models that
+// it fits.
 #pragma once
 
 #include <set>
@@ -10,7 +10,8 @@
 
 namespace weakspot::reports {
 
-struct Finding {
+/// What is known of one reordering.
+struct ProfileEntry {
   enum class Answer : uint8_t {
     seen,
     possible,  ///< it would explain what was seen, and so would another
@@ -26,7 +27,7 @@ struct Finding {
   // Of the tests that showed it, or else of those that looked for it:
   uint64_t tests = 0;
   uint64_t runs = 0;
-  uint64_t sightings = 0;
+  uint64_t times_seen = 0;
   std::string best_test;
   double best_share = 0;
   double best_rate = 0;
@@ -39,7 +40,7 @@ struct Finding {
 };
 
 struct Profile {
-  std::vector<Finding> findings;  ///< none if no test bears on it
+  std::vector<ProfileEntry> entries;  ///< none if no test bears on it
   std::set<std::string> ruled_out;
   std::set<std::string> left;
   bool has_tried_models = false;  ///< with some test whose threads ran at the same time
@@ -61,9 +62,9 @@ class Profiler {
   TearingTable tearing_;
 };
 
-std::string_view spell(Finding::Answer answer);
+std::string_view spell(ProfileEntry::Answer answer);
 /// How often, where and what closed it; or how hard it was looked for.
-std::string details(const Finding& finding);
+std::string details(const ProfileEntry& entry);
 /// A sentence on the models that the machine fits.
 std::string conclusion(const Profile& profile);
 std::string as_text(const Profile& profile, Style style);

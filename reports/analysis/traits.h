@@ -16,7 +16,7 @@ struct Trait {
   [[nodiscard]] bool would_show_in(uint64_t other_runs) const;
 };
 
-/// Those that the run looked for, each by a noun phrase, such as "a tear of 8 bytes across a cache line (movq)".
+/// Those that the campaign looked for, each by a noun phrase, such as "a tear of 8 bytes across a cache line (movq)".
 std::map<std::string, Trait> traits_of(const Run& run);
 
 /// Whether a machine needs a non-temporal store to pass, whichever of these it does.

@@ -79,7 +79,7 @@ std::string as_json(const Night& night, Style /*unused*/) {
 }
 
 std::string as_json(const History& history, Style /*unused*/) {
-  const Exit last_exit = history.nights.back().exit;
+  const ExitCode last_exit = history.nights.back().exit;
   Json json{{"type", "history"},       {"verdict", name(last_exit)},  {"exit", static_cast<int>(last_exit)},
             {"nights", Json::array()}, {"violations", Json::array()}, {"absences", Json::array()}};
   for (const auto& [date, hosts, passed, violating, missing, exit] : history.nights) {

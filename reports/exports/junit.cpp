@@ -107,7 +107,7 @@ std::string as_junit(const Runs& runs, Style /*unused*/) {
     const pugi::xml_node error =
         add_counted(add_case(suite, taken, run.machine.host, "the whole run", 0), "error", "errors");
     set_attribute(error, "type", "incomplete");
-    set_attribute(error, "message", run.absence ? spell(*run.absence) : "the run was interrupted");
+    set_attribute(error, "message", run.absence ? spell(*run.absence) : "the campaign was interrupted");
   });
   std::ostringstream out;
   document.save(out, "  ");

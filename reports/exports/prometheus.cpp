@@ -56,7 +56,7 @@ std::string as_prometheus(const Night& night, Style /*unused*/) {
   Gauge missing("host_missing", "1 for a host that has no complete run, or has tests that were not judged.");
   Gauge by_test("violation_hosts", "Hosts on which a test has a violation.");
   Gauge started("start_time_seconds", "When the last host started its run, since 1970.");
-  for (const Exit exit : {Exit::passed, Exit::violation, Exit::incomplete}) {
+  for (const ExitCode exit : {ExitCode::passed, ExitCode::violation, ExitCode::incomplete}) {
     hosts.add({{"verdict", name(exit)}}, night.hosts_with(exit).size());
   }
   for (const Night::Host& host : night.hosts) {

@@ -35,7 +35,7 @@ Fields legend_of(const std::vector<Card>& cards) {
 
 }  // namespace
 
-Page::Page(const std::string& title, const std::string& verdict, Exit exit, const std::vector<std::string>& summary)
+Page::Page(const std::string& title, const std::string& verdict, ExitCode exit, const std::vector<std::string>& summary)
     : fields_{{"page_title", printable(title)},
               {"verdict", printable(verdict)},
               {"exit", tone_of(exit)},
@@ -43,7 +43,7 @@ Page::Page(const std::string& title, const std::string& verdict, Exit exit, cons
               {"style", page_file("page.css")}} {}
 
 Fields Page::fields_of(const Card& card, const std::vector<std::string>& dates) {
-  Fields fields{{"tone", card.tone == Exit::passed ? "plain" : tone_of(card.tone)},
+  Fields fields{{"tone", card.tone == ExitCode::passed ? "plain" : tone_of(card.tone)},
                 {"heading", printable(card.title)},
                 {"lines", printable_rows(card.lines)}};
   if (card.hosts.size() > 1) fields.emplace("host_count", counted(card.hosts.size(), "host"));
@@ -97,7 +97,7 @@ std::string Page::finish(std::string_view body, Fields fields) {
   return text;
 }
 
-std::string tone_of(Exit exit) { return exit == Exit::passed ? "ok" : std::string(name(exit)); }
+std::string tone_of(ExitCode exit) { return exit == ExitCode::passed ? "ok" : std::string(name(exit)); }
 
 Rows printable_rows(const std::vector<std::string>& lines) {
   Rows rows;

@@ -15,7 +15,7 @@ struct TestOnHost {
 class Page {
  public:
   /// `title` follows "weakspot on". The `summary` stands under the verdict, in the banner.
-  Page(const std::string& title, const std::string& verdict, Exit exit, const std::vector<std::string>& summary);
+  Page(const std::string& title, const std::string& verdict, ExitCode exit, const std::vector<std::string>& summary);
 
   /// Adds a section, if there are any cards. `dates` are those of the characters of their strips.
   void add_cards(const std::string& title, const std::vector<Card>& cards, const std::vector<std::string>& dates = {});
@@ -33,7 +33,7 @@ class Page {
 };
 
 /// Its class in page.css.
-std::string tone_of(Exit exit);
+std::string tone_of(ExitCode exit);
 Rows printable_rows(const std::vector<std::string>& lines);
 
 }  // namespace weakspot::reports

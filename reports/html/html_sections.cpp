@@ -12,19 +12,18 @@ namespace weakspot::reports {
 namespace {
 
 /// A row for each reordering that some profile has, with a cell for each profile.
-Rows finding_rows(const std::vector<Profile>& profiles) {
+Rows entry_rows(const std::vector<Profile>& profiles) {
   Rows rows;
   for (const auto& [name, meaning] : all_reorderings) {
     Rows cells;
     bool is_known = false;
     bool is_tested = false;
     for (const Profile& profile : profiles) {
-      const auto found = std::ranges::find(profile.findings, name, &Finding::name);
-      is_known |= found != profile.findings.end();
-      const Finding finding = found != profile.findings.end() ? *found : Finding();
-      is_tested |= finding.answer <= Finding::Answer::not_seen;
-      cells.emplace_back(
-          Fields{{"answer", std::string(spell(finding.answer))}, {"details", printable(details(finding))}});
+      const auto found = std::ranges::find(profile.entries, name, &ProfileEntry::name);
+      is_known |= found != profile.entries.end();
+      const ProfileEntry entry = found != profile.entries.end() ? *found : ProfileEntry();
+      is_tested |= entry.answer <= ProfileEntry::Answer::not_seen;
+      cells.emplace_back(Fields{{"answer", std::string(spell(entry.answer))}, {"details", printable(details(entry))}});
     }
     if (is_known) {
       rows.emplace_back(Fields{{"name", std::string(name)},
@@ -105,16 +104,16 @@ void add_profiles(Fields& fields, const std::vector<Run>& runs) {
     Profiler profiler;
     for (const TestRecord& test : run.tests) profiler.add(test);
     const Profile& profile = profiles.emplace_back(profiler.profile());
-    conclusions.emplace_back(profile.findings.empty()
+    conclusions.emplace_back(profile.entries.empty()
                                  ? ""
                                  : conclusion(profile) + (profile.is_from_c
                                                               ? " Only C tests ran, so the compiler has a part in this."
                                                               : ""));
   }
-  const Rows findings = finding_rows(profiles);
+  const Rows entries = entry_rows(profiles);
   const Rows tearing = tearing_rows(profiles);
-  fields.insert({{"has_profile", !findings.empty()},
-                 {"findings", findings},
+  fields.insert({{"has_profile", !entries.empty()},
+                 {"profile_entries", entries},
                  {"model_conclusions", conclusions},
                  {"has_tearing", !tearing.empty()},
                  {"tearing", tearing}});

@@ -39,7 +39,7 @@ struct RunCards {
     for (const TestRecord& test : run.tests) {
       if (test.is_known_fault()) {
         known.push_back(
-            {Exit::passed, title_in_fleet(test), hosts, {"Accepted by " + test.known_fault}, "", "", {&test}});
+            {ExitCode::passed, title_in_fleet(test), hosts, {"Accepted by " + test.known_fault}, "", "", {&test}});
       } else if (test.fails_its_run()) {
         add_failure(test, hosts);
       } else if (test.applies && !test.is_expected && (test.status != Status::ok || !warning_of(test).empty())) {
@@ -52,14 +52,14 @@ struct RunCards {
       const std::string what =
           tests[0]->status == Status::ok ? warning_of(*tests[0]) : std::string(name(tests[0]->status));
       others.push_back(
-          {Exit::incomplete, listed(titles, 5) + ": " + what, hosts, {tests[0]->reason}, "", "", {tests[0]}});
+          {ExitCode::incomplete, listed(titles, 5) + ": " + what, hosts, {tests[0]->reason}, "", "", {tests[0]}});
     }
   }
 
   void add_failure(const TestRecord& test, const std::vector<std::string>& hosts) {
     failures.push_back(what_and_where(test) + (hosts.empty() ? "" : " (" + hosts[0] + ")"));
     const bool is_violation = test.status == Status::violation;
-    Card card{Exit::violation, (is_violation ? "VIOLATION in " : "Claim broken in ") + title_in_fleet(test), hosts,
+    Card card{ExitCode::violation, (is_violation ? "VIOLATION in " : "Claim broken in ") + title_in_fleet(test), hosts,
               violations_of(test)};
     if (test.triage) card.lines.push_back(test.triage->conclusion);
     card.tests = {&test};
@@ -125,9 +125,9 @@ std::string as_html(const Runs& runs, Style /*unused*/) {
     cards.add(run, compares ? std::vector{run.machine.host} : std::vector<std::string>());
     hosts.emplace_back(add_tests(table, hosts.size(), run));
   }
-  const Exit exit = worst->summary.exit();
+  const ExitCode exit = worst->summary.exit();
   Page page(title_of(all),
-            (compares && exit != Exit::passed ? worst->machine.host + ": " : "") + conclusion(worst->summary), exit,
+            (compares && exit != ExitCode::passed ? worst->machine.host + ": " : "") + conclusion(worst->summary), exit,
             summary_of(all));
   page.add_cards("Violations", cards.violations);
   page.add_cards("Other tests that need attention", cards.others);

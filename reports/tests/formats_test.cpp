@@ -38,7 +38,7 @@ Profile profile_after(const std::vector<TestRecord>& tests) {
 
 std::string answers_after(const std::vector<TestRecord>& tests) {
   std::string answers;
-  for (const Finding& finding : profile_after(tests).findings) answers += "Y?nsf-"[static_cast<size_t>(finding.answer)];
+  for (const ProfileEntry& entry : profile_after(tests).entries) answers += "Y?nsf-"[static_cast<size_t>(entry.answer)];
   return answers;
 }
 

@@ -34,7 +34,7 @@ TEST_CASE("a history says when a violation was first seen and how often, and whi
   const Nights nights;
   for (const char* extension : {".txt", ".html"}) {
     const Report report = nights.report(extension);
-    CHECK(report.exit == Exit::passed);
+    CHECK(report.exit == ExitCode::passed);
     CHECK_THAT(report.text, says("2030-01-05: every host passed") && says("node[0000-0001]") &&
                                 says("First seen on 2030-01-02, and on 2 of 5 nights in all") &&
                                 says("Coming and going"));
@@ -56,13 +56,13 @@ TEST_CASE("a night's digest is used only while its results are unchanged, and on
   CHECK(nights.report(".txt").text == first);
 
   simulate_night(nights.path / "2030-01-05", 1, 2, [](size_t, Run& run) { make_violation(run.tests[0]); });
-  CHECK(nights.report(".txt").exit == Exit::violation);
+  CHECK(nights.report(".txt").exit == ExitCode::violation);
 }
 
 TEST_CASE("a copy of a night does not pass for the last, and nothing is left out in silence") {
   const Nights nights;
   std::filesystem::rename(nights.path / "2030-01-05", nights.path / GENERATE("old", "2030-01-04.bak"));
-  CHECK(nights.report(".txt").exit == Exit::violation);
+  CHECK(nights.report(".txt").exit == ExitCode::violation);
   CHECK_THAT(nights.report(".prom").warning, says("named by a date"));
   simulate_night(nights.path, 1, 1);
   CHECK_THAT(nights.report(".txt").warning, says("2030-01-01") && says("read as one night"));

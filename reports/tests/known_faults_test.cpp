@@ -66,14 +66,14 @@ TEST_CASE("a known fault is listed, and fails neither a night nor a diff, but on
   });
   const KnownFaults both = known_faults("SB1 host=node[0000-0001]  # erratum 7");
   const Report report = make_report({after}, formats()[0], {}, both);
-  CHECK(report.exit == Exit::passed);
+  CHECK(report.exit == ExitCode::passed);
   CHECK_THAT(report.text, says("Known fault in SB1: node[0000-0001]") && says("known:1: erratum 7"));
   CHECK(diff(before, after, both).regressions() == 0);
   CHECK_THAT(as_text(diff(before, after, both), {}), says("New known fault in SB1"));
   CHECK_THAT(make_report({after}, *format_of_file(".xml"), {}, both).text, !says("<failure") && says("erratum 7"));
 
   const KnownFaults one = known_faults("SB1 host=node0000");
-  CHECK(make_report({after}, formats()[0], {}, one).exit == Exit::violation);
+  CHECK(make_report({after}, formats()[0], {}, one).exit == ExitCode::violation);
   CHECK(diff(before, after, one).regressions() == 1);
 }
 
@@ -83,8 +83,8 @@ TEST_CASE("stored results keep their marks, until a file replaces them") {
     make_violation(run.tests[0]);
     run.tests[0].known_fault = "known:1";
   });
-  CHECK(read_night(night).exit == Exit::passed);
-  CHECK(read_night(night, known_faults("")).exit == Exit::violation);
+  CHECK(read_night(night).exit == ExitCode::passed);
+  CHECK(read_night(night, known_faults("")).exit == ExitCode::violation);
 }
 
 TEST_CASE("of many lines the first that matches accepts a violation, and those that match none are named") {

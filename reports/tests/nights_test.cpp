@@ -32,10 +32,10 @@ TEST_CASE("a file without its summary, or with its last line cut short, is an in
   const std::string start =
       as_json(MachineRecord{.host = "a"}) + as_json(TestRecord{.status = Status::ok, .iterations = 1});
   CHECK(read_run(folder.write("r", "\xEF\xBB\xBF" + start + "\r\n" + as_json(SummaryRecord()))).summary.exit() ==
-        Exit::passed);
+        ExitCode::passed);
   for (const std::string& text : {start, start + R"({"type":"te)", start + as_json(SummaryRecord()) + start}) {
     const Run run = read_run(folder.write("r", text));
-    CHECK((run.summary.exit() == Exit::incomplete && !run.tests.empty()));
+    CHECK((run.summary.exit() == ExitCode::incomplete && !run.tests.empty()));
   }
   CHECK_THROWS_WITH(read_run(folder.write("r", start + "junk\n" + start)), says("r:3: this is not a record"));
   CHECK_THROWS_WITH(read_run(folder.write("r", "C SB")), says("r:1: this is not a record"));
@@ -47,7 +47,8 @@ TEST_CASE("a file without its summary, or with its last line cut short, is an in
 TEST_CASE("damage does not hide a violation, and two hosts do not pass for one") {
   const testing::Folder folder;
   const std::string start = as_json(MachineRecord{.host = "a"});
-  CHECK(read_run(folder.write("r", start + "junk\n" + as_json(sample_violation()))).summary.exit() == Exit::violation);
+  CHECK(read_run(folder.write("r", start + "junk\n" + as_json(sample_violation()))).summary.exit() ==
+        ExitCode::violation);
   CHECK_THROWS_WITH(read_run(folder.write("r", start + as_json(MachineRecord{.host = "b"}))),
                     says("a file for each host"));
   SummaryRecord summary;
@@ -113,7 +114,7 @@ TEST_CASE("a record longer than any buffer is read whole") {
 TEST_CASE("the results of every released schema still open whole") {
   for (const auto& entry : std::filesystem::directory_iterator(PART_FOLDER "/tests/released")) {
     const Run run = read_run(entry.path());
-    CHECK(run.summary.exit() == Exit::violation);
+    CHECK(run.summary.exit() == ExitCode::violation);
     CHECK(run.tests.at(0).triage.value().blame == Blame::compiler);
     std::ifstream file(entry.path());
     for (std::string line; std::getline(file, line);) {
@@ -139,7 +140,7 @@ TEST_CASE("a night puts violations first, then missing hosts, and marks the one 
   folder.write("night/far.jsonl", as_json(AbsenceRecord{"far", Cause::down, "no route"}));
   folder.write("night/broken.jsonl", "junk\n");
   const Report report = make_report({path}, formats()[0], {});
-  CHECK(report.exit == Exit::violation);
+  CHECK(report.exit == ExitCode::violation);
   CHECK(report.text.starts_with(
       "night: VIOLATION on 1 host.\n28 of 32 hosts passed; 1 with a violation; 3 missing or incomplete.\n\n"
       "VIOLATION in SB1: node0003\n"));

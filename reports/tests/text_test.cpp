@@ -144,7 +144,7 @@ TEST_CASE("a claim that held is not passed off as safe") {
   CHECK_THAT(claim_of(test), says("cpp20 allows a state that breaks it"));
   SummaryRecord summary{.asserts_claims = true};
   summary.add(test);
-  CHECK(summary.exit() == Exit::passed);
+  CHECK(summary.exit() == ExitCode::passed);
   CHECK_THAT(conclusion(summary), says("1 claim that held here can be broken"));
 }
 

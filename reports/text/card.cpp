@@ -27,7 +27,7 @@ std::string pattern_of(const HostRemark& remark) {
 std::string first_line_of(const Card& card, size_t longest_set, Style style) {
   const std::string title = printable(card.title);
   const std::string hosts = card.hosts.size() > 1 ? " (" + counted(card.hosts.size(), "host") + ")" : "";
-  return (card.tone == Exit::passed ? style.bold(title) : paint(title, card.tone, style)) +
+  return (card.tone == ExitCode::passed ? style.bold(title) : paint(title, card.tone, style)) +
          (card.hosts.empty() ? "" : ": " + printable(node_set(card.hosts, style.at_most(longest_set))) + hosts) + "\n";
 }
 
@@ -82,8 +82,10 @@ std::string as_text(const std::vector<Card>& cards, size_t most, Style style) {
   return text;
 }
 
-std::string paint(std::string_view text, Exit exit, Style style) {
-  return exit == Exit::passed ? style.good(text) : exit == Exit::violation ? style.alarm(text) : style.warning(text);
+std::string paint(std::string_view text, ExitCode exit, Style style) {
+  return exit == ExitCode::passed      ? style.good(text)
+         : exit == ExitCode::violation ? style.alarm(text)
+                                       : style.warning(text);
 }
 
 }  // namespace weakspot::reports

@@ -8,7 +8,7 @@ namespace weakspot::reports {
 
 /// None of its text is escaped.
 struct Card {
-  Exit tone = Exit::passed;
+  ExitCode tone = ExitCode::passed;
   std::string title;
   std::vector<std::string> hosts;
   std::vector<std::string> lines;
@@ -31,6 +31,6 @@ std::string title_in_fleet(const TestRecord& test);
 /// The first `most` cards in full and a few more on a line each, unless the style is verbose.
 std::string as_text(const std::vector<Card>& cards, size_t most, Style style);
 /// In the colour of an exit code.
-std::string paint(std::string_view text, Exit exit, Style style);
+std::string paint(std::string_view text, ExitCode exit, Style style);
 
 }  // namespace weakspot::reports

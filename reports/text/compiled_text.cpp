@@ -103,7 +103,7 @@ std::string violation_of_code(const CompiledCode& code, Style style) {
   return text;
 }
 
-bool CodeFindings::add(const TestRecord& test) {
+bool CodeFaults::add(const TestRecord& test) {
   if (test.status == Status::ok || !test.applies) return false;
   if (test.is_expected) return false;
   const bool is_known = test.is_known_fault();
@@ -119,7 +119,7 @@ bool CodeFindings::add(const TestRecord& test) {
   return is_first;
 }
 
-std::string CodeFindings::as_text(Style style) const {
+std::string CodeFaults::as_text(Style style) const {
   std::string text;
   for (const auto& [kind, groups] : groups_) {
     const auto& [is_known, status, toolchain] = kind;

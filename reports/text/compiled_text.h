@@ -18,7 +18,7 @@ std::string source_and_code(const TestRecord& test, const CompiledCode& code, St
 std::string violation_of_code(const CompiledCode& code, Style style);
 
 /// Tests that went wrong in one way under one toolchain: by the same instructions, or for the same reason.
-class CodeFindings {
+class CodeFaults {
  public:
   /// Returns whether it is the first of some group.
   bool add(const TestRecord& test);

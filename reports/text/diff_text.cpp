@@ -59,9 +59,9 @@ Card card_of_changes(const std::vector<const Change*>& alike, Style style) {
   for (const Change* change : alike) subjects.push_back(change->subject);
   const bool is_warning = first.kind == Kind::lasting_violation || first.kind == Kind::still_missing;
   Card card{
-      first.is_regression() ? Exit::violation
-      : is_warning          ? Exit::incomplete
-                            : Exit::passed,
+      first.is_regression() ? ExitCode::violation
+      : is_warning          ? ExitCode::incomplete
+                            : ExitCode::passed,
       fmt::format(fmt::runtime(change_titles[static_cast<size_t>(first.kind)]), listed(subjects, style.at_most(3))),
       first.hosts()};
   if (!first.shared.empty()) card.lines.push_back(first.shared);
@@ -102,14 +102,14 @@ std::string as_text(const Difference& difference, Style style) {
   }
   std::vector<Card> around;
   for (const auto& [change, hosts] : difference.surroundings) {
-    Card card{Exit::passed, "The " + change};
+    Card card{ExitCode::passed, "The " + change};
     std::ranges::copy_if(hosts, std::back_inserter(card.hosts), [&, &it = change](const std::string& host) {
       return !told.contains({it, host});
     });
     if (!card.hosts.empty()) around.push_back(std::move(card));
   }
   std::ranges::stable_sort(around, std::greater(), [](const Card& card) { return card.hosts.size(); });
-  const Exit tone = difference.regressions() > 0 ? Exit::violation : Exit::passed;
+  const ExitCode tone = difference.regressions() > 0 ? ExitCode::violation : ExitCode::passed;
   const std::string text = paint(printable(verdict_on(difference)), tone, style) + "\n" + as_text(cards[0], 3, style) +
                            as_text(cards[1], 3, style);
   return text + (style.is_quiet() ? "" : as_text(cards[2], 4, style) + as_text(around, 0, style));

@@ -30,7 +30,7 @@ Card absentees_card(const History& history, const History::Absentees& absentees)
       is_back && std::all_of(by_night.begin(), start, [](Presence it) { return it == Presence::not_swept; });
   constexpr std::array openings{"Back since ", "Missing since ", "Drained since ", "Not swept since "};
   const std::string now = (is_new ? "New since " : openings[static_cast<size_t>(last)]) + since;
-  Card card{comes_and_goes || last == Presence::missing ? Exit::incomplete : Exit::passed,
+  Card card{comes_and_goes || last == Presence::missing ? ExitCode::incomplete : ExitCode::passed,
             comes_and_goes ? "Coming and going" : now, absentees.hosts};
   card.lines = {fmt::format("{} in {} of {}, and finished {}.{}", absentees.hosts.size() == 1 ? "It was" : "Each was",
                             exact(by_night.size() - std::ranges::count(by_night, Presence::not_swept)),
@@ -58,9 +58,9 @@ std::string nights_as_text(const History& history, Style style) {
 
 std::string headline(const History& history) {
   const History::NightTotals& last = history.nights.back();
-  return last.date + (last.exit == Exit::violation ? ": VIOLATION on " + counted(last.violating, "host") + "."
-                      : last.exit == Exit::passed  ? ": every host passed."
-                                                   : ": incomplete on " + counted(last.missing, "host") + ".");
+  return last.date + (last.exit == ExitCode::violation ? ": VIOLATION on " + counted(last.violating, "host") + "."
+                      : last.exit == ExitCode::passed  ? ": every host passed."
+                                                       : ": incomplete on " + counted(last.missing, "host") + ".");
 }
 
 std::string totals(const History& history) {
@@ -77,7 +77,7 @@ std::vector<Card> violations_in(const History& history) {
   for (const auto& [test, hosts, by_night, has_run, first, last, nights] : history.violations) {
     const bool is_known = test.is_known_fault();
     Card& card =
-        cards.emplace_back(Card{is_known ? Exit::passed : Exit::violation,
+        cards.emplace_back(Card{is_known ? ExitCode::passed : ExitCode::violation,
                                 (is_known ? "Known fault in " : "VIOLATION in ") + title_in_fleet(test), hosts});
     card.lines = {fmt::format("First seen on {}, and on {} of {} in all. Last seen on {}, on {}.",
                               history.nights[first].date, exact(nights), counted(by_night.size(), "night"),

@@ -19,7 +19,7 @@ constexpr size_t longest_short_set = 60;
 /// `alike` have the same hosts. The first stands for the others.
 Card card_of(std::span<const Night::Violation> alike, Style style) {
   const auto& [test, hosts, shared, reproducer] = alike[0];
-  Card card{test.is_known_fault() ? Exit::passed : Exit::violation, "", hosts};
+  Card card{test.is_known_fault() ? ExitCode::passed : ExitCode::violation, "", hosts};
   std::vector<std::string> titles;
   std::set<std::string> entries;
   for (const Night::Violation& violation : alike) {
@@ -75,13 +75,13 @@ std::string groups_as_text(const Night& night, Style style) {
 }  // namespace
 
 std::string headline(const Night& night) {
-  const size_t violating = night.hosts_with(Exit::violation).size();
+  const size_t violating = night.hosts_with(ExitCode::violation).size();
   const std::string but_known = night.known_faults.empty() ? "." : ", apart from known faults.";
   return (night.date.empty() ? "" : night.date + ": ") +
-         (violating > 0                                        ? "VIOLATION on " + counted(violating, "host") + "."
-          : night.groups.empty() && night.exit != Exit::passed ? "Incomplete. No host ran a test."
-          : night.exit != Exit::passed ? "Incomplete. Nothing forbidden was seen on the hosts that ran" + but_known
-                                       : "Nothing forbidden was seen" + but_known);
+         (violating > 0                                            ? "VIOLATION on " + counted(violating, "host") + "."
+          : night.groups.empty() && night.exit != ExitCode::passed ? "Incomplete. No host ran a test."
+          : night.exit != ExitCode::passed ? "Incomplete. Nothing forbidden was seen on the hosts that ran" + but_known
+                                           : "Nothing forbidden was seen" + but_known);
 }
 
 std::string totals(const Night& night) {
@@ -91,7 +91,7 @@ std::string totals(const Night& night) {
       text += fmt::format("; {} {}", exact(count), what);
     }
   };
-  add("with a violation", [](const Night::Host& it) { return it.exit == Exit::violation; });
+  add("with a violation", [](const Night::Host& it) { return it.exit == ExitCode::violation; });
   add("with a known fault", [](const Night::Host& it) { return it.summary.known_violations > 0; });
   add("missing or incomplete", [](const Night::Host& it) { return !it.lack.empty(); });
   return text + ".";
@@ -144,7 +144,7 @@ std::vector<Card> missing_hosts(const Night& night, Style style) {
   }
   std::vector<Card> cards;
   for (const auto& [lack, remarks] : by_lack) {
-    Card& card = cards.emplace_back(Card{Exit::incomplete, upper(lack.substr(0, 1)) + lack.substr(1)});
+    Card& card = cards.emplace_back(Card{ExitCode::incomplete, upper(lack.substr(0, 1)) + lack.substr(1)});
     for (const HostRemark& remark : remarks) card.hosts.push_back(remark.host);
     card.lines = examples_of(remarks, style.at_most(by_lack.size() > 2 ? 1 : 3));
   }

@@ -10,33 +10,33 @@
 
 namespace weakspot::reports {
 
-using Answer = Finding::Answer;
+using Answer = ProfileEntry::Answer;
 
 namespace {
 
-std::vector<std::string> placements_in_words(const Finding& finding) {
+std::vector<std::string> placements_in_words(const ProfileEntry& entry) {
   std::vector<std::string> words;
-  for (const std::string& kind : finding.placements) words.push_back(spell_placement_kind(kind));
+  for (const std::string& kind : entry.placements) words.push_back(spell_placement_kind(kind));
   return words;
 }
 
 std::string listed_models(const std::set<std::string>& models) { return listed({models.begin(), models.end()}); }
 
 /// Clauses on the fences that did not stop it.
-std::string in_spite_of(const Finding& finding) {
+std::string in_spite_of(const ProfileEntry& entry) {
   const auto clause = [](const std::set<std::string>& fences, std::string_view duty) {
     return fences.empty() ? "" : fmt::format("; seen in spite of {}, which {} it", fmt::join(fences, ", "), duty);
   };
-  return clause(finding.despite, "should have prevented") + clause(finding.passed_fences, "need not prevent");
+  return clause(entry.despite, "should have prevented") + clause(entry.passed_fences, "need not prevent");
 }
 
 /// For a terminal, which has less room than the page.
-std::string brief_details(const Finding& finding) {
-  if (finding.answer > Answer::not_seen) return details(finding);
-  std::string text(finding.meaning);
-  if (!finding.rivals.empty()) text += fmt::format("; or else it was {}", fmt::join(finding.rivals, " or "));
-  return text + in_spite_of(finding) +
-         (finding.is_from_c && finding.answer < Answer::not_seen ? "; only C tests showed it" : "");
+std::string brief_details(const ProfileEntry& entry) {
+  if (entry.answer > Answer::not_seen) return details(entry);
+  std::string text(entry.meaning);
+  if (!entry.rivals.empty()) text += fmt::format("; or else it was {}", fmt::join(entry.rivals, " or "));
+  return text + in_spite_of(entry) +
+         (entry.is_from_c && entry.answer < Answer::not_seen ? "; only C tests showed it" : "");
 }
 
 }  // namespace
@@ -48,31 +48,32 @@ std::string_view spell(Answer answer) {
                                       : "not tested";
 }
 
-std::string details(const Finding& finding) {
-  if (finding.answer == Answer::not_tested) return "no test of this run could show it";
-  if (finding.answer == Answer::only_folded) return "its tests need a CPU for each thread";
-  if (finding.answer == Answer::only_starved) return "its tests were starved, so their threads hardly ran together";
-  if (finding.answer == Answer::not_seen) {
-    return fmt::format("in {} run{} of {}", rough(static_cast<double>(finding.runs)), finding.runs == 1 ? "" : "s",
-                       counted(finding.tests, "test"));
+std::string details(const ProfileEntry& entry) {
+  if (entry.answer == Answer::not_tested) return "no test of this campaign could show it";
+  if (entry.answer == Answer::only_folded) return "its tests need a CPU for each thread";
+  if (entry.answer == Answer::only_starved) return "its tests were starved, so their threads hardly ran together";
+  if (entry.answer == Answer::not_seen) {
+    return fmt::format("in {} run{} of {}", rough(static_cast<double>(entry.runs)), entry.runs == 1 ? "" : "s",
+                       counted(entry.tests, "test"));
   }
-  std::string text = fmt::format("{} times in {}, up to {} in {}", rough(static_cast<double>(finding.sightings)),
-                                 counted(finding.tests, "test"),
-                                 finding.best_rate > 0 ? rough(finding.best_rate) + " a second"
-                                                       : fmt::format("{:.2g}% of runs", 100 * finding.best_share),
-                                 finding.best_test);
-  if (!finding.placements.empty()) text += ", on CPUs " + listed(placements_in_words(finding));
+  std::string text = fmt::format("{} times in {}, up to {} in {}", rough(static_cast<double>(entry.times_seen)),
+                                 counted(entry.tests, "test"),
+                                 entry.best_rate > 0 ? rough(entry.best_rate) + " a second"
+                                                     : fmt::format("{:.2g}% of runs", 100 * entry.best_share),
+                                 entry.best_test);
+  if (!entry.placements.empty()) text += ", on CPUs " + listed(placements_in_words(entry));
   const auto add = [&](std::string_view opening, const auto& names) {
     if (!names.empty()) text += fmt::format("; {} {}", opening, fmt::join(names, ", "));
   };
-  add("what was seen could also come from", finding.rivals);
-  add("prevented by", finding.closed_by);
-  return text + in_spite_of(finding) +
-         (finding.is_from_c ? "; only C tests showed it, so it may be the compiler's" : "");
+  add("what was seen could also come from", entry.rivals);
+  add("prevented by", entry.closed_by);
+  return text + in_spite_of(entry) + (entry.is_from_c ? "; only C tests showed it, so it may be the compiler's" : "");
 }
 
 std::string conclusion(const Profile& profile) {
-  const auto has = [&](auto is_wanted) { return std::ranges::any_of(profile.findings, is_wanted, &Finding::answer); };
+  const auto has = [&](auto is_wanted) {
+    return std::ranges::any_of(profile.entries, is_wanted, &ProfileEntry::answer);
+  };
   const std::string ruled_out = profile.ruled_out.empty()
                                     ? "What was seen rules out no model"
                                     : "The machine does more than " + listed_models(profile.ruled_out) +
@@ -95,22 +96,22 @@ std::string conclusion(const Profile& profile) {
 }
 
 std::string as_text(const Profile& profile, Style style) {
-  if (profile.findings.empty()) return {};
+  if (profile.entries.empty()) return {};
   std::string text =
       style.bold(profile.is_from_c ? "What the machine and the compiler reorder" : "What the machine reorders") + "\n";
   std::vector<std::string_view> untested;
-  for (const Finding& finding : profile.findings) {
-    if (finding.answer == Answer::not_tested) {
-      untested.push_back(finding.name);
+  for (const ProfileEntry& entry : profile.entries) {
+    if (entry.answer == Answer::not_tested) {
+      untested.push_back(entry.name);
       continue;
     }
-    const std::string head = fmt::format("{:18} {:10}", finding.name, spell(finding.answer));
-    std::string rest = printable(style.is_verbose() ? fmt::format("{}; {}", finding.meaning, details(finding))
-                                                    : brief_details(finding));
+    const std::string head = fmt::format("{:18} {:10}", entry.name, spell(entry.answer));
+    std::string rest =
+        printable(style.is_verbose() ? fmt::format("{}; {}", entry.meaning, details(entry)) : brief_details(entry));
     for (size_t at = 0; (at = rest.find("; ", at)) != std::string::npos;) {
       rest.replace(at, 2, "\n" + std::string(head.size() + 4, ' '));
     }
-    text += fmt::format("  {}  {}\n", finding.answer == Answer::seen ? style.bold(head) : head, rest);
+    text += fmt::format("  {}  {}\n", entry.answer == Answer::seen ? style.bold(head) : head, rest);
   }
   if (!untested.empty()) {
     text += fmt::format("  {}: {}\n", profile.left_out > 0 ? "Not known" : "Not tested", fmt::join(untested, ", "));

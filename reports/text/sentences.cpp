@@ -117,7 +117,7 @@ std::string conclusion_on_compilers(const SummaryRecord& summary) {
     return fmt::format("The code for {} can end in a forbidden state{}.", counted(violations, "test"),
                        summary.was_interrupted ? ", and the check was interrupted" : "");
   }
-  if (summary.exit() == Exit::passed) {
+  if (summary.exit() == ExitCode::passed) {
     return "None of the code can end in a state that its source forbids" + but_known(summary);
   }
   return fmt::format("Incomplete: {}. No violation was found in the rest{}",
@@ -304,22 +304,22 @@ std::string conclusion(const SummaryRecord& summary) {
   const uint64_t violations = summary.new_violations();
   if (violations > 0) {
     return fmt::format("{} showed a forbidden state{}.", counted(violations, "test"),
-                       summary.was_interrupted ? ", and the run was interrupted" : "");
+                       summary.was_interrupted ? ", and the campaign was interrupted" : "");
   }
-  if (summary.exit() == Exit::violation) {
+  if (summary.exit() == ExitCode::violation) {
     return fmt::format("{} did not hold.", counted(summary.broken_claims, "claim"));
   }
-  if (summary.exit() == Exit::passed && summary.asserts_claims && summary.breakable_claims > 0) {
+  if (summary.exit() == ExitCode::passed && summary.asserts_claims && summary.breakable_claims > 0) {
     return fmt::format("Nothing forbidden was seen{} But {} that held here can be broken; `weakspot verify` shows how.",
                        but_known(summary), counted(summary.breakable_claims, "claim"));
   }
-  if (summary.exit() == Exit::passed) return "Nothing forbidden was seen" + but_known(summary);
+  if (summary.exit() == ExitCode::passed) return "Nothing forbidden was seen" + but_known(summary);
   if (!summary.has_run_anything()) {
-    return summary.was_interrupted ? "Incomplete: the run was interrupted before anything ran."
+    return summary.was_interrupted ? "Incomplete: the campaign was interrupted before anything ran."
                                    : "Incomplete: nothing ran.";
   }
   return fmt::format("Incomplete: {}. Nothing forbidden was seen in the rest{}",
-                     summary.was_interrupted ? "the run was interrupted" : "not every test was judged",
+                     summary.was_interrupted ? "the campaign was interrupted" : "not every test was judged",
                      but_known(summary));
 }
 

@@ -6,7 +6,7 @@
 
 namespace weakspot::reports {
 
-/// The line that heads a run.
+/// The line that heads a campaign.
 std::string spell(const MachineRecord& machine);
 /// Its model, or what else is known of it.
 std::string cpu_of(const MachineRecord& machine);
@@ -18,7 +18,7 @@ std::string spell(const Experiment& experiment);
 std::string_view kind_of(const AbsenceRecord& absence);
 std::string spell(const AbsenceRecord& absence);
 
-/// Whether it is headed "broken", in place of an "ok" that would belie the run's exit code.
+/// Whether it is headed "broken", in place of an "ok" that would belie the campaign's exit code.
 bool is_headed_broken(const TestRecord& test);
 /// How many runs there were, and where.
 std::string effort(const TestRecord& test);

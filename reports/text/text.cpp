@@ -13,7 +13,7 @@
 namespace weakspot::reports {
 namespace {
 
-/// A run of up to this many tests shows each in full.
+/// A campaign of up to this many tests shows each in full.
 constexpr size_t few_tests = 5;
 /// check-compiler's sweep has thousands of tests, and takes seconds. It gives no line to each.
 constexpr size_t most_compiled_lines = 500;
@@ -59,7 +59,7 @@ std::string TextReport::operator()(const TestRecord& test) {
 }
 
 void TextReport::note_code(const TestRecord& test) {
-  const bool is_new_kind = code_findings_.add(test);
+  const bool is_new_kind = code_faults_.add(test);
   if (test.status != Status::violation || test.is_known_fault() || !is_new_kind) return;
   if (faults_.size() < most_compiled_in_full) faults_.push_back({.is_violation = true, .text = in_full(test, style_)});
 }
@@ -126,7 +126,7 @@ std::string TextReport::operator()(const SummaryRecord& summary) const {
                         matrix_.is_worth_showing() ? as_text(matrix_, style_) : ""});
   }
   const bool has_shown_all = layout() == Layout::each_in_full && planned_tests_ == 1;
-  if (!has_shown_all) text += paragraphs({faults_in_brief(summary.asserts_claims), code_findings_.as_text(style_)});
+  if (!has_shown_all) text += paragraphs({faults_in_brief(summary.asserts_claims), code_faults_.as_text(style_)});
   if (absence_) text += style_.warning(printable(absence_->host + ": " + spell(*absence_))) + "\n";
   if (!style_.is_quiet()) {
     for (const std::string& line : hunt_evidence(summary)) text += printable(line) + "\n";

@@ -1,4 +1,4 @@
-// A run as text for a terminal: a line for each test, then the faults in full, the profile and the verdict.
+// A campaign as text for a terminal: a line for each test, then the faults in full, the profile and the verdict.
 #pragma once
 
 #include <string>
@@ -16,7 +16,7 @@ class TextReport {
  public:
   explicit TextReport(Style style) : style_(style) {}
 
-  /// Takes a run's records in their order, and returns the text of each.
+  /// Takes a campaign's records in their order, and returns the text of each.
   std::string operator()(const MachineRecord& machine, size_t stored_tests = 0);
   std::string operator()(const TestRecord& test);
   std::string operator()(const AbsenceRecord& absence);
@@ -47,7 +47,7 @@ class TextReport {
   std::map<std::string, size_t> fault_of_cause_;
   std::vector<std::string> known_;
   std::vector<std::string> breakable_;  ///< listed only if claims are asserted
-  CodeFindings code_findings_;
+  CodeFaults code_faults_;
   std::optional<AbsenceRecord> absence_;
   Matrix matrix_;
   Profiler profiler_;

@@ -73,9 +73,9 @@ bool SummaryRecord::is_complete() const {
   return has_judged_all && !was_interrupted && has_run_anything();
 }
 
-Exit SummaryRecord::exit() const {
-  if (new_violations() > 0 || (asserts_claims && broken_claims > 0)) return Exit::violation;
-  return is_complete() ? Exit::passed : Exit::incomplete;
+ExitCode SummaryRecord::exit() const {
+  if (new_violations() > 0 || (asserts_claims && broken_claims > 0)) return ExitCode::violation;
+  return is_complete() ? ExitCode::passed : ExitCode::incomplete;
 }
 
 }  // namespace weakspot::reports

@@ -1,4 +1,4 @@
-// The records of a run. Every report is made from these alone; docs/records.schema.json describes their fields.
+// The records of a campaign. Every report is made from these alone; docs/records.schema.json describes their fields.
 #pragma once
 
 #include <array>
@@ -18,7 +18,7 @@ namespace weakspot::reports {
 constexpr int current_schema = 1;
 constexpr int current_hash_version = 2;
 
-/// The command that made a run's records. It is unknown in a file without a machine record.
+/// The command that made a campaign's records. It is unknown in a file without a machine record.
 enum class RunKind : uint8_t { unknown, run, hunt, check_compiler, import };
 
 enum class Status : uint8_t { ok, violation, undefined, unjudged, skipped, error };
@@ -28,7 +28,7 @@ enum class Claim : uint8_t { none, held, broken };
 /// What a violation follows when it is run again.
 enum class Blame : uint8_t { unclear, compiler, cpus, everywhere };
 
-/// Why a host of a sweep has no whole run.
+/// Why a host of a sweep has no whole campaign.
 enum class Cause : uint8_t { down, busy, lost, failed, cancelled, damaged };
 
 constexpr auto names_of(RunKind /*unused*/) {
@@ -69,7 +69,7 @@ struct MachineRecord {
   std::string stepping;
   std::string microcode;
   std::string topology;
-  std::string cpus;  ///< those that the run could use, as in 0-3,8
+  std::string cpus;  ///< those that the campaign could use, as in 0-3,8
   std::string kernel;
   std::string hypervisor;
   std::string emulator;
@@ -109,7 +109,7 @@ struct Outcome {
   uint64_t count = 0;
   Verdict verdict = Verdict::unjudged;
   bool is_target = false;
-  /// For a rare state: how long a run must be to show it again with 95% confidence.
+  /// For a rare state: how long a campaign must be to show it again with 95% confidence.
   std::optional<double> repeat_seconds;
   std::optional<Diagram> explanation;
   Alternatives needs;                 ///< none if plain interleaving gives it
@@ -256,7 +256,7 @@ struct TestRecord {
   bool applies = true;
   Verdict target = Verdict::unjudged;  ///< the most permissive among the target states
   Claim claim = Claim::none;
-  bool is_asserted = false;   ///< it has a claim, and the run was given --assert
+  bool is_asserted = false;   ///< it has a claim, and the campaign was given --assert
   bool is_race_free = false;  ///< the model sought a data race in every execution
   std::string hang;           ///< which threads the model lets wait for ever, if it found any
 
@@ -296,7 +296,7 @@ struct TestRecord {
   /// Whether a compiler chose its instructions. Assembly runs as written, whichever toolchain assembles it.
   [[nodiscard]] bool is_compiled() const { return dialect == "C" || dialect == "Rust"; }
   [[nodiscard]] bool is_known_fault() const { return status == Status::violation && !known_fault.empty(); }
-  /// Its claim broke under --assert. That fails the run, and leaves `status` as it is, which is about the model.
+  /// Its claim broke under --assert. That fails the campaign, and leaves `status` as it is, which is about the model.
   [[nodiscard]] bool has_failed_assertion() const { return is_asserted && claim == Claim::broken; }
   /// Whether it makes its run exit 1.
   [[nodiscard]] bool fails_its_run() const {
@@ -325,14 +325,14 @@ struct TestRecord {
   [[nodiscard]] std::string key() const;
 };
 
-enum class Exit : uint8_t { passed = 0, violation = 1, usage = 2, incomplete = 3 };
+enum class ExitCode : uint8_t { passed = 0, violation = 1, usage = 2, incomplete = 3 };
 
-constexpr auto names_of(Exit /*unused*/) {
+constexpr auto names_of(ExitCode /*unused*/) {
   return std::to_array<std::string_view>({"passed", "violation", "usage", "incomplete"});
 }
 
 /// A violation outweighs all else.
-constexpr Exit worse(Exit a, Exit b) { return a == Exit::violation || b == Exit::passed ? a : b; }
+constexpr ExitCode worse(ExitCode a, ExitCode b) { return a == ExitCode::violation || b == ExitCode::passed ? a : b; }
 
 /// Long programs that ran with a fault that the checker was not told of.
 struct PlantedFaults {
@@ -386,7 +386,7 @@ struct SummaryRecord {
   uint64_t accesses_checked = 0;  ///< in a hunt's long programs
   std::optional<HuntTotals> hunt;
   uint64_t compiled_only = 0;     ///< the tests that have a CompiledCode
-  uint64_t known_violations = 0;  ///< of the violations; they do not fail the run
+  uint64_t known_violations = 0;  ///< of the violations; they do not fail the campaign
   uint64_t expected_races = 0;    ///< of the undefined
   RunKind kind = RunKind::unknown;
   bool operator==(const SummaryRecord&) const = default;
@@ -397,7 +397,7 @@ struct SummaryRecord {
   [[nodiscard]] bool has_run_anything() const { return iterations > 0 || accesses_checked > 0 || compiled_only > 0; }
   /// Whether it ran to its end, and judged every test that applies.
   [[nodiscard]] bool is_complete() const;
-  [[nodiscard]] Exit exit() const;
+  [[nodiscard]] ExitCode exit() const;
 };
 
 /// Ends the file of a host that a sweep did not finish.

@@ -142,7 +142,7 @@ void Run::recount() {
 Run read_run(const std::string& path, Detail detail) {
   Run run = read_all(path, detail);
   // A violation outweighs the damage around it.
-  if (run.absence && run.absence->cause == Cause::damaged && run.summary.exit() != Exit::violation &&
+  if (run.absence && run.absence->cause == Cause::damaged && run.summary.exit() != ExitCode::violation &&
       run.summary.known_violations == 0) {
     throw std::runtime_error(run.absence->reason);
   }
@@ -171,8 +171,8 @@ std::map<std::string, std::string> host_files(const std::string& folder) {
 Run read_host(const std::string& host, const std::string& path, Detail detail) {
   Run run = read_all(path, detail);
   if (run.summary.was_interrupted && !run.absence) {
-    run.add(
-        AbsenceRecord{host, run.tests.empty() ? Cause::cancelled : Cause::lost, "its file ends before the run did"});
+    run.add(AbsenceRecord{host, run.tests.empty() ? Cause::cancelled : Cause::lost,
+                          "its file ends before the campaign did"});
   }
   run.machine.host = host;
   return run;

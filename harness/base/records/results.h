@@ -8,7 +8,8 @@
 
 namespace weakspot::reports {
 
-/// A sweep that is run again appends to a host's file, so one file may hold several runs. They count as one.
+/// The records of a campaign, or of a hunt, an import or a check of compilers. A sweep that is run again appends to a
+/// host's file, so one file may hold several campaigns. They count as one.
 class Run {
  public:
   void add(Record record);

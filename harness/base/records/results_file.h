@@ -7,7 +7,7 @@
 
 namespace weakspot::reports {
 
-/// Earlier results in the file stay until the run is known to be under way, and records are held back until then.
+/// Earlier results in the file stay until the campaign is known to be under way, and records are held back until then.
 class ResultsFile {
  public:
   /// Throws std::runtime_error if it cannot be written.

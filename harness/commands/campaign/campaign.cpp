@@ -116,8 +116,8 @@ class Campaign {
     }
   }
 
-  /// For at most `longest`. The slices grow while they are too short to be given the CPUs on a busy machine, or to get
-  /// past an emulator's translation of a new worker's code.
+  /// Runs a starved trial again, for at most `longest`. The slices grow while they are too short to be given the CPUs
+  /// on a busy machine, or to get past an emulator's translation of a new worker's code.
   void make_up_lost_time(Trial& trial, Clock::duration longest) {
     const Clock::time_point end = Clock::now() + longest;
     const runner::Concurrency& had = trial.counts.concurrency;

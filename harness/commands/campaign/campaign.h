@@ -1,4 +1,4 @@
-// A whole run: from the names of tests to their records.
+// A whole campaign: from the names of tests to their records.
 #pragma once
 
 #include "harness/commands/campaign/plan.h"

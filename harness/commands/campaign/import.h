@@ -1,4 +1,4 @@
-// Judges the counts in a litmus7 log, as if they were a run of ours.
+// Judges the counts in a litmus7 log, as if they were a campaign of ours.
 #pragma once
 
 #include "harness/commands/campaign/options.h"

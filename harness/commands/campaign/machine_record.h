@@ -1,4 +1,4 @@
-// The first record of a run: where it ran, and how to run it again.
+// The first record of a campaign: where it ran, and how to run it again.
 #pragma once
 
 #include <span>

@@ -43,7 +43,7 @@ std::string current_name(const std::vector<TestNames>& tests, std::string_view o
     if (test != nullptr && given.size() >= shortest_hash && test->former_hash.ends_with(given)) return test->hash;
     known.push_back(name);
   }
-  fail<UsageError>("{}: no test of this run is '{}'{}", option, given, suggestion(given, known));
+  fail<UsageError>("{}: no test of this campaign is '{}'{}", option, given, suggestion(given, known));
 }
 
 template <typename Item>

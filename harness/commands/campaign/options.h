@@ -1,4 +1,4 @@
-// What a run is asked to do, and how it tells its caller what happens.
+// What a campaign is asked to do, and how it tells its caller what happens.
 #pragma once
 
 #include <chrono>
@@ -30,7 +30,7 @@ struct Options {
   // At most one of these two:
   std::string model;
   std::string allowed_log;
-  /// For `import`: those of the CPU that the log is from. A run asks its own CPU.
+  /// For `import`: those of the CPU that the log is from. A campaign asks its own CPU.
   std::vector<std::string> cpu_features;
 
   std::string cpus;
@@ -56,10 +56,10 @@ using Progress = std::function<void(double done, const std::string& activity)>;
 struct Observer {
   /// Gets each record: the machine's first, and the summary last.
   std::function<void(const reports::Record&)> record;
-  /// Before the first test runs. A run that fails to start never gets here.
+  /// Before the first test runs. A campaign that fails to start never gets here.
   std::function<void()> under_way = [] {};
   Progress progress = [](double, const std::string&) {};
-  /// The run then ends soon, and records the counts so far.
+  /// The campaign then ends soon, and records the counts so far.
   std::function<bool()> is_interrupted = [] { return false; };
   /// May change a test's record before it is counted, to mark a known fault.
   std::function<void(reports::TestRecord&)> amend = [](reports::TestRecord&) {};

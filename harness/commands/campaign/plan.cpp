@@ -49,7 +49,7 @@ class BatchCompiler {
  public:
   BatchCompiler(Plan& plan, bool caches) : plan_(plan), cache_(caches ? codegen::Cache() : codegen::Cache("")) {}
 
-  void compile_tests(codegen::Forms forms, const os::ShouldStop& should_stop) {
+  void compile_tests(codegen::BodyForms forms, const os::ShouldStop& should_stop) {
     std::vector<Item> items;
     for (Trial& trial : plan_.trials) {
       if (!trial.refusal) items.push_back({&trial, &trial.prepared->test, ""});
@@ -73,7 +73,7 @@ class BatchCompiler {
       if (trial.refusal) continue;
       for (const litmus::Weakened& it : trial.prepared->controls) items.push_back({&trial, &it.test, it.change});
     }
-    for (const auto& [item, built] : compile(items, codegen::Forms::only_tight, should_stop)) {
+    for (const auto& [item, built] : compile(items, codegen::BodyForms::only_tight, should_stop)) {
       if (!built.failure.empty()) continue;
       item.trial->compiled.push_back(built.code);
       item.trial->control_changes.push_back(item.change);
@@ -88,7 +88,7 @@ class BatchCompiler {
   };
 
   /// The items of one trial come back in the order that they were given.
-  std::vector<std::pair<Item, codegen::Built>> compile(const std::vector<Item>& items, codegen::Forms forms,
+  std::vector<std::pair<Item, codegen::Built>> compile(const std::vector<Item>& items, codegen::BodyForms forms,
                                                        const os::ShouldStop& should_stop) {
     std::vector<std::pair<Item, codegen::Built>> done;
     for (size_t toolchain = 0; toolchain < plan_.toolchains.size(); ++toolchain) {
@@ -122,7 +122,8 @@ std::vector<codegen::Toolchain> toolchains_of(const Options& options, const Stop
   return toolchains;
 }
 
-const arch::Architecture* target_of(const codegen::Toolchain& toolchain, const os::ShouldStop& should_stop) {
+const arch::Architecture* architecture_built_by(const codegen::Toolchain& toolchain,
+                                                const os::ShouldStop& should_stop) {
   const litmus::Test probe = dialects::parse({"probe", "C probe {} P0 (int* x) { *x = 1; }"});
   const arch::Architecture* target = architecture_of(build_one(probe, toolchain, should_stop));
   if (target == nullptr) fail("'{}' builds for no architecture that weakspot runs on", toolchain.compiler);
@@ -143,7 +144,7 @@ Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<codegen::T
     add_trials(prepare(std::move(one), reason, *plan.reference, stopwatch.deadline(for_the_model)), plan);
   }
   BatchCompiler compiler(plan, options.caches);
-  compiler.compile_tests(options.has_gaps ? codegen::Forms::both : codegen::Forms::only_tight,
+  compiler.compile_tests(options.has_gaps ? codegen::BodyForms::both : codegen::BodyForms::only_tight,
                          stopwatch.stop_at(for_the_compiler, "compiling"));
   compiler.compile_controls(stopwatch.stop_at(for_controls, "compiling controls"));
   return plan;

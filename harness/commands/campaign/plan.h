@@ -20,8 +20,9 @@ struct Plan {
 /// Each compiler with each set of flags.
 std::vector<codegen::Toolchain> toolchains_of(const Options& options, const Stopwatch& stopwatch);
 
-/// The architecture that it builds for, told by compiling a small test. Throws Error if there is none.
-const arch::Architecture* target_of(const codegen::Toolchain& toolchain, const os::ShouldStop& should_stop = os::never);
+/// Told from the object code of a small test. Throws Error if there is none.
+const arch::Architecture* architecture_built_by(const codegen::Toolchain& toolchain,
+                                                const os::ShouldStop& should_stop = os::never);
 
 /// Gives the reason to skip a test, or nothing.
 using WhySkip = std::function<std::string(const litmus::Test&)>;
@@ -30,6 +31,7 @@ using WhySkip = std::function<std::string(const litmus::Test&)>;
 Plan make_plan(std::vector<catalogue::Selected> selected, std::vector<codegen::Toolchain> toolchains,
                const Options& options, const WhySkip& why_skip, const Stopwatch& stopwatch);
 
+/// Selects the tests that `options` names, and calls `make_plan`.
 Plan plan_for_this_machine(const Options& options, const Stopwatch& stopwatch);
 
 }  // namespace weakspot::campaign

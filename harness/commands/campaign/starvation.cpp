@@ -22,7 +22,7 @@ Duration least_time(const Request& request) {
   return std::min<Duration>(request.time / 10 + of_runs, 1s);
 }
 
-/// An idle machine loses next to nothing, however short the run or small its CPU quota.
+/// An idle machine loses next to nothing, however short the campaign or small its CPU quota.
 bool is_starved(const runner::Concurrency& had, const Request& request) {
   return had.together < least_time(request) && had.lost > had.together + least_time(request);
 }

@@ -44,15 +44,19 @@ bool Trial::has_shown_every_allowed_state() const {
   });
 }
 
+reports::TestRecord refusal_of(const catalogue::Selected& it, Status status, const std::string& reason) {
+  reports::TestRecord record =
+      it.test ? verdict::describe(*it.test)
+              : reports::TestRecord{.name = it.heading.name, .dialect = it.heading.dialect, .origin = it.origin};
+  record.status = status;
+  record.reason = reason;
+  record.applies = status != Status::skipped || !it.is_built_in;
+  return record;
+}
+
 Trial prepare(catalogue::Selected selected, const std::string& skip_reason, reference::Reference& reference,
               model::Deadline deadline) {
-  if (!selected.test) {
-    return {.refusal = reports::TestRecord{.name = selected.heading.name,
-                                           .dialect = selected.heading.dialect,
-                                           .origin = selected.origin,
-                                           .status = Status::error,
-                                           .reason = selected.failure}};
-  }
+  if (!selected.test) return {.refusal = refusal_of(selected, Status::error, selected.failure)};
   const auto prepared = std::make_shared<PreparedTest>(
       PreparedTest{std::move(*selected.test), std::move(selected.text), selected.is_built_in});
   const litmus::Test& test = prepared->test;

@@ -15,7 +15,7 @@ namespace weakspot::campaign {
 struct PreparedTest {
   litmus::Test test;
   std::string text;
-  bool is_built_in = false;  ///< or packed
+  bool is_built_in = false;  ///< in the catalogue, or in a pack
   reference::Prediction prediction;
   std::vector<litmus::Weakened> controls;
   bool has_no_controls = false;  ///< they were sought, and no weakening allows the target
@@ -29,7 +29,7 @@ struct Trial {
   std::vector<std::string> control_changes;
   runner::Counts counts;
   Request request;
-  uint64_t slices = 0;  ///< of time, that it has run in
+  uint64_t slices = 0;  ///< how many it has had
   /// The record of a trial that cannot run. It may then have no `prepared`.
   std::optional<reports::TestRecord> refusal;
 
@@ -38,6 +38,9 @@ struct Trial {
   void skip(const std::string& reason);
   [[nodiscard]] bool has_shown_every_allowed_state() const;
 };
+
+/// The record of a test that goes no further. It need not have parsed.
+reports::TestRecord refusal_of(const catalogue::Selected& it, reports::Status status, const std::string& reason);
 
 /// Asks the reference about a test and derives its controls, or refuses it. It is skipped if there is a `skip_reason`.
 Trial prepare(catalogue::Selected selected, const std::string& skip_reason, reference::Reference& reference,

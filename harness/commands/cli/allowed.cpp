@@ -40,7 +40,7 @@ struct Question {
   std::string models, format;
 };
 
-Exit print_answers(const Question& question) {
+ExitCode print_answers(const Question& question) {
   const auto& [tests, cpu_features, models, format] = question;
   std::vector<reference::Reference> references;
   std::error_code none;
@@ -70,7 +70,7 @@ Exit print_answers(const Question& question) {
     }
   }
   if (is_whole && !has_answered) fail("{} fits none of these tests", models);
-  return is_whole ? Exit::passed : Exit::incomplete;
+  return is_whole ? ExitCode::passed : ExitCode::incomplete;
 }
 
 }  // namespace

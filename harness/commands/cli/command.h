@@ -9,9 +9,9 @@
 
 namespace weakspot::cli {
 
-using reports::Exit;
+using reports::ExitCode;
 /// Takes the command line as it was typed.
-using Action = std::function<Exit(const std::vector<std::string>& command)>;
+using Action = std::function<ExitCode(const std::vector<std::string>& command)>;
 
 Action run_command(CLI::App& app);
 Action hunt_command(CLI::App& app);
@@ -51,6 +51,11 @@ void add_toolchains(CLI::App& app, campaign::Options& options);
 /// An option that takes one value each time that it is given.
 CLI::Option* add_repeated(CLI::App& app, const char* name, std::vector<std::string>& values, const char* type,
                           const char* help);
+
+/// A required argument that names a file or folder, or several.
+void add_existing_path(CLI::App& app, const char* name, auto& path, const char* help) {
+  app.add_option(name, path, help)->type_name("")->required()->check(CLI::ExistingPath.description(""));
+}
 
 /// An option whose text goes through `parse(name, text)`.
 CLI::Option* add_parsed(CLI::App& app, const char* name, auto& value, auto parse, const char* type, const char* help) {

@@ -68,13 +68,13 @@ bool has_lost_reader() {
   return output_error() != 0 || poll(&output, 1, 0) > 0;
 }
 
-reports::Exit save(const std::string& path, std::string_view text) {
+reports::ExitCode save(const std::string& path, std::string_view text) {
   try {
     write_file(path, text);
-    return reports::Exit::passed;
+    return reports::ExitCode::passed;
   } catch (const Error& error) {
     complain(error.what());
-    return reports::Exit::incomplete;
+    return reports::ExitCode::incomplete;
   }
 }
 

@@ -22,7 +22,7 @@ void complain(std::string_view message);
 /// Names the lines that have matched nothing, unless only faults are to be shown.
 void warn_of_unmatched(const reports::KnownFaults& known, Verbosity verbosity);
 /// Complains if it cannot.
-reports::Exit save(const std::string& path, std::string_view text);
+reports::ExitCode save(const std::string& path, std::string_view text);
 
 /// From here on SIGINT, SIGTERM and SIGHUP only set `is_interrupted`.
 void catch_interruptions();

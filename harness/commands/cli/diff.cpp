@@ -17,14 +17,8 @@ Action diff_command(CLI::App& app) {
     reports::KnownFaults known_faults;
   };
   const auto given = std::make_shared<Given>();
-  app.add_option("OLD", given->before, "A file of results, or the folder of a night")
-      ->type_name("")
-      ->required()
-      ->check(CLI::ExistingPath.description(""));
-  app.add_option("NEW", given->after, "Another of the same kind")
-      ->type_name("")
-      ->required()
-      ->check(CLI::ExistingPath.description(""));
+  add_existing_path(app, "OLD", given->before, "A file of results, or the folder of a night");
+  add_existing_path(app, "NEW", given->after, "Another of the same kind");
   add_format(app, given->format, {"text", "json"});
   add_verbosity(app, given->verbosity, "Show every change and host in full");
   add_known_faults(app, given->known_faults);
@@ -42,9 +36,9 @@ Action diff_command(CLI::App& app) {
     } else {
       say(as_text(difference, output_style(verbosity)));
     }
-    if (difference.regressions() > 0) return Exit::violation;
+    if (difference.regressions() > 0) return ExitCode::violation;
     if (!difference.has_results) fail("{} has no results to compare", after);
-    return Exit::passed;
+    return ExitCode::passed;
   };
 }
 

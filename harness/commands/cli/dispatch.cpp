@@ -32,8 +32,8 @@ constexpr auto subcommands = std::to_array<Subcommand>({
     {"show", "Print a test's generated source and its instructions", show_command},
     {"generate", "Write tests from cycles of edges, or from the classic shapes", generate_command},
     {"import", "Judge the counts in a litmus7 log", import_command},
-    {"report", "Report on stored results: a run, a night, or the history of many", report_command},
-    {"diff", "Say what changed between two runs, or two nights", diff_command},
+    {"report", "Report on stored results: a campaign, a night, or the history of many", report_command},
+    {"diff", "Say what changed between two campaigns, or two nights", diff_command},
     {"pack", "Bundle compiled tests for machines that have no compiler", pack_command},
     {"fleet", "Run a pack on Slurm nodes, or over ssh", fleet_command},
     {"list", "List the built-in tests", list_command},
@@ -109,7 +109,7 @@ void check_outputs(const CLI::App& command) {
   }
 }
 
-Exit run_subcommand(const std::vector<std::string>& words) {
+ExitCode run_subcommand(const std::vector<std::string>& words) {
   CLI::App app("weakspot runs litmus tests on real cores, and judges what it sees against a memory model.", "weakspot");
   app.set_version_flag("--version", "weakspot " + campaign::version());
   app.formatter(std::make_shared<HelpFormatter>());
@@ -119,7 +119,7 @@ Exit run_subcommand(const std::vector<std::string>& words) {
   app.footer("Exit codes: 0 all is well, 1 a violation or a regression, 2 a wrong command line, 3 incomplete.");
   if (words.size() < 2) {
     std::fputs(wrapped(app.help(), help_columns).c_str(), stderr);
-    return Exit::usage;
+    return ExitCode::usage;
   }
   check_spelling(app, words);
   try {
@@ -128,13 +128,13 @@ Exit run_subcommand(const std::vector<std::string>& words) {
     std::ostringstream help;
     app.exit(request, help);
     print(wrapped(help.str(), help_columns));
-    return check_output() ? Exit::passed : Exit::incomplete;
+    return check_output() ? ExitCode::passed : ExitCode::incomplete;
   } catch (const CLI::ParseError& error) {
     fail<UsageError>("{}", error.what());
   }
   check_outputs(*app.get_subcommands()[0]);
-  const Exit exit = actions.at(app.get_subcommands()[0]->get_name())(words);
-  return check_output() ? exit : worse(exit, Exit::incomplete);
+  const ExitCode exit = actions.at(app.get_subcommands()[0]->get_name())(words);
+  return check_output() ? exit : worse(exit, ExitCode::incomplete);
 }
 
 }  // namespace
@@ -148,13 +148,13 @@ int dispatch(int count, char** words) {
     return static_cast<int>(run_subcommand({words, words + count}));
   } catch (const UsageError& error) {
     complain(error.what());
-    return static_cast<int>(Exit::usage);
+    return static_cast<int>(ExitCode::usage);
   } catch (const std::bad_alloc&) {
     complain("there is not enough memory for this; give it fewer or smaller files, or raise the limit");
   } catch (const std::exception& error) {
     complain((is_interrupted() ? "interrupted: " : "") + std::string(error.what()));
   }
-  return static_cast<int>(Exit::incomplete);
+  return static_cast<int>(ExitCode::incomplete);
 }
 
 }  // namespace weakspot::cli

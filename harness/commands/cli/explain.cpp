@@ -38,7 +38,7 @@ Action explain_command(CLI::App& app) {
     } else {
       print(given->format == "dot" ? as_dot(diagram) : as_svg(diagram));
     }
-    return diagram.is_conclusive ? Exit::passed : Exit::incomplete;
+    return diagram.is_conclusive ? ExitCode::passed : ExitCode::incomplete;
   };
 }
 

@@ -188,7 +188,7 @@ Action generate_command(CLI::App& app) {
     }
     given->just_forbidden_by = given->is_just_forbidden ? &model : nullptr;
     generate(*given);
-    return Exit::passed;
+    return ExitCode::passed;
   };
 }
 

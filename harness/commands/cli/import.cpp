@@ -11,10 +11,7 @@ Action import_command(CLI::App& app) {
     Outputs outputs;
   };
   const auto given = std::make_shared<Given>();
-  app.add_option("LOG", given->log, "What litmus7's tests printed")
-      ->type_name("")
-      ->required()
-      ->check(CLI::ExistingPath.description(""));
+  add_existing_path(app, "LOG", given->log, "What litmus7's tests printed");
   add_tests(app, given->tests)
       ->description(
           "A .litmus file, a folder, an @list, or a name or glob of the catalogue\n(default: those in the log)");

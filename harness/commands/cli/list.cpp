@@ -28,13 +28,13 @@ Action list_command(CLI::App& app) {
     size_t width = 0;
     for (const catalogue::Selected& selected : all) width = std::max(width, selected.origin.size());
     if (output_style().columns > 0) width = std::min(width, output_style().columns / 3);
-    Exit exit = Exit::passed;
+    ExitCode exit = ExitCode::passed;
     for (const catalogue::Selected& selected : all) {
       if (selected.test) {
         say(printable(fmt::format("{:{}}  {}", selected.origin, width, selected.test->description)) + "\n");
       } else {
         complain(selected.failure);
-        exit = Exit::incomplete;
+        exit = ExitCode::incomplete;
       }
     }
     return exit;

@@ -33,7 +33,7 @@ Action pack_command(CLI::App& app) {
     if (!given->tests.empty() && !packed.left_out.empty()) {
       complain("left out, as the model or the compilers are not for them: " + join(packed.left_out, ", "));
     }
-    return Exit::passed;
+    return ExitCode::passed;
   };
 }
 

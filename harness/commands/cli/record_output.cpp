@@ -25,7 +25,7 @@ std::string in_litmus7_log(const reports::Record& record) {
   return as_litmus7(*test);
 }
 
-/// A path that cannot be written should fail before the run, and not after hours of it.
+/// A path that cannot be written should fail before the campaign, and not after hours of it.
 void check_report_path(const std::string& path) {
   if (reports::format_of_file(path) == nullptr) {
     fail<UsageError>("--report: {} must end in {}", path, reports::format_extensions);
@@ -36,8 +36,8 @@ void check_report_path(const std::string& path) {
 
 }  // namespace
 
-reports::Exit with_record_output(const Outputs& outputs, std::optional<campaign::Clock::duration> budget,
-                                 const std::function<reports::SummaryRecord(const campaign::Observer&)>& work) {
+reports::ExitCode with_record_output(const Outputs& outputs, std::optional<campaign::Clock::duration> budget,
+                                     const std::function<reports::SummaryRecord(const campaign::Observer&)>& work) {
   for (const std::string& path : outputs.reports) check_report_path(path);
   catch_interruptions();
   std::optional<reports::ResultsFile> file;
@@ -70,7 +70,7 @@ reports::Exit with_record_output(const Outputs& outputs, std::optional<campaign:
       .progress = bar.as_function(),
       .is_interrupted = [&] { return is_interrupted() || (has_only_standard_output && has_lost_reader()); },
       .amend = [&](reports::TestRecord& test) { outputs.known_faults.mark(machine, test); }};
-  reports::Exit exit = work(observer).exit();
+  reports::ExitCode exit = work(observer).exit();
   warn_of_unmatched(outputs.known_faults, outputs.verbosity);
   for (const std::string& path : outputs.reports) {
     if (!is_under_way && std::filesystem::exists(path)) {
@@ -81,7 +81,7 @@ reports::Exit with_record_output(const Outputs& outputs, std::optional<campaign:
   }
   if (!file || file->failure().empty()) return exit;
   complain(file->failure());
-  return worse(exit, reports::Exit::incomplete);
+  return worse(exit, reports::ExitCode::incomplete);
 }
 
 }  // namespace weakspot::cli

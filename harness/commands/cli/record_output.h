@@ -16,7 +16,7 @@ struct Outputs {
 };
 
 /// With a `budget`, the progress bar gives the time left.
-reports::Exit with_record_output(const Outputs& outputs, std::optional<campaign::Clock::duration> budget,
-                                 const std::function<reports::SummaryRecord(const campaign::Observer&)>& work);
+reports::ExitCode with_record_output(const Outputs& outputs, std::optional<campaign::Clock::duration> budget,
+                                     const std::function<reports::SummaryRecord(const campaign::Observer&)>& work);
 
 }  // namespace weakspot::cli

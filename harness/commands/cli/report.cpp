@@ -13,10 +13,8 @@ Action report_command(CLI::App& app) {
     reports::KnownFaults known_faults;
   };
   const auto given = std::make_shared<Given>();
-  app.add_option("RESULTS", given->results, "Files that --out wrote, the folder of a night, or a folder of nights")
-      ->type_name("")
-      ->required()
-      ->check(CLI::ExistingPath.description(""));
+  add_existing_path(app, "RESULTS", given->results,
+                    "Files that --out wrote, the folder of a night, or a folder of nights");
   std::vector<std::string> names;
   for (const reports::Format& format : reports::formats()) names.emplace_back(format.name);
   const CLI::Option* chosen = add_format(app, given->format, names);

@@ -50,7 +50,7 @@ Action run_command(CLI::App& app) {
       add_parsed(app, "--iterations", given->iterations, parse_count, "COUNT", "For each test, as in 10M")
           ->excludes(time);
   auto* budget = add_parsed(app, "--budget", given->budget, parse_duration, "TIME",
-                            "For the whole run, compiling included, as in 8h")
+                            "For the whole campaign, compiling included, as in 8h")
                      ->excludes(time, iterations);
   add_parsed(app, "--hunt", given->percent_hunting, parse_percent, "SHARE",
              "First hunt for this share of the budget, as in 25%, with a new seed")
@@ -64,14 +64,14 @@ Action run_command(CLI::App& app) {
   add_parsed(app, "--copies", given->copies, parse_count, "COUNT",
              "Run at most this many copies of a test at once (default: all that fit)");
   add_toolchains(app, *given);
-  add_parsed(app, "--seed", given->seed, parse_number, "NUMBER", "Repeat the random choices of an earlier run");
+  add_parsed(app, "--seed", given->seed, parse_number, "NUMBER", "Repeat the random choices of an earlier campaign");
   add_parsed(app, "--disturb", given->disturbing, parse_disturbing, "WHEN",
              "sometimes, always or never: TLB misses, signals, evictions and the like\n(default: sometimes, which "
              "gives each a small share)");
   app.add_flag_callback(
       "--no-gaps", [given] { given->has_gaps = false; }, "Never widen the gaps between a thread's accesses");
   app.add_flag("--assert", given->asserts_claims, "Exit 1 too if a test's forall or ~exists is broken");
-  app.add_flag("--stop-on-violation", given->stops_on_violation, "End the run at the first forbidden state");
+  app.add_flag("--stop-on-violation", given->stops_on_violation, "End the campaign at the first forbidden state");
   app.add_flag_callback(
       "--no-triage", [given] { given->triages = false; }, "Do not rerun a violation to find whose fault it is");
   app.add_option("--reproducers", given->reproducers, "Write a violation's reproducer here (default: in the cache)")

@@ -45,7 +45,7 @@ Action show_command(CLI::App& app) {
     for (const codegen::Toolchain& toolchain : toolchains_of(*given, {std::nullopt, observer})) {
       show(test, toolchain);
     }
-    return Exit::passed;
+    return ExitCode::passed;
   };
 }
 

@@ -10,7 +10,7 @@ Action topology_command(CLI::App& app) {
   add_cpus(app, *cpus);
   return [cpus](const auto&) {
     say(draw(campaign::restricted(affinity::Machine::detect(), *cpus)));
-    return Exit::passed;
+    return ExitCode::passed;
   };
 }
 

@@ -37,7 +37,7 @@ verify::Verified verified(const catalogue::Selected& selected, reference::Refere
   return it;
 }
 
-Exit verify_all(const ToVerify& given) {
+ExitCode verify_all(const ToVerify& given) {
   reference::Reference reference = reference::Reference::of_model(given.model);
   std::map<Result, size_t> results;
   size_t count = 0;
@@ -57,7 +57,7 @@ Exit verify_all(const ToVerify& given) {
   if (count == 0) fail("{} fits none of these tests", given.model);
   if (count > 1 && given.format == "text") say(totals(results));
   const Result worst = results.begin()->first;
-  return is_failure(worst) ? Exit::violation : worst == Result::holds ? Exit::passed : Exit::incomplete;
+  return is_failure(worst) ? ExitCode::violation : worst == Result::holds ? ExitCode::passed : ExitCode::incomplete;
 }
 
 }  // namespace

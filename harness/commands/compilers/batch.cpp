@@ -3,14 +3,15 @@
 #include "harness/base/text/error.h"
 #include "harness/base/text/strings.h"
 #include "harness/commands/campaign/machine_record.h"
+#include "harness/commands/campaign/trial.h"
 #include "harness/commands/compilers/in_parallel.h"
 #include "harness/commands/lift/compile.h"
-#include "harness/commands/verdict/judge.h"
 #include "harness/litmus/lang/stand_ins.h"
 
 namespace weakspot::compilers {
 namespace {
 
+using campaign::refusal_of;
 using reports::Status;
 
 /// One test on its way through the batch.
@@ -21,28 +22,18 @@ struct Entry {
   std::vector<Judgement> judgements;
 };
 
-Judgement refusal(const catalogue::Selected& it, Status status, const std::string& reason) {
-  reports::TestRecord record =
-      it.test ? verdict::describe(*it.test)
-              : reports::TestRecord{.name = it.heading.name, .dialect = it.heading.dialect, .origin = it.origin};
-  record.status = status;
-  record.reason = reason;
-  record.applies = status != Status::skipped || !it.is_built_in;
-  return {record};
-}
-
 void ask_the_model(Entry& entry, const BatchOptions& options) try {
   const catalogue::Selected& selected = *entry.selected;
   if (!selected.test) throw Error(selected.failure);
   const litmus::Test& test = *selected.test;
   if (test.is_assembly()) {
     const std::string reason = fmt::format("it is {} assembly, which no compiler changes", test.dialect->name);
-    return entry.judgements.push_back(refusal(selected, Status::skipped, reason));
+    return entry.judgements.push_back({refusal_of(selected, Status::skipped, reason)});
   }
   entry.source.emplace(test, reference::Prediction{options.model->name, options.model, allowed(test, *options.model)},
                        options.cut);
 } catch (const Error& error) {
-  entry.judgements.push_back(refusal(*entry.selected, Status::error, error.what()));
+  entry.judgements.push_back({refusal_of(*entry.selected, Status::error, error.what())});
 }
 
 void compile(std::vector<Entry>& entries, const codegen::Toolchain& toolchain, const codegen::BuildLimits& limits) {
@@ -65,16 +56,16 @@ void compile(std::vector<Entry>& entries, const codegen::Toolchain& toolchain, c
 Judgement judge_under(const Entry& entry, const SourceTest& source, const Toolchains& toolchains) {
   const litmus::Test& test = source.test;
   for (const codegen::Toolchain* toolchain : toolchains) {
-    if (!toolchain->failure.empty()) return refusal(*entry.selected, Status::error, toolchain->failure);
+    if (!toolchain->failure.empty()) return {refusal_of(*entry.selected, Status::error, toolchain->failure)};
     const std::string reason = toolchain->language->why_not_expressible(test);
-    if (!reason.empty()) return refusal(*entry.selected, Status::skipped, reason);
+    if (!reason.empty()) return {refusal_of(*entry.selected, Status::skipped, reason)};
   }
-  lift::Alternatives alternatives(test.threads.size());
+  lift::PieceAlternatives alternatives(test.threads.size());
   for (size_t i = 0; i < source.pieces.size(); ++i) {
     std::vector<lift::Alternative>& here = alternatives[source.pieces[i].thread].emplace_back();
     for (const codegen::Toolchain* toolchain : toolchains) {
       const auto& [listing, name, failure] = entry.functions.at(toolchain)[i];
-      if (!listing) return refusal(*entry.selected, Status::error, failure);
+      if (!listing) return {refusal_of(*entry.selected, Status::error, failure)};
       here.push_back({listing, lift::call_of(test, source.pieces[i], name)});
     }
   }
@@ -102,10 +93,6 @@ reports::Toolchain recorded(const Toolchains& toolchains) {
   return {join(commands, " + "), "", join(versions, " + ")};
 }
 
-bool calls_libatomic(const reports::TestRecord& record) {
-  return record.status == Status::unjudged && record.reason.starts_with("the call to __atomic_");
-}
-
 }  // namespace
 
 std::vector<Judgement> judge_batch(std::span<const catalogue::Selected> tests, const std::vector<Toolchains>& columns,
@@ -125,9 +112,10 @@ std::vector<Judgement> judge_batch(std::span<const catalogue::Selected> tests, c
   }
   for_each_entry([&](Entry& entry) {
     for (size_t i = 0; entry.source && i < columns.size(); ++i) {
-      reports::TestRecord& record = entry.judgements.emplace_back(judge_under(entry, *entry.source, columns[i])).record;
+      Judgement& judgement = entry.judgements.emplace_back(judge_under(entry, *entry.source, columns[i]));
+      reports::TestRecord& record = judgement.record;
       record.toolchain = recorded(columns[i]);
-      if (options.is_built_in_sweep && calls_libatomic(record)) {
+      if (options.is_built_in_suite && record.status == Status::unjudged && judgement.calls_libatomic) {
         std::tie(record.status, record.applies) = std::pair(Status::skipped, false);
       }
     }

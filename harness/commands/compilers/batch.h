@@ -13,11 +13,12 @@ struct BatchOptions {
   codegen::BuildLimits limits;
   /// Any thread may ask this, unlike `limits.should_stop`.
   std::function<bool()> is_interrupted;
-  /// A test with atomics that the compiler leaves to libatomic is then not meant for it.
-  bool is_built_in_sweep = false;
+  /// A test with atomics that the compiler leaves to libatomic is then skipped, and not `unjudged`.
+  bool is_built_in_suite = false;
 };
 
-/// By test and then by column. A test that no compiler can take has just one. After an interruption some are missing.
+/// By test and then by column. A test that no compiler can take has just one judgement. After an interruption some are
+/// missing.
 std::vector<Judgement> judge_batch(std::span<const catalogue::Selected> tests, const std::vector<Toolchains>& columns,
                                    const BatchOptions& options);
 

@@ -8,7 +8,7 @@
 #include "harness/commands/campaign/placement_planner.h"
 #include "harness/commands/campaign/plan.h"
 #include "harness/commands/compilers/batch.h"
-#include "harness/commands/compilers/sweep.h"
+#include "harness/commands/compilers/suite.h"
 #include "harness/commands/lift/compile.h"
 #include "harness/model/cat/library.h"
 
@@ -30,8 +30,8 @@ model::Model model_for_c(const std::string& name) {
   return model;
 }
 
-void find_target(codegen::Toolchain& toolchain, const os::ShouldStop& should_stop) try {
-  toolchain.architecture = &lift::target_of(toolchain, should_stop);
+void find_architecture(codegen::Toolchain& toolchain, const os::ShouldStop& should_stop) try {
+  toolchain.architecture = &lift::architecture_of_assembly(toolchain, should_stop);
 } catch (const Error& error) {
   toolchain.failure = error.what();
 }
@@ -92,11 +92,11 @@ reports::SummaryRecord check(const Options& options, const campaign::Observer& o
   const size_t cpus = campaign::parallelism(machine);
   const model::Model model = model_for_c(options.model);
   std::vector<codegen::Toolchain> toolchains = toolchains_of(options, stopwatch);
-  for (codegen::Toolchain& it : toolchains) find_target(it, stopwatch.stop_at(1, "asking " + it.compiler));
+  for (codegen::Toolchain& it : toolchains) find_architecture(it, stopwatch.stop_at(1, "asking " + it.compiler));
   const std::vector<Toolchains> columns = columns_of(toolchains, options.mixes);
   stopwatch.show("reading the tests");
   std::vector<catalogue::Selected> tests =
-      options.tests.empty() ? built_in_sweep(cpus) : catalogue::select(options.tests);
+      options.tests.empty() ? built_in_suite(cpus) : catalogue::select(options.tests);
   narrow(tests, options);
 
   reports::MachineRecord first = campaign::machine_record(machine, toolchains, options);
@@ -125,10 +125,7 @@ reports::SummaryRecord check(const Options& options, const campaign::Observer& o
       campaign::emit(std::move(it.record), summary, observer);
     }
   }
-  summary.seconds = stopwatch.elapsed().count();
-  summary.was_interrupted = observer.is_interrupted();
-  observer.record(summary);
-  return summary;
+  return emit_summary(std::move(summary), stopwatch, observer);
 }
 
 }  // namespace weakspot::compilers

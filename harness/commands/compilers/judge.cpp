@@ -5,6 +5,7 @@
 #include "harness/commands/campaign/machine_record.h"
 #include "harness/commands/compilers/bug_report.h"
 #include "harness/commands/compilers/fault.h"
+#include "harness/commands/lift/flow.h"
 #include "harness/commands/verdict/explanation.h"
 #include "harness/commands/verdict/judge.h"
 #include "harness/litmus/state.h"
@@ -25,9 +26,12 @@ class Judge {
         toolchains_(toolchains),
         code_{std::string(architecture().dialects.back()->name)} {}
 
-  Judgement judge(const lift::Alternatives& alternatives) {
+  Judgement judge(const lift::PieceAlternatives& alternatives) {
     try {
       for_each_variant(test_, architecture(), alternatives, [&](const lift::Variant& it) { add(it); });
+    } catch (const lift::LibatomicCall& error) {
+      judgement_.calls_libatomic = doubt_.empty();
+      note_doubt(error.what());
     } catch (const Error& error) {
       note_doubt(error.what());
     }
@@ -149,7 +153,7 @@ SourceTest::SourceTest(const litmus::Test& its_test, reference::Prediction its_p
   }
 }
 
-Judgement judge(const SourceTest& source, const Toolchains& toolchains, const lift::Alternatives& alternatives) {
+Judgement judge(const SourceTest& source, const Toolchains& toolchains, const lift::PieceAlternatives& alternatives) {
   return Judge(source, toolchains).judge(alternatives);
 }
 

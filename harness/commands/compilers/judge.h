@@ -19,18 +19,19 @@ struct SourceTest {
   std::vector<lang::Piece> pieces;  ///< of all threads, in order
 };
 
-/// The toolchains whose code one record is about. There are several only if they are mixed.
+/// A column: the toolchains whose code one record is about. There are several only if they are mixed.
 using Toolchains = std::vector<const codegen::Toolchain*>;
 
 struct Judgement {
   reports::TestRecord record;
+  bool calls_libatomic = false;  ///< and that was the first reason for doubt
   // The text of each file of a violation.
   std::string assembly_test;
   std::string source_file;
-  std::string_view extension;  ///< of the second
+  std::string_view extension;  ///< of `source_file`
 };
 
 /// Each piece has an alternative from each of `toolchains`.
-Judgement judge(const SourceTest& source, const Toolchains& toolchains, const lift::Alternatives& alternatives);
+Judgement judge(const SourceTest& source, const Toolchains& toolchains, const lift::PieceAlternatives& alternatives);
 
 }  // namespace weakspot::compilers

@@ -38,7 +38,7 @@ HostFile::HostFile(const std::filesystem::path& folder, std::string host, const 
 void HostFile::note_earlier(const reports::Run& run) {
   std::map<std::string, size_t> records;
   for (const reports::TestRecord& test : run.tests) {
-    // In a run that was cut off, a C test may have only some of its toolchains' records.
+    // In a campaign that was cut off, a C test may have only some of its toolchains' records.
     const bool is_spread = run.summary.was_interrupted && test.is_compiled() && test.applies;
     const std::string identity = test.hash + test.origin;
     if (++records[identity] >= (is_spread ? run.machine.toolchains.size() : 1)) finished_.insert(identity);

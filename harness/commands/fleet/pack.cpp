@@ -97,7 +97,7 @@ Packed make_pack(const campaign::Options& options, const campaign::Observer& obs
   }
   std::vector<codegen::Toolchain> toolchains = toolchains_of(options, stopwatch);
   for (codegen::Toolchain& toolchain : toolchains) {
-    toolchain.architecture = campaign::target_of(toolchain, observer.is_interrupted);
+    toolchain.architecture = campaign::architecture_built_by(toolchain, observer.is_interrupted);
   }
   const auto why_skip = [&](const litmus::Test& test) {
     const bool has_compiler =

@@ -138,7 +138,7 @@ class Slurm : public Launcher {
   }
 
  private:
-  /// A run ends a little before its job's time limit, which counts from before the node's prolog.
+  /// A campaign ends a little before its job's time limit, which counts from before the node's prolog.
   [[nodiscard]] std::chrono::milliseconds longest_run(const std::string& node) const {
     std::optional<std::chrono::minutes> time = parse_slurm_time(asked_for(options_, "time"));
     if (!time && limits_.contains(node)) time = limits_.at(node).time;

@@ -14,7 +14,7 @@ struct Sweep {
   uint64_t seed = 0;
   std::optional<size_t> fanout;  ///< nodes under way at once
   int percent_hunting = 0;       ///< of each node's time
-  // As for a run:
+  // As for a campaign:
   std::vector<std::string> only;
   std::vector<std::string> except;
   reports::KnownFaults known_faults;

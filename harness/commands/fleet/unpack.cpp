@@ -1,4 +1,4 @@
-// From a pack to the plan of a run.
+// From a pack to the plan of a campaign.
 #include <nlohmann/json.hpp>
 
 #include "harness/base/text/error.h"

@@ -23,7 +23,7 @@ struct Context {
   [[nodiscard]] std::string model_name_for(const litmus::Dialect& dialect) const;
 };
 
-/// A test of this CPU.
+/// The test assumes the features that this CPU has.
 litmus::Test parse_for_this_cpu(const Source& source);
 
 /// Runs tests of one dialect as `weakspot run` would, each for at most `time`, and returns their records. With

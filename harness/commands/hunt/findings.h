@@ -25,14 +25,14 @@ class Findings {
   Findings(const Context& context, reports::SummaryRecord& summary) : context_(context), summary_(summary) {}
 
   void add(std::vector<Sighting> sightings);
-  /// Those that some kind has as its one suspect.
+  /// The checker's rules that the machine is known to break: each is the only suspect of some kind.
   [[nodiscard]] Clauses known_rules() const;
-  /// For programs that broke one of those, and were not cut down.
+  /// Counts programs that broke a known rule, and so were not cut down.
   void add_repeats(size_t rule, uint64_t count);
   /// For something that went wrong. Only the first with each description is reported.
   void add_trouble(reports::TestRecord record);
 
-  /// The first run that stayed unconfirmed gets an `unjudged` record.
+  /// The first rejected run that the model did not confirm gets an `unjudged` record.
   void finish(reports::HuntTotals& totals);
 
  private:

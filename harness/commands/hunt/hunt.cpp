@@ -21,6 +21,7 @@ using reports::Status;
 constexpr double share_of_cycles = 0.15;
 constexpr size_t cycles_at_once = 24;
 constexpr auto time_of_a_cycle = 15ms;
+constexpr int most_failures_in_a_row = 3;
 /// Wider programs get their CPUs at random.
 constexpr size_t widest_planned = 4;
 
@@ -75,7 +76,7 @@ class Hunt {
   /// Every hunt runs one program, however short its budget.
   [[nodiscard]] bool is_over() const {
     return context_.observer.is_interrupted() || (options_.stops_on_violation && summary_.new_violations() > 0) ||
-           failures_in_a_row_ == 3 || (Clock::now() > context_.deadline && has_run_);
+           failures_in_a_row_ == most_failures_in_a_row || (Clock::now() > context_.deadline && has_run_);
   }
 
   /// A third of the time two threads, and otherwise any number up to all the CPUs.
@@ -130,7 +131,7 @@ class Hunt {
     findings_.add(std::move(sightings));
   }
 
-  /// A third are in C. The first are for the model that was given.
+  /// A third of the cycles are in C. The first are in the dialect of the model that was given.
   const CycleSource& next_source() {
     const bool is_first = time_of_cycles_ == Clock::duration() && !options_.model.empty();
     const bool is_in_c = is_first ? is_for_c(options_.model, context_.model) : random_() % 3 == 0;
@@ -239,7 +240,7 @@ class Hunt {
   bool has_run_ = false;
 };
 
-/// The one that was given, unless that is for C.
+/// The model that was given, or this architecture's default if none was, or one for C.
 model::Model model_for_assembly(const std::string& given) {
   const litmus::Semantics& host = arch::host.semantics();
   if (given.empty()) return model::load_model(std::string(host.default_model));
@@ -251,7 +252,7 @@ model::Model model_for_assembly(const std::string& given) {
 
 /// Nothing if it builds code that this machine runs.
 std::string why_unusable(const codegen::Toolchain& toolchain, const campaign::Observer& observer) try {
-  return campaign::target_of(toolchain, observer.is_interrupted) == &arch::host
+  return campaign::architecture_built_by(toolchain, observer.is_interrupted) == &arch::host
              ? ""
              : fmt::format("'{}' does not build for {}", toolchain.compiler, arch::host.name());
 } catch (const Error& error) {
@@ -271,7 +272,7 @@ void hunt_with(const Options& options, const model::Model& model, std::vector<co
 reports::SummaryRecord run(const Options& options, const campaign::Observer& observer) {
   const Clock::time_point deadline = Clock::now() + options.budget.value_or(1min);
   const model::Model model = model_for_assembly(options.model);
-  // One that cannot be written should fail before the hunt, and not after hours of it.
+  // A folder that cannot be written should fail before the hunt, and not after hours of it.
   if (!options.reproducers.empty()) os::make_writable_folder(options.reproducers);
   const campaign::Stopwatch stopwatch(std::nullopt, observer);
   const affinity::Machine machine = campaign::restricted(affinity::Machine::detect(), options.cpus);

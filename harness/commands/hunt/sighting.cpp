@@ -25,7 +25,7 @@ std::string finding_text(const Program& program) {
   return named("hunt-" + digest(named("")).substr(24));
 }
 
-/// The condition names every value of the state.
+/// Fills in `state` from a finding's condition, which names every value of it.
 void collect_target(const litmus::Proposition& proposition, litmus::State& state) {
   if (proposition.kind == litmus::Proposition::Kind::equals_value) state[proposition.left] = proposition.right;
   for (const litmus::Proposition& part : proposition.parts) collect_target(part, state);
@@ -50,7 +50,7 @@ reports::TestRecord record_of_target(const std::string& text, const affinity::Pl
   return record;
 }
 
-/// `seen` has been cut down.
+/// Puts a simplified test first, if the model forbids its target too. `seen` has been cut down.
 void add_simplest(Sighting& sighting, const Program& seen, const Rules& rules, const model::Model& model) try {
   sighting.suspects = suspects_of(seen, rules);
   sighting.operations = seen.size();

@@ -1,4 +1,4 @@
-// One violation that the hunt has seen, and that the model confirms.
+// One violation that the hunt has seen, or a rejected run that the model did not confirm.
 #pragma once
 
 #include <set>
@@ -11,7 +11,7 @@ namespace weakspot::hunt {
 struct Sighting {
   std::set<std::string> suspects;  ///< see suspects_of
   size_t operations = 0;           ///< of its simplest test
-  /// The simplest comes first. The last is the one that was seen, and the others may never show.
+  /// As .litmus text, the simplest first. The last is the one that was seen, and the others may never show.
   std::vector<std::string> tests;
   reports::TestRecord record;  ///< of the last
   std::optional<Rejection> rejection;

@@ -33,7 +33,7 @@ BodyVerdict judge_bodies(const litmus::Test& test, const codegen::Toolchain& too
                              write_bodies(test, language, "gapped", lang::BodyForm::gapped);
   const auto listing =
       std::make_shared<const Listing>(assembly_of(source, toolchain, should_stop), *toolchain.architecture);
-  Alternatives alternatives;
+  PieceAlternatives alternatives;
   for (size_t thread = 0; thread < test.threads.size(); ++thread) {
     alternatives.push_back(
         {{{listing, call_of_body(test, thread, "tight")}, {listing, call_of_body(test, thread, "gapped")}}});

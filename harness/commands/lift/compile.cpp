@@ -133,7 +133,8 @@ Call call_of(const litmus::Test& source, const lang::Piece& piece, const std::st
   return call;
 }
 
-const arch::Architecture& target_of(const codegen::Toolchain& toolchain, const os::ShouldStop& should_stop) {
+const arch::Architecture& architecture_of_assembly(const codegen::Toolchain& toolchain,
+                                                   const os::ShouldStop& should_stop) {
   const lang::Piece piece = pieces_of(probe(), 0, lang::Cut::whole)[0];
   const lang::Language& language = *toolchain.language;
   const std::string assembly =

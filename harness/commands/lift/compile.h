@@ -30,7 +30,9 @@ std::string assembly_of(const std::string& source, const codegen::Toolchain& too
 /// How a piece of `source` is called.
 Call call_of(const litmus::Test& source, const lang::Piece& piece, const std::string& name);
 
-/// The architecture as which its code for a small test reads right. Throws Error if there is none.
-const arch::Architecture& target_of(const codegen::Toolchain& toolchain, const os::ShouldStop& should_stop = os::never);
+/// The architecture under which the toolchain's assembly for a small test lifts correctly. Throws Error if there is
+/// none.
+const arch::Architecture& architecture_of_assembly(const codegen::Toolchain& toolchain,
+                                                   const os::ShouldStop& should_stop = os::never);
 
 }  // namespace weakspot::lift

@@ -33,7 +33,11 @@ size_t Flow::node_at(const Position& position) {
 Flow::Place Flow::place_of(const std::string& label, const Listing& listing) {
   if (const auto line = listing.find(label)) return {&listing, *line};
   const std::string text = outline_atomics_ != nullptr ? outline_atomics_->text_of(label) : "";
-  if (text.empty()) fail("the call to {} cannot be followed", label);
+  if (text.empty()) {
+    const std::string message = fmt::format("the call to {} cannot be followed", label);
+    if (label.starts_with("__atomic_")) throw LibatomicCall(message);
+    throw Error(message);
+  }
   calls_outline_atomics = true;
   return place_of(label, outlined_.try_emplace(label, text, *listing.architecture).first->second);
 }

@@ -4,11 +4,18 @@
 
 #include <deque>
 
+#include "harness/base/text/error.h"
 #include "harness/commands/lift/decoder.h"
 #include "harness/commands/lift/listing.h"
 #include "harness/commands/lift/thread_state.h"
 
 namespace weakspot::lift {
+
+/// The code leaves an atomic operation to libatomic, whose instructions are not in the listing.
+class LibatomicCall : public Error {
+ public:
+  using Error::Error;
+};
 
 class Flow {
  public:

@@ -14,7 +14,7 @@ struct PieceChoices {
   std::vector<size_t> indices;  ///< among the alternatives
 };
 
-std::vector<PieceChoices> lift_all(const litmus::Test& source, const Alternatives& alternatives,
+std::vector<PieceChoices> lift_all(const litmus::Test& source, const PieceAlternatives& alternatives,
                                    const arch::OutlineAtomics* outline_atomics) {
   std::vector<PieceChoices> places;
   for (size_t thread = 0; thread < alternatives.size(); ++thread) {
@@ -44,7 +44,7 @@ size_t count_of_variants(const std::vector<PieceChoices>& places) {
 }  // namespace
 
 void for_each_variant(const litmus::Test& source, const arch::Architecture& architecture,
-                      const Alternatives& alternatives, const std::function<void(const Variant&)>& visit) {
+                      const PieceAlternatives& alternatives, const std::function<void(const Variant&)>& visit) {
   const std::span<const arch::OutlineAtomics> kinds = architecture.compiler_output->outline_atomics;
   bool calls_any = false;
   for (size_t kind = 0; kind == 0 || (calls_any && kind < kinds.size()); ++kind) {

@@ -13,7 +13,7 @@ struct Alternative {
 };
 
 /// By thread, and then in the order that the thread calls them.
-using Alternatives = std::vector<std::vector<std::vector<Alternative>>>;
+using PieceAlternatives = std::vector<std::vector<std::vector<Alternative>>>;
 
 struct Variant {
   LiftedCode code;
@@ -26,6 +26,6 @@ constexpr size_t max_variants = 4096;
 /// Alternatives that lift to the same lines count as one. A variant lasts only as long as its visit. Throws Error if a
 /// function cannot be lifted, or there are too many variants.
 void for_each_variant(const litmus::Test& source, const arch::Architecture& architecture,
-                      const Alternatives& alternatives, const std::function<void(const Variant&)>& visit);
+                      const PieceAlternatives& alternatives, const std::function<void(const Variant&)>& visit);
 
 }  // namespace weakspot::lift

@@ -83,8 +83,8 @@ reports::Diagram diagram_of(const litmus::Test& test, const model::Explanation& 
   for (const model::ShownEvent& event : found.events) {
     diagram.events.push_back({event.thread, event.line, label_of(test, event, has_parts)});
   }
-  for (const auto& [from, to, kind] : found.edges) diagram.edges.push_back({from, to, kind});
-  for (const auto& [from, to, kind] : found.witness) diagram.cycle.push_back({from, to, kind});
+  diagram.edges = found.edges;
+  diagram.cycle = found.witness;
   return diagram;
 }
 

@@ -44,10 +44,10 @@ std::string lacking_instruction(const std::string& output, const std::string& so
 
 /// A thread that takes every machine register leaves none for a gap. Its test then has only tight bodies.
 std::string source_of(const litmus::Test& test, const lang::Language& language, const std::string& symbol,
-                      Forms forms) {
+                      BodyForms forms) {
   std::string source = lang::write_bodies(test, language, symbol);
   try {
-    if (forms == Forms::both) {
+    if (forms == BodyForms::both) {
       source += lang::write_bodies(test, language, lang::gapped_symbol(symbol), lang::BodyForm::gapped);
     }
   } catch (const Error&) {
@@ -62,7 +62,7 @@ class Builder {
       : toolchain_(toolchain), cache_(cache), limits_(limits) {}
 
   /// Returns the test's symbol, which is also its key in the cache.
-  std::string add(const litmus::Test& test, Forms forms) {
+  std::string add(const litmus::Test& test, BodyForms forms) {
     const lang::Language& language = toolchain_.language_of(test);
     std::string symbol = "k" + digest(toolchain_.identity + join(language.flags, " ") + prelude_of(language) +
                                       source_of(test, language, "k", forms));
@@ -168,7 +168,7 @@ class Builder {
 }  // namespace
 
 std::vector<Built> build(std::span<const litmus::Test* const> tests, const Toolchain& toolchain, Cache& cache,
-                         const BuildLimits& limits, Forms forms) {
+                         const BuildLimits& limits, BodyForms forms) {
   std::vector<Built> results(
       tests.size(), {.failure = toolchain.failure, .was_stopped = !toolchain.failure.empty() && limits.should_stop()});
   if (!toolchain.failure.empty()) return results;

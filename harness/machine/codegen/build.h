@@ -24,12 +24,12 @@ struct BuildLimits {
   os::ShouldStop should_stop = os::never;
 };
 
-/// Which forms of each body to compile. See lang/gaps.h.
-enum class Forms : bool { only_tight, both };
+/// Which forms of each body to compile. See harness/litmus/lang/gaps.h.
+enum class BodyForms : bool { only_tight, both };
 
 /// A result for each test. One that the compiler rejects does not take the others down with it.
 std::vector<Built> build(std::span<const litmus::Test* const> tests, const Toolchain& toolchain, Cache& cache,
-                         const BuildLimits& limits, Forms forms = Forms::both);
+                         const BuildLimits& limits, BodyForms forms = BodyForms::both);
 
 /// One test, by way of the user's cache. Throws with the compiler's message.
 CompiledTest build_one(const litmus::Test& test, const Toolchain& toolchain,

@@ -14,25 +14,25 @@ constexpr size_t uneven_propagation = all_reorderings.size() - 1;
 /// A bit for each machine, that is, for each choice of reorderings.
 using Machines = std::bitset<size_t{1} << all_reorderings.size()>;
 
-using Rows = std::vector<EventSet>;
+using RelationRows = std::vector<EventSet>;
 
-void unite(Rows& rows, Relation more) { std::ranges::transform(rows, more, rows.begin(), std::bit_or()); }
+void unite(RelationRows& rows, Relation more) { std::ranges::transform(rows, more, rows.begin(), std::bit_or()); }
 
 /// A machine can do an execution if what it keeps in order has no cycle with the communication.
-Machines able_to_do(const Model& model, Evaluator& relations, const Rows& fenced) {
+Machines able_to_do(const Model& model, Evaluator& relations, const RelationRows& fenced) {
   const auto value = [&](std::string_view name) { return relations.value(model.definitions.find(name)->second); };
   const Relation rfe = value("observed");
   Machines able;
-  Rows cumulative(fenced.size());
+  RelationRows cumulative(fenced.size());
   std::ranges::transform(fenced, value("cumulative"), cumulative.begin(), std::bit_and());
   for (size_t machine = 0; machine < able.size() && !able[0]; ++machine) {
-    Rows order = fenced;
+    RelationRows order = fenced;
     for (size_t i = 0; i < uneven_propagation; ++i) {
       if ((machine >> i & 1U) == 0) unite(order, value(all_reorderings[i].name));
     }
-    Rows global(rfe.begin(), rfe.end());
+    RelationRows global(rfe.begin(), rfe.end());
     if ((machine >> uneven_propagation & 1U) != 0) {
-      Rows onwards(order.size());
+      RelationRows onwards(order.size());
       assign_sequence(global, order, rfe);
       assign_sequence(onwards, rfe, cumulative);
       unite(global, onwards);
@@ -99,7 +99,7 @@ struct Orderings {
 
 void add(Able& able, const Model& model, const Orderings& orderings, const Execution& execution) {
   const auto fenced_without = [&](const auto& is_left_out) {
-    Rows fenced(execution.candidate.size());
+    RelationRows fenced(execution.candidate.size());
     for (const auto& [words, node] : orderings.kept) {
       unite(fenced, execution.relations.value(is_left_out(words) ? 0 : node));
     }
@@ -108,13 +108,13 @@ void add(Able& able, const Model& model, const Orderings& orderings, const Execu
   const auto able_without = [&](const auto& is_left_out) {
     return able_to_do(model, execution.relations, fenced_without(is_left_out));
   };
-  const Rows fenced = fenced_without([](const std::string&) { return false; });
+  const RelationRows fenced = fenced_without([](const std::string&) { return false; });
   const Machines with_all = able_to_do(model, execution.relations, fenced);
   able.with_all |= with_all;
   for (const auto& [words, node] : orderings.across) {
     for (size_t i = 0; i < uneven_propagation && with_all.any() && !able.with_all[0]; ++i) {
       const Relation across = execution.relations.value(node);
-      Rows stronger(across.begin(), across.end());
+      RelationRows stronger(across.begin(), across.end());
       const Relation reordered = execution.relations.value(model.definitions.find(all_reorderings[i].name)->second);
       std::ranges::transform(stronger, reordered, stronger.begin(), std::bit_and());
       unite(stronger, fenced);

@@ -4,17 +4,12 @@
 #include <string>
 #include <vector>
 
+#include "harness/base/records/diagram.h"
 #include "harness/model/executions/evaluator.h"
 
 namespace weakspot::model {
 
-struct RouteEdge {
-  size_t from = 0;
-  size_t to = 0;
-  std::string kind;
-  bool operator==(const RouteEdge&) const = default;
-};
-
+using RouteEdge = reports::Diagram::Edge;
 using Route = std::vector<RouteEdge>;
 
 /// What `check` objects to, or raises its flag for, in the execution that `relations` is on: a shortest cycle, or the

@@ -48,7 +48,7 @@ class ControlSearch {
         seeks_tear_(prediction.set.has_parts || names_unknown_value(test.proposition, prediction.set)) {}
 
   std::optional<std::vector<litmus::Weakened>> run() {
-    std::vector<Step> sets = try_one_more({{{}, test_}});
+    std::vector<Attempt> sets = try_one_more({{{}, test_}});
     if (controls_.empty() && !is_cut_short_ && may_any_set_do()) {
       while (controls_.empty() && !sets.empty() && !is_cut_short_) sets = try_one_more(sets);
     }
@@ -58,27 +58,27 @@ class ControlSearch {
 
  private:
   /// Each with a number that tells it from others of its name, as of two stores on one line.
-  using Changes = std::multiset<std::pair<std::string, int>>;
-  struct Step {
-    Changes changes;
+  using ChangeSet = std::multiset<std::pair<std::string, int>>;
+  struct Attempt {
+    ChangeSet changes;
     litmus::Test test;
   };
 
-  static std::string spell(const Changes& changes) {
+  static std::string spell(const ChangeSet& changes) {
     std::string text;
     for (const auto& [change, number] : changes) text += (text.empty() ? "" : " and ") + change;
     return text;
   }
 
   /// Returns the sets that are still no control.
-  std::vector<Step> try_one_more(const std::vector<Step>& sets) {
-    std::vector<Step> larger;
-    for (const Step& smaller : sets) {
+  std::vector<Attempt> try_one_more(const std::vector<Attempt>& sets) {
+    std::vector<Attempt> larger;
+    for (const Attempt& smaller : sets) {
       std::map<std::string, int> offered;
       const bool has_ended = offer_weakenings(smaller.test, [&](litmus::Weakened weakened) {
         is_cut_short_ = model::Deadline::clock::now() > deadline_ || tried_.size() == most_sets;
         if (is_cut_short_) return true;
-        Changes changes = smaller.changes;
+        ChangeSet changes = smaller.changes;
         changes.emplace(weakened.change, offered[weakened.change]++);
         const bool is_wanted = !weakened.tears || (seeks_tear_ && smaller.changes.empty());
         if (!is_wanted || !tried_.insert(changes).second) return false;
@@ -117,7 +117,7 @@ class ControlSearch {
   const Prediction& prediction_;
   model::Deadline deadline_;
   bool seeks_tear_;
-  std::set<Changes> tried_;
+  std::set<ChangeSet> tried_;
   std::vector<litmus::Weakened> controls_;
   bool has_unknown_ = false;
   bool is_cut_short_ = false;

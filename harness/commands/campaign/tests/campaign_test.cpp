@@ -23,7 +23,7 @@ TEST_CASE("a fault costs the record of its test, and the next one runs") {
   CHECK_THAT(results.tests[2].reason, says("never ends"));
   CHECK(results.summary.with(Status::error) == 3);
   CHECK(results.tests[3].status == Status::ok);
-  CHECK(results.summary.exit() == Exit::incomplete);
+  CHECK(results.summary.exit() == ExitCode::incomplete);
 }
 
 TEST_CASE("only a catalogue test is skipped without making the run incomplete") {
@@ -31,9 +31,9 @@ TEST_CASE("only a catalogue test is skipped without making the run incomplete") 
   const bool is_x86 = arch::host.folder == "x86";
   const std::string built_in = is_x86 ? "ppc/SB" : "x86_64/SB";
   const std::string file = folder.write("other.litmus", testing::assembly_text(is_x86 ? "PPC" : "X86", {{"nop"}}, ""));
-  CHECK(results_of({.tests = {built_in, "counter"}, .iterations = 10}).summary.exit() == Exit::passed);
-  CHECK(results_of({.tests = {file, "counter"}, .iterations = 10}).summary.exit() == Exit::incomplete);
-  CHECK(results_of({.tests = {built_in}, .iterations = 10}).summary.exit() == Exit::incomplete);
+  CHECK(results_of({.tests = {built_in, "counter"}, .iterations = 10}).summary.exit() == ExitCode::passed);
+  CHECK(results_of({.tests = {file, "counter"}, .iterations = 10}).summary.exit() == ExitCode::incomplete);
+  CHECK(results_of({.tests = {built_in}, .iterations = 10}).summary.exit() == ExitCode::incomplete);
   CHECK_THAT(results_of({.tests = {"counter"}, .model = "tso"}).tests[0].reason, says("tso is a model for X86"));
 }
 
@@ -70,7 +70,7 @@ TEST_CASE("the first violation ends the run, if that is asked for") {
   (GENERATE(true, false) ? options.time : options.budget) = 1h;
   const Results results = results_of(options);
   REQUIRE(results.tests.size() == 1);
-  CHECK(results.summary.exit() == Exit::violation);
+  CHECK(results.summary.exit() == ExitCode::violation);
   CHECK_THAT(results.tests[0].replay,
              says("weakspot run counter --allowed " + log) && says("--cpus ") && says("--seed 0"));
 }
@@ -135,7 +135,7 @@ TEST_CASE("the empty state that herd and litmus7 log for a test with no conditio
   const testing::Folder folder;
   const std::string test = folder.write("t.litmus", testing::c_text({"store(x, 1, relaxed);"}, ""));
   const std::string herd = folder.write("herd.log", "Test t Required\nStates 1\n\nOk\n");
-  CHECK(results_of({.tests = {test}, .iterations = 10, .allowed_log = herd}).summary.exit() == Exit::passed);
+  CHECK(results_of({.tests = {test}, .iterations = 10, .allowed_log = herd}).summary.exit() == ExitCode::passed);
   Results results;
   import_log(folder.write("l7.log", "Test t Required\nHistogram (1 states)\n9 :>\nOk\n"), {.tests = {test}},
              results.observer());

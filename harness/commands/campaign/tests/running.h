@@ -8,7 +8,7 @@
 namespace weakspot::campaign {
 
 using namespace std::chrono_literals;
-using reports::Exit;
+using reports::ExitCode;
 using reports::Status;
 using testing::says;
 

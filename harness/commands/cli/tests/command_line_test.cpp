@@ -29,7 +29,7 @@ TEST_CASE("a wrong command line exits 2, and says what would work") {
       {"run SB+mfences", "did you mean 'x86_64/SB+mfences'"},
       {"run IRIW", "or 'IRIW+*'"},
       {"run nothing-like-a-test", "weakspot list"},
-      {"run SB+rlx SB+sc --except SB+cs", "--except: no test of this run is 'SB+cs'; did you mean 'SB+sc'"},
+      {"run SB+rlx SB+sc --except SB+cs", "--except: no test of this campaign is 'SB+cs'; did you mean 'SB+sc'"},
       {"generate --dialect AArch46 --out family", "did you mean 'AArch64'"},
       {"generate --cycle 'PodWR Rfe' --out family", "the cycle 'PodWR Rfe': PodWR ends at a read"},
       {"generate --dialect PPC --volatile --out family", "--volatile is for C"},

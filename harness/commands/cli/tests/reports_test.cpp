@@ -81,8 +81,8 @@ TEST_CASE(
     profiler = {};
     for (const reports::TestRecord& test : session.records()) profiler.add(test);
     seen.clear();
-    for (const reports::Finding& finding : profiler.profile().findings) {
-      seen += finding.answer <= reports::Finding::Answer::possible ? std::string(finding.name) + " " : "";
+    for (const reports::ProfileEntry& entry : profiler.profile().entries) {
+      seen += entry.answer <= reports::ProfileEntry::Answer::possible ? std::string(entry.name) + " " : "";
     }
   }
   CHECK(seen == "store-load store-forwarding non-temporal ");

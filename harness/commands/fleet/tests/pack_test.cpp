@@ -84,7 +84,7 @@ TEST_CASE("the packs of every released version still run, and are refused on ano
   const Results results = run_pack(pack);
   CHECK(results.summary.with(Status::ok) == 4);
   CHECK(results.summary.inapplicable == 1);
-  CHECK(results.summary.exit() == reports::Exit::passed);
+  CHECK(results.summary.exit() == reports::ExitCode::passed);
 }
 
 TEST_CASE("a violation in a pack is replayed from the pack") {

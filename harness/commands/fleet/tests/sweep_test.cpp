@@ -89,7 +89,7 @@ TEST_CASE("a large fleet is swept a part at a time, and each node that is down h
   const reports::Night night = reports::read_night(fleet.request.folder);
   CHECK((night.passed() == 400 && night.hosts.size() == 500));
   for (const reports::Night::Host& host : night.hosts) {
-    if (host.exit == reports::Exit::passed) continue;
+    if (host.exit == reports::ExitCode::passed) continue;
     CHECK((host.lack == "down" && host.reason == "no route to " + host.name + "; exited with exit code 255"));
   }
   CHECK_THAT(read_bytes(reports::errors_path(fleet.request.folder, "n15"), SIZE_MAX), says("no route to n15\n"));
@@ -120,7 +120,7 @@ TEST_CASE("a node that never started is named, and does not pass") {
   const auto has_launched = [&] { return std::filesystem::file_size(fleet.path / "log") > 0; };
   fleet.sweep(50, {.nodes = 1}, {.is_interrupted = has_launched});
   const reports::Night night = reports::read_night(fleet.request.folder);
-  CHECK((night.hosts.size() == 50 && night.exit == reports::Exit::incomplete));
+  CHECK((night.hosts.size() == 50 && night.exit == reports::ExitCode::incomplete));
   CHECK_THAT(as_text(night, {}), says("Cancelled: ") && says("the sweep was interrupted"));
 }
 

@@ -1,4 +1,4 @@
-// Cuts a program's memory into cells: runs of at most 8 bytes that each whole part of an access covers all of, or none.
+// Cuts a program's memory into cells of at most 8 bytes. Each whole part of an access covers all of a cell, or none.
 #pragma once
 
 #include <cstring>

@@ -37,7 +37,7 @@ struct ProgramCounts {
   ProgramCounts& operator+=(const ProgramCounts& more);
 };
 
-/// A run that the checker rejected, even without the known rules. Its program is left at that.
+/// A run that the checker rejected, even without the known rules. Its program runs no more.
 struct Rejection {
   uint64_t seed = 0;  ///< of the program
   affinity::Placement placement;

@@ -30,7 +30,7 @@ struct Variable {
 };
 
 /// What one thread has stored to one variable.
-struct History {
+struct RecentStores {
   std::array<generator::Bytes, 2> last{};  ///< the latest first
   std::array<bool, 2> may_return{};
 };
@@ -51,7 +51,7 @@ class ProgramBuilder {
     const size_t length = std::min(size.shortest + random_.below(1 + random_.below(size.longest - size.shortest + 1)),
                                    std::max<size_t>(1, most_operations / size.threads));
     program_.threads.resize(size.threads);
-    histories_.resize(size.threads * variables_.size());
+    recent_stores_.resize(size.threads * variables_.size());
     sources_.resize(size.threads, SIZE_MAX);
     for (auto& thread : program_.threads) thread.reserve(length + 4);
     for (size_t step = 0; step < length; ++step) {
@@ -185,14 +185,14 @@ class ProgramBuilder {
 
   /// Every cell of a store has its number. So each part of a torn value names a store too.
   void choose_values(Operation& it, Variable& variable) {
-    History& history = histories_[thread_ * variables_.size() + (&variable - variables_.data())];
-    it.expected = history.last[0];
+    RecentStores& recent = recent_stores_[thread_ * variables_.size() + (&variable - variables_.data())];
+    it.expected = recent.last[0];
     const bool is_simple = it.form->kind == FormKind::store && it.form->bytes == variable.bytes.size;
-    const bool returns = is_simple && returns_values_ && history.may_return[1] && random_.percent(90);
+    const bool returns = is_simple && returns_values_ && recent.may_return[1] && random_.percent(90);
     const uint16_t number = variable.has_single_bytes() ? ++variable.stores * 0x101 : ++stores_ * 0x9E37;
     for (size_t i = 0; i < it.value.size(); ++i) it.value[i] = static_cast<uint8_t>(number >> 8 * (i % 2));
-    if (returns) it.value = history.last[1];
-    history = {{it.value, history.last[0]}, {is_simple && !returns, history.may_return[0]}};
+    if (returns) it.value = recent.last[1];
+    recent = {{it.value, recent.last[0]}, {is_simple && !returns, recent.may_return[0]}};
   }
 
   runner::Random random_;
@@ -205,8 +205,8 @@ class ProgramBuilder {
   const bool has_data_dependencies_ = program_.forms->glue.contains("to-value");
   std::vector<uint32_t> weights_;  ///< by form
   std::vector<Variable> variables_;
-  std::vector<History> histories_;  ///< by thread, and then by variable
-  std::vector<size_t> sources_;     ///< by thread: the last operation that another may depend on
+  std::vector<RecentStores> recent_stores_;  ///< by thread, and then by variable
+  std::vector<size_t> sources_;              ///< by thread: the last operation that another may depend on
   size_t thread_ = 0;
   uint32_t stores_ = 0;
 };

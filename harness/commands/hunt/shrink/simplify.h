@@ -7,8 +7,8 @@
 
 namespace weakspot::hunt {
 
-/// It breaks no rule that `program` does not, but no machine has shown its outcome yet. It has plainer instructions,
-/// and initial and final values in place of the accesses that only set or watch a location.
+/// The result breaks no rule that `program` does not, but no machine has shown its outcome yet. It has plainer
+/// instructions, and initial and final values in place of the accesses that only set or watch a location.
 generator::Program simplified(generator::Program program, const Rules& rules);
 
 /// What the machine may have got wrong, in a program that the checker rejects. It would pass without any one of these.

@@ -5,8 +5,8 @@
 
 namespace weakspot::hunt {
 
-/// It has no empty thread, and no source that nothing depends on. Accesses that overlap have a location to themselves,
-/// and a cell's values are 1, 2, 3 and so on.
+/// The result has no empty thread, and no source that nothing depends on. Accesses that overlap have a location to
+/// themselves, and a cell's values are 1, 2, 3 and so on.
 generator::Program tidied(generator::Program program, const Rules& rules);
 
 /// Takes these bytes out of the program's outcome.

@@ -35,7 +35,7 @@ std::string verdict_on(const Target& target, const std::string& reader) {
   const litmus::Test& test = message_passing();
   const auto listing =
       std::make_shared<const Listing>(fmt::format("P0:\n{}\nP1:\n{}\n", target.writer, reader), target.architecture);
-  Alternatives alternatives;
+  PieceAlternatives alternatives;
   for (const size_t thread : {0, 1}) {
     const Call call = call_of(test, pieces_of(test, thread, lang::Cut::whole)[0], fmt::format("P{}", thread));
     alternatives.push_back({{{listing, call}}});

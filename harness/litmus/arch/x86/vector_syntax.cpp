@@ -10,11 +10,11 @@ namespace {
 
 /// The operands that an instruction may have, with a letter for each and the destination first: x for an xmm register,
 /// y for a ymm register, l and q for a general one of 4 and 8 bytes, m for memory, and i for the number 0 or 1.
-std::vector<std::string_view> forms_of(const VectorInstruction& it) {
+std::vector<std::string_view> patterns_of(const VectorInstruction& it) {
   using enum VectorOpcode;
-  using Forms = std::vector<std::string_view>;
-  if (it.is_non_temporal()) return it.is_avx ? Forms{"mx", "my"} : Forms{"mx"};
-  if (it.is_whole_move()) return it.is_avx ? Forms{"xm", "mx", "xx", "ym", "my", "yy"} : Forms{"xm", "mx", "xx"};
+  using Patterns = std::vector<std::string_view>;
+  if (it.is_non_temporal()) return it.is_avx ? Patterns{"mx", "my"} : Patterns{"mx"};
+  if (it.is_whole_move()) return it.is_avx ? Patterns{"xm", "mx", "xx", "ym", "my", "yy"} : Patterns{"xm", "mx", "xx"};
   switch (it.opcode) {
     case movd: return {"xm", "mx", "xl", "lx"};
     case movq: return {"xm", "mx", "xq", "qx", "xx"};
@@ -24,7 +24,7 @@ std::vector<std::string_view> forms_of(const VectorInstruction& it) {
     case extracti128: return {"xyi"};
     case insertf128:
     case inserti128: return {"yyxi"};
-    default: return it.is_avx ? Forms{"xxx", "yyy"} : Forms{"xx"};
+    default: return it.is_avx ? Patterns{"xxx", "yyy"} : Patterns{"xx"};
   }
 }
 
@@ -37,13 +37,13 @@ char letter_of(const Operand& operand) {
       [](const Memory&) { return 'm'; }, [](Value number) { return number == 0 || number == 1 ? 'i' : '?'; });
 }
 
-std::string examples_of(const std::vector<std::string_view>& forms, bool is_intel) {
+std::string examples_of(const std::vector<std::string_view>& patterns, bool is_intel) {
   static const std::map<char, std::string> words{{'x', "xmm"}, {'y', "ymm"},    {'l', "r32"},
                                                  {'q', "r64"}, {'m', "memory"}, {'i', "0 or 1"}};
   std::vector<std::string> examples;
-  for (const std::string_view form : forms) {
+  for (const std::string_view pattern : patterns) {
     std::vector<std::string> operands;
-    for (const char letter : form) operands.insert(is_intel ? operands.end() : operands.begin(), words.at(letter));
+    for (const char letter : pattern) operands.insert(is_intel ? operands.end() : operands.begin(), words.at(letter));
     examples.push_back("(" + join(operands, ", ") + ")");
   }
   return join(examples, " or ");
@@ -84,17 +84,17 @@ std::optional<VectorInstruction> read_vector_instruction(OperandReader& reader, 
     return std::nullopt;
   }
   // X86 has only one name for each general register, and a symbolic one has no size of its own.
-  std::string form;
+  std::string pattern;
   for (Operand& operand : it->operands) {
     auto* reg = std::get_if<RegisterOperand>(&operand);
     if (reg != nullptr && reg->bytes < 16 && (is_32_bit || reg->bytes == 0)) {
       reg->bytes = it->opcode == VectorOpcode::movd ? 4 : 8;
     }
-    form += letter_of(operand);
+    pattern += letter_of(operand);
   }
-  if (it->opcode == VectorOpcode::movd && form.find('q') != std::string::npos) it->opcode = VectorOpcode::movq;
-  if (const auto forms = forms_of(*it); std::ranges::count(forms, form) == 0) {
-    in.fail_at(start, "'{}' is supported only with the operands {}", mnemonic, examples_of(forms, is_intel));
+  if (it->opcode == VectorOpcode::movd && pattern.find('q') != std::string::npos) it->opcode = VectorOpcode::movq;
+  if (const auto patterns = patterns_of(*it); std::ranges::count(patterns, pattern) == 0) {
+    in.fail_at(start, "'{}' is supported only with the operands {}", mnemonic, examples_of(patterns, is_intel));
   }
   return it;
 }

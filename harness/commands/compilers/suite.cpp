@@ -1,4 +1,4 @@
-#include "harness/commands/compilers/sweep.h"
+#include "harness/commands/compilers/suite.h"
 
 #include "harness/commands/compilers/in_parallel.h"
 #include "harness/commands/generator/shape.h"
@@ -28,7 +28,7 @@ std::vector<catalogue::Selected> tests_of(generator::Shape shape) {
 
 }  // namespace
 
-std::vector<catalogue::Selected> built_in_sweep(size_t threads) {
+std::vector<catalogue::Selected> built_in_suite(size_t threads) {
   std::vector<catalogue::Selected> all = catalogue::select({});
   std::erase_if(all, [](const catalogue::Selected& it) { return it.test && it.test->is_assembly(); });
   const std::vector<std::string> shapes = generator::shape_names();

@@ -7,6 +7,6 @@ namespace weakspot::compilers {
 
 /// The catalogue's tests in C. Then each shape with at most one update, under all orders that just forbid its target,
 /// with atomics that are ints, bytes and volatile ints.
-std::vector<catalogue::Selected> built_in_sweep(size_t threads);
+std::vector<catalogue::Selected> built_in_suite(size_t threads);
 
 }  // namespace weakspot::compilers
