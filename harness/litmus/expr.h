@@ -153,7 +153,8 @@ using Action = std::variant<Sequence, Constant, AddressOf, Get, Set, Convert, Co
 enum class Spelling : uint8_t {
   standard,         ///< a function of <stdatomic.h>, a member of std::atomic, or Rust's method
   flag,             ///< one of those of atomic_flag
-  as_operator,      ///< x++, x = 1, or just x
+  as_operator,      ///< x += 1, x = 1, or just x
+  as_step,          ///< x++ or --x
   builtin,          ///< __atomic_load_n and its kin
   generic_builtin,  ///< __atomic_load and its kin, which take each value by its address
   flag_builtin,     ///< __atomic_test_and_set or __atomic_clear

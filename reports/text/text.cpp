@@ -53,6 +53,10 @@ std::string TextReport::operator()(const TestRecord& test) {
     profiler_.add(test);
     note_run(test);
   }
+  if (layout() != Layout::each_in_full && !style_.is_quiet()) {
+    for (const std::string& clause : test.stand_ins)
+      stand_ins_.push_back(printable(fmt::format("In {}, {}", test.title_with_toolchain(), clause)));
+  }
   if (layout() == Layout::faults_only) return {};
   if (layout() == Layout::a_line_each) return on_one_line(test, names_toolchains_, style_);
   return (test.code ? code_in_full(test, planned_tests_ == 1, style_) : in_full(test, style_)) + "\n";
@@ -111,6 +115,7 @@ std::string TextReport::faults_in_brief(bool asserts_claims) const {
   }
   lines.insert(lines.end(), known_.begin(), known_.end());
   if (asserts_claims) lines.insert(lines.end(), breakable_.begin(), breakable_.end());
+  lines.insert(lines.end(), stand_ins_.begin(), stand_ins_.end());
   const size_t shown = std::min(lines.size(), style_.at_most(most_repeated));
   std::string text;
   for (size_t i = 0; i < shown; ++i) text += lines[i] + "\n";

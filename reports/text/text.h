@@ -46,6 +46,7 @@ class TextReport {
   std::vector<Fault> faults_;
   std::map<std::string, size_t> fault_of_cause_;
   std::vector<std::string> known_;
+  std::vector<std::string> stand_ins_;  ///< of the tests that are not shown in full
   std::vector<std::string> breakable_;  ///< listed only if claims are asserted
   CodeFaults code_faults_;
   std::optional<AbsenceRecord> absence_;

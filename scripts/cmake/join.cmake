@@ -4,10 +4,10 @@
 # A source goes into the first unit that matches its path, and is optimized at that level in a Release build. The runner
 # keeps to its own unit and flags.
 set(units searches readers formats commands)
-set(searches_paths "^harness/model/((cat|paths|executions)/)?[^/]*$|^harness/commands/hunt/(check|programs)/|/json_reader")
+set(searches_paths "^harness/model/((cat|paths|executions)/)?[^/]*$|^harness/commands/hunt/(check|programs)/|/json_reader|^harness/litmus/(value|expr|tags)\\.|/text/scanner")
 set(searches_level -O2)
 set(readers_paths "^harness/(base/text|litmus)/")
-set(readers_level -O1)
+set(readers_level -Og)
 # These are all that write JSON.
 set(formats_paths "^(reports|harness/(base/records|model/reference|commands/(verify|fleet)))/")
 set(formats_level -Og)

@@ -79,8 +79,9 @@ Spelling spelling_for_c(const Expr& operation) {
     case Spelling::in_loop: return Spelling::standard;
     case Spelling::flag: return type == bool_type ? Spelling::flag : Spelling::standard;
     case Spelling::as_operator:
+    case Spelling::as_step:
       // The writer's pointers are numbers, so `p++` would step by one byte.
-      if (has_only(Tag::seq_cst, operation) && !(update && type.is_pointer())) return Spelling::as_operator;
+      if (has_only(Tag::seq_cst, operation) && !(update && type.is_pointer())) return operation.spelling;
       return update && update->yields_new_value ? Spelling::builtin : Spelling::standard;
     case Spelling::sync:
     case Spelling::sync_for_value:

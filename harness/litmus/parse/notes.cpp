@@ -17,8 +17,8 @@ bool sees_definition(const Scanner& in) {
   constexpr std::array<std::string_view, 15> words{"static", "constexpr", "inline", "extern",  "using",
                                                    "enum",   "typedef",   "struct", "alignas", "auto",
                                                    "fn",     "pub",       "use",    "let",     "unsafe"};
-  const bool starts_so = sees_type(in) || std::ranges::count(words, in.peek_name()) > 0 ||
-                         in.sees_all({"thread", "::"}) || in.sees_all({"std", "::"});
+  const bool starts_so = sees_type(in) || std::ranges::count(words, in.peek_name()) > 0 || in.sees("static_assert") ||
+                         in.sees("_Static_assert") || in.sees_all({"thread", "::"}) || in.sees_all({"std", "::"});
   return starts_so && in.rest().find_first_of(";({") < in.rest().find('\n');
 }
 

@@ -33,7 +33,7 @@ class CallWriter {
     if (in.size() > 1) in.back() = fmt::format("({}){}", spell(type_), cast(in.back(), type, type_));
     in[0] = fmt::format("({}{}*){}", pointee(), qualifiers_of(operation_), in[0]);
     if (const auto* exchange = operation_.as<CompareExchange>()) return compare_exchange(*exchange, std::move(in));
-    if (spelling_ == Spelling::as_operator) return with_operator(in);
+    if (spelling_ == Spelling::as_operator || spelling_ == Spelling::as_step) return with_operator(in);
     if (operation_.as<Store>() && !operation_.type.is_void()) {
       return fmt::format("({{ {} stored = {}; {}; stored; }})", spell(type), in[1], call({in[0], "stored"}));
     }
@@ -72,10 +72,14 @@ class CallWriter {
 
   [[nodiscard]] std::string with_operator(const std::vector<std::string>& in) const {
     if (operation_.as<Load>()) return fmt::format("({})*{}", spell(type_), in[0]);
-    if (update_ == nullptr) return fmt::format("({})(*{} = {})", spell(operation_.type), in[0], in[1]);
-    const std::string_view symbol = symbol_of(update_->op);
-    return update_->yields_new_value ? fmt::format("(*{} {}= {})", in[0], symbol, in[1])
-                                     : fmt::format("(*{0}){1}{1}", in[0], symbol);
+    const std::string_view symbol = update_ == nullptr ? "" : symbol_of(update_->op);
+    if (spelling_ == Spelling::as_step) {
+      return fmt::format(fmt::runtime(update_->yields_new_value ? "({1}{1}*{0})" : "(*{0}){1}{1}"), in[0], symbol);
+    }
+    const std::string assignment = fmt::format("(*{} {}= {})", in[0], symbol, in[1]);
+    if (atomics_ == Atomics::of_cpp || operation_.type.is_void()) return assignment;
+    // clang 14 gives the value an atomic type, and cannot convert it.
+    return fmt::format("({{ __typeof__({0}) value = {0}; *({1}*)&value; }})", assignment, spell(type_));
   }
 
   [[nodiscard]] std::string by_address(const std::vector<std::string>& in) const {
@@ -159,8 +163,12 @@ std::optional<std::string> stand_in_for(const Expr& operation, const HasSymbol& 
   const Spelling spelling = spelling_for_c(operation);
   const std::string name = name_in_c(operation, spelling);
   if (operation.as<Update>() && has_symbol(symbol_if_lacking(name))) return std::string(loop_of_compare_exchanges);
+  if (const auto* update = operation.as<Update>(); update && update->op != Operator::replace) {
+    if (operation.type.is_pointer()) return name + " on an integer";
+    if (update->op == Operator::nand && operation.type == bool_type) return "__atomic_fetch_xor or an exchange";
+  }
   const bool is_kept = spelling == operation.spelling || operation.spelling == Spelling::as_operator ||
-                       operation.spelling == Spelling::in_loop;
+                       operation.spelling == Spelling::as_step || operation.spelling == Spelling::in_loop;
   return is_kept ? std::nullopt : std::optional(name);
 }
 

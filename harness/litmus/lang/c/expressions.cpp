@@ -57,9 +57,7 @@ class ExpressionReader {
     const Position start(in_);
     if (in_.sees("++") || in_.sees("--")) {
       const Operator op = read_step();
-      return changed(read_nested(), [&](Operand target) {
-        return modify(scope_, std::move(target), op, constant(1, int_type), start);
-      });
+      return changed(read_nested(), [&](Operand target) { return step_first(scope_, std::move(target), op, start); });
     }
     if (in_.accept("+")) return {binary(Operator::add, read_nested_value(), constant(0, int_type))};
     if (in_.accept("-")) return {negate(read_nested_value())};
@@ -285,7 +283,7 @@ class ExpressionReader {
     if (is_decimal && value > 7 && digits[0] == '0') in_.fail_at(start, "octal numbers are not supported");
     const std::string suffix = in_.offset() == start + digits.size() ? lower(in_.peek_name()) : "";
     if (suffix.find_first_not_of("ul") != std::string::npos) in_.expected("an integer suffix");
-    in_.advance(suffix.size());
+    in_.skip(suffix.size());
     const bool is_unsigned = suffix.find('u') != std::string::npos;
     const uint64_t most =
         !is_decimal || is_unsigned ? std::numeric_limits<uint32_t>::max() : std::numeric_limits<int32_t>::max();

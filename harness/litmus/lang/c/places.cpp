@@ -15,7 +15,7 @@ bool is_from_parameter(const Scope& scope, const Expr& address) {
 }
 
 /// `target op= operand` on an atomic place.
-Expr update(Scope& scope, Operand target, Update action, Expr operand, const Position& start) {
+Expr update(Scope& scope, Operand target, Update action, Expr operand, Spelling spelling, const Position& start) {
   const Type type = target.expr.type;
   const Operator op = action.op;
   Expr address = std::move(target.expr.operands[0]);
@@ -23,7 +23,7 @@ Expr update(Scope& scope, Operand target, Update action, Expr operand, const Pos
   const bool steps = op == Operator::add || op == Operator::subtract;
   if (steps || op == Operator::bit_and || op == Operator::bit_or || op == Operator::bit_xor) {
     Expr amount = converted(steps && type.is_pointer() ? scaled(std::move(operand), type) : std::move(operand), type);
-    Expr access = spelled_as(Spelling::as_operator, make(action, type, std::move(address), std::move(amount)));
+    Expr access = spelled_as(spelling, make(action, type, std::move(address), std::move(amount)));
     return start.mark(unsequenced(scope.in, std::move(access), start.offset));
   }
   Steps sets;
@@ -69,7 +69,8 @@ Expr assign(Scope& scope, Operand place, Expr value, size_t start) {
 
 Expr modify(Scope& scope, Operand target, Operator op, Expr operand, const Position& start) {
   Scanner& in = scope.in;
-  if (target.is_atomic()) return update(scope, std::move(target), {op, seq_cst, true}, std::move(operand), start);
+  if (target.is_atomic())
+    return update(scope, std::move(target), {op, seq_cst, true}, std::move(operand), Spelling::as_operator, start);
   for (const Expr& address : target.expr.operands) {
     for_each_node(address, [&](const Expr& part) {
       if (is_access(part) || part.as<Set>()) {
@@ -83,9 +84,15 @@ Expr modify(Scope& scope, Operand target, Operator op, Expr operand, const Posit
   return start.mark(assign(scope, std::move(target), std::move(result), start.offset));
 }
 
+Expr step_first(Scope& scope, Operand target, Operator op, const Position& start) {
+  if (!target.is_atomic()) return modify(scope, std::move(target), op, constant(1, int_type), start);
+  return update(scope, std::move(target), {op, seq_cst, true}, constant(1, int_type), Spelling::as_step, start);
+}
+
 Expr step_afterwards(Scope& scope, Operand target, Operator op, const Position& start) {
   const Type type = target.expr.type;
-  if (target.is_atomic()) return update(scope, std::move(target), {op, seq_cst}, constant(1, int_type), start);
+  if (target.is_atomic())
+    return update(scope, std::move(target), {op, seq_cst}, constant(1, int_type), Spelling::as_step, start);
   if (type == bool_type) scope.in.fail_at(start.offset, "'++' and '--' after a bool are not supported");
   const Expr step = constant(op == Operator::add ? 1 : -1, int_type);
   return converted(binary(Operator::subtract, modify(scope, std::move(target), Operator::add, step, start), step),
@@ -102,8 +109,8 @@ Expr discarded(const Scope& scope, Operand operand, size_t start) {
     return std::move(expr);
   }
   if (expr.as<Get>() || expr.as<Constant>()) return {};
-  // A function may end without its result if that is not used.
-  if (expr.as<Sequence>() && !expr.operands.empty() && expr.operands.back().as<Get>()) {
+  // In C, a function may end without its result if that is not used.
+  if (scope.builder.header == "c" && expr.as<Sequence>() && !expr.operands.empty() && expr.operands.back().as<Get>()) {
     expr.operands.pop_back();
     expr.type = void_type;
   }

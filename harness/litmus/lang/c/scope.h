@@ -87,6 +87,8 @@ Expr assign(Scope& scope, Operand place, Expr value, size_t start);
 Expr modify(Scope& scope, Operand target, Operator op, Expr operand, const Position& start);
 /// `target++` or `target--`.
 Expr step_afterwards(Scope& scope, Operand target, Operator op, const Position& start);
+/// `++target` or `--target`.
+Expr step_first(Scope& scope, Operand target, Operator op, const Position& start);
 /// What is left to do of `operand` if its value is dropped.
 Expr discarded(const Scope& scope, Operand operand, size_t start);
 

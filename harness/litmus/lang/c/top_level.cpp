@@ -1,4 +1,5 @@
 // Reads what stands outside the threads in C and C++: constants, globals and functions, and the threads' own heads.
+#include "harness/base/text/strings.h"
 #include "harness/litmus/lang/c/c.h"
 #include "harness/litmus/lang/c/scope.h"
 
@@ -92,12 +93,25 @@ void read_thread(TestBuilder& builder, size_t& threads) {
   in.set_syntax({});
 }
 
+/// Compilers allow blanks after the backslash.
+bool is_continued(std::string_view comment) {
+  if (comment.starts_with("//")) return trim(comment).ends_with('\\');
+  for (size_t at = 0; (at = comment.find("*\\", at)) < comment.size(); at += 2) {
+    if (trim(comment.substr(at + 2)).starts_with('/')) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 bool accept_declaration(TestBuilder& builder, const GlobalVisitor& visit) {
   Scanner& in = builder.in;
   const size_t start = in.offset();
   if (accept_directive(builder) || in.accept(";") || in.accept_all({"using", "namespace", "std", ";"})) return true;
+  if (in.accept("static_assert") || in.accept("_Static_assert")) {  // a program that compiles is the same without it
+    skip_past(in, ";");
+    return true;
+  }
   for (const std::string_view keyword : {"typedef", "using", "struct", "class", "template", "enum"}) {
     if (!in.sees(keyword)) continue;
     in.fail_at(start, "'{}' is not supported; {}", keyword,
@@ -148,9 +162,7 @@ void read_threads(TestBuilder& builder) {
     } else if (in.peek_name().starts_with('P') || sees_type(in) || in.sees("static")) {
       read_thread(builder, threads);
     } else {
-      refuse_comment(
-          builder, [](std::string_view it) { return it.starts_with("//") && it.ends_with('\\'); },
-          "this comment ends in a backslash, and so goes on over the next line");
+      refuse_comment(builder, is_continued, "a backslash at the end of a line moves the end of this comment");
       return builder.close_threads(threads);
     }
   }

@@ -1,5 +1,6 @@
 // Reads Rust's blocks, and its `let`, `if`, `match` and loops.
 #include <algorithm>
+#include <cctype>
 #include <utility>
 
 #include "harness/litmus/lang/rust/reader.h"
@@ -32,7 +33,7 @@ Operand Reader::read_block() {
       in.fail_at(in.offset(), "write this '{}' before the threads", in.peek_name());
     }
     const bool is_constant = in.accept("const");
-    if (is_constant) note_constant();
+    if (is_constant) note_constant(of_block);
     if (is_constant || in.accept("let") || in.sees_all({"_", "="})) {
       steps.add(read_let());
       continue;
@@ -58,12 +59,16 @@ Operand Reader::read_block() {
   return last;
 }
 
-/// It is read like a `let`, though it holds from the start of its block. The two agree if nothing else has its name.
-void Reader::note_constant() {
+/// It is read like a `let`, though it holds from the start of its block.
+void Reader::note_constant(size_t start_of_block) {
   const std::string name(in.peek_name());
-  if (names.contains(name) || builder.definitions.contains(name) || builder.library_names.contains(name) ||
-      builder.globals.contains(builder.find_location(name).value_or(-1))) {
-    in.fail_at(in.offset(), "'{}' has another meaning outside this block; give this constant a name of its own", name);
+  const std::string_view before = in.text_since(start_of_block);
+  const auto is_in_name = [&](size_t at) {
+    return at < before.size() && (std::isalnum(static_cast<unsigned char>(before[at])) != 0 || before[at] == '_');
+  };
+  for (size_t at = 0; (at = before.find(name, at + 1)) < before.size();) {
+    if (!is_in_name(at - 1) && !is_in_name(at + name.size()))
+      in.fail_at(in.offset(), "'{}' is used before this; define it first", name);
   }
   constants_.insert(name);
 }
@@ -115,7 +120,8 @@ Expr Reader::read_let() {
     unify(wanted, *value, start);
   }
   // `_` binds nothing, and so reads no place.
-  if (name == "_") return !value ? Expr() : std::move(value->is_in_memory() ? value->expr.operands[0] : value->expr);
+  if (name == "_")
+    return !value ? Expr() : value->is_in_memory() ? checked_address(std::move(*value)) : std::move(value->expr);
   if (value && (!is_typed || value->is_alias())) return bind(name, std::move(*value), start);
   const Operand variable = variable_of(type.value_or(WrittenType()), start, name);
   names[name] = variable;

@@ -3,6 +3,7 @@
 
 #include "harness/base/text/strings.h"
 #include "harness/litmus/lang/rust/reader.h"
+#include "harness/litmus/lang/rust/rust.h"
 
 namespace weakspot::lang::rust {
 namespace {
@@ -22,7 +23,7 @@ Tag Reader::read_order(const OrderRule& rule) {
   if (given.kind != Kind::order) in.fail_at(start, "expected an Ordering, such as Ordering::SeqCst");
   const auto order = static_cast<Tag>(given.expr.as<Constant>()->value);
   if (rule.refused.has(order)) {
-    in.fail_at(start, "{} cannot be {}; it can be Relaxed, {} or SeqCst", rule.operation, in.text_since(start),
+    in.fail_at(start, "{} cannot be {}; it can be Relaxed, {} or SeqCst", rule.operation, ordering({order}),
                rule.refused.has(Tag::release) ? "Acquire" : "Release");
   }
   end_argument();

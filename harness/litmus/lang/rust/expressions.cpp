@@ -148,13 +148,32 @@ Operand Reader::cast(Operand operand, Type type, size_t offset) {
                         convert_to);
 }
 
+/// An index out of range panics at once. So the element is then loaded, which the model reports.
+Expr Reader::checked_address(Operand place) {
+  Expr address = std::move(place.expr.operands[0]);
+  const Expr* base = &address;
+  while (base->as<Compute>() || base->as<Convert>()) base = &base->operands.front();
+  if (!place.is_element || !base->as<AddressOf>()) return address;
+  const Expr first = *base;
+  const Expr size = constant(builder.test.locations[first.as<AddressOf>()->location].bytes(), usize_type);
+  Steps steps;
+  address = keep(std::move(address), steps);
+  Expr is_outside =
+      binary(Operator::greater_equal,
+             binary(Operator::subtract, converted(address, usize_type), converted(first, usize_type)), size);
+  if (constant_in(is_outside).value_or(Literal{1}).value == 0) return address;
+  steps.add(
+      make(Choice{}, void_type, std::move(is_outside), make(Sequence{}, void_type, dereferenced(address)), Expr()));
+  return Position(in).mark(steps.yield(std::move(address)));
+}
+
 Operand Reader::read_borrow(size_t start) {
   const bool is_raw = in.accept_all({"raw", "const"}) || in.accept_all({"raw", "mut"});
   in.accept("mut");
   Operand it = read_unary();
   if (it.is_in_memory()) {
     const Type type = it.expr.operands[0].type.pointee();
-    return {converted(std::move(it.expr.operands[0]), is_raw ? type.pointer() : reference_to(type))};
+    return {converted(checked_address(std::move(it)), is_raw ? type.pointer() : reference_to(type))};
   }
   if (it.is_alias() || it.kind == Kind::order) in.fail_at(start, "a reference to this is not supported");
   it.kind = it.kind == Kind::place ? Kind::address_of_local : Kind::address_of_value;
@@ -174,6 +193,7 @@ Operand Reader::read_unary() {
   if (!in.accept("-") && !in.accept("!")) return read_postfix();
   Operand operand = scalar(read_unary(), start.offset);
   const Type type = operand.expr.type;
+  if (type.is_pointer()) in.fail_at(start.offset, "this is a reference or a pointer; use '*'");
   operand.expr =
       converted(negates             ? negate(std::move(operand.expr))
                 : type == bool_type ? binary(Operator::equal, std::move(operand.expr), constant(0, int_type))
@@ -208,10 +228,14 @@ Operand Reader::read_element(Operand array, const Position& start) {
   const Type element = whole.type.pointee().without(Qualifier::array);
   Expr base = converted(std::move(whole), element.pointer());
   Expr index = read_value(usize_type);
+  if (constant_in(index).value_or(Literal()).value >= static_cast<Value>(max_location_bytes)) {
+    in.fail_at(start.offset, "this index is out of range");
+  }
   in.expect("]");
   Steps steps;
   sequence(base, index, steps);
-  return {start.mark(dereferenced(steps.yield(binary(Operator::add, std::move(base), std::move(index))))), Kind::place};
+  Expr address = steps.yield(binary(Operator::add, std::move(base), std::move(index)));
+  return {.expr = start.mark(dereferenced(std::move(address))), .kind = Kind::place, .is_element = true};
 }
 
 Operand Reader::read_postfix() {
@@ -267,7 +291,15 @@ Operand Reader::read_item(const Position& start) {
   const ItemPath path = read_path(builder, "an expression");
   if (!in.sees("!=") && in.accept("!")) return read_macro(path.name, start);
   if (in.sees("(")) return read_call(path, start);
-  if (const auto found = names.find(path.name); found != names.end() && path.owner.empty()) return found->second;
+  if (const auto found = names.find(path.name); found != names.end() && path.owner.empty()) {
+    if (thread == no_thread && found->second.expr.type.is_void()) {
+      in.fail_at(start.offset,
+                 "outside the threads, '{}' has no value that can be used; only an integer or a bool that a thread "
+                 "returns has",
+                 path.name);
+    }
+    return found->second;
+  }
   if (std::optional<Operand> own = path.is_own() ? own_item(path.name, start) : std::nullopt) return std::move(*own);
   if (path.owner.empty()) builder.library_names.insert(path.name);
   if (path.name == "None") {

@@ -1,5 +1,6 @@
 // Reads Rust's asserts, panics and prints.
 #include <algorithm>
+#include <charconv>
 
 #include "harness/litmus/lang/rust/reader.h"
 
@@ -12,6 +13,34 @@ bool sees_tuple(Scanner ahead) {
   if (!ahead.accept("(")) return false;
   skip_past(ahead, ",)");
   return ahead.text_since(start).ends_with(',');
+}
+
+/// What a format string prints or takes a width from: an argument by its number, or else a variable.
+struct Field {
+  std::string_view variable;
+  size_t number = 0;
+  bool is_address = false;  ///< as with {:p}
+};
+
+std::vector<Field> fields_of(std::string_view format) {
+  std::vector<Field> fields;
+  size_t next = 0;
+  for (size_t at = 0; (at = format.find('{', at)) < format.size() - 1; at += format[at + 1] == '{' ? 2 : 1) {
+    if (format[at + 1] == '{' || (at >= 2 && format.substr(at - 2, 2) == "\\u")) continue;
+    const std::string_view field = format.substr(at + 1, format.find('}', at) - at - 1);
+    const auto add = [&](std::string_view name, bool is_address) {
+      Field& it = fields.emplace_back(Field{name, name.empty() ? next++ : 0, is_address});
+      if (std::from_chars(name.begin(), name.end(), it.number).ec == std::errc()) it.variable = {};
+    };
+    const std::string_view name = field.substr(0, field.find(':'));
+    for (size_t end = name.size(); (end = field.find('$', end + 1)) < field.size();) {
+      const size_t first = field.find_last_of(":.<^>+-#", end) + 1;
+      add(field.substr(first, end - first).substr(field[first] == '0' && end > first + 1 ? 1 : 0), false);
+    }
+    if (field.find(".*") < field.size()) add("", false);
+    add(name, field.size() > name.size() && field.ends_with('p'));
+  }
+  return fields;
 }
 
 }  // namespace
@@ -64,24 +93,23 @@ Expr Reader::read_printed(const std::function<bool()>& accept_other_argument) {
   in.expect("(");
   const size_t of_format = in.offset() + 1;
   const std::string_view format = in.sees("\"") ? read_string(in) : "";
-  while (in.accept(",") && !in.sees(")")) {
-    if (!accept_other_argument()) read_printed_argument(steps, loads);
+  const std::vector<Field> fields = fields_of(format);
+  for (size_t number = 0; in.accept(",") && !in.sees(")"); ++number) {
+    const auto reads_it = [&](const Field& it) { return it.variable.empty() && it.number == number && !it.is_address; };
+    if (!accept_other_argument()) read_printed_argument(!std::ranges::any_of(fields, reads_it), steps, loads);
   }
   in.expect(")");
-  for (size_t at = 0; (at = format.find('{', at)) < format.size() - 1; at += format[at + 1] == '{' ? 2 : 1) {
-    const std::string_view field = format.substr(at + 1, format.find('}', at) - at - 1);
-    if (format[at + 1] == '{' || (at >= 2 && format.substr(at - 2, 2) == "\\u")) continue;
-    if (field.find('$') < field.size()) in.fail_at(of_format + at, "a width that is a variable is not supported");
-    const std::string_view name = field.substr(0, field.find(':'));
-    if (name.find_first_not_of("0123456789") == std::string_view::npos) continue;
-    const Scanner::Detour detour(in, of_format + at + 1, of_format + at + 1 + name.size(), in_code);
-    read_printed_argument(steps, loads);
+  for (const Field& field : fields) {
+    if (field.variable.empty()) continue;
+    const size_t offset = of_format + (field.variable.data() - format.data());
+    const Scanner::Detour detour(in, offset, offset + field.variable.size(), in_code);
+    read_printed_argument(field.is_address, steps, loads);
   }
   std::ranges::move(loads.all, std::back_inserter(steps.all));
   return steps.yield({});
 }
 
-void Reader::read_printed_argument(Steps& steps, Steps& loads) {
+void Reader::read_printed_argument(bool is_address, Steps& steps, Steps& loads) {
   const size_t start = in.offset();
   if (in.sees("\"")) return void(read_string(in));
   if (const std::string_view name = in.peek_name();
@@ -89,10 +117,16 @@ void Reader::read_printed_argument(Steps& steps, Steps& loads) {
     in.fail_at(start, "a named argument is not supported; leave out its name");
   }
   if (sees_tuple(in)) {
-    for (in.expect("("); !in.accept(")"); end_argument()) steps.add(scalar(read_expression(), start).expr);
+    for (in.expect("("); !in.accept(")"); end_argument())
+      steps.add(copied(behind_references(read_expression()), start).expr);
     return;
   }
-  Operand it = behind_references(read_expression());
+  Operand it = read_expression();
+  if (!is_address) it = behind_references(std::move(it));
+  for (const std::vector<Operand>* part : {&it.payload, &it.error}) {
+    if (!part->empty() && is_reference(part->front().expr.type))
+      in.fail_at(start, "this prints what a reference in it refers to; print that by itself");
+  }
   if (!it.is_in_memory()) return steps.add(std::move(it.expr));
   Expr& address = it.expr.operands[0];
   address = keep(std::move(address), steps);

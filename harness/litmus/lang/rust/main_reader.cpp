@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "harness/base/text/strings.h"
+
 namespace weakspot::lang::rust {
 
 bool MainReader::accept_statement() {
@@ -39,6 +41,7 @@ void MainReader::read_statements() {
 void MainReader::read_action(const std::string& name, size_t start) {
   const size_t after_name = in_.offset();
   if (!name.empty()) skip_past(in_, "=");
+  const std::string_view annotation = in_.text_since(after_name);
   const ItemPath path = in_.peek_name().empty() ? ItemPath() : read_path(builder_, "a value");
   if (path.owner.empty() && builder_.definitions.contains(path.name) && in_.sees("(")) refuse(start);
   if (path.name == "spawn") {
@@ -49,6 +52,10 @@ void MainReader::read_action(const std::string& name, size_t start) {
     read_scope();
   } else if (in_.accept_all({".", "join", "(", ")"})) {
     if (std::optional<Operand> result = read_join(path.name, start); result && !name.empty()) {
+      if (annotation.starts_with(':')) {
+        const Scanner::Detour detour(in_, after_name + 1, after_name + annotation.size(), in_code);
+        if (const Type type = read_written_type(builder_).type; type.bytes != 0) inference_.learn(result->open, type);
+      }
       names_[name] = std::move(*result);
       return;
     }
@@ -67,7 +74,13 @@ void MainReader::read_action(const std::string& name, size_t start) {
     names_[name] = made.is_boxed ? Operand{std::move(place.expr.operands[0])} : std::move(place);
     return;
   }
-  names_.erase(name);
+  if (const size_t at = annotation.find("JoinHandle<");
+      at < annotation.size() && results_.contains(static_cast<int>(threads_) - 1)) {
+    const std::string_view type = annotation.substr(annotation.find('<', at) + 1);
+    if (const auto told = scalar_named(trim(type.substr(0, type.find('>')))))
+      inference_.learn(results_.rbegin()->second.open, *told);
+  }
+  if (!name.empty()) names_[name] = {};
 }
 
 /// A constant, or another name for a location.

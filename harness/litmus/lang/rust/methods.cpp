@@ -158,7 +158,9 @@ Operand Reader::read_fetch_update(Expr address) {
 Operand Reader::read_closure(const Operand& argument) {
   const Names outer = names;
   std::vector<EnclosingLoop> outer_loops = std::exchange(loops_, {});
-  in.accept("move");
+  const size_t of_closure = in.offset();
+  const bool moves = in.accept("move");
+  const size_t outer_locals = moves && thread != no_thread ? builder.test.threads[thread].registers.size() : 0;
   in.expect("|");
   names[in.name("a parameter")] = argument;
   if (const size_t start = in.offset(); in.accept(":")) {
@@ -171,6 +173,11 @@ Operand Reader::read_closure(const Operand& argument) {
   Operand last = read_expression();
   auto [block, result] = std::exchange(returns_, outer_returns).value();
   Expr body = add_branch(result, std::move(last));
+  for_each_node(body, [&](const Expr& part) {
+    if (const int reg = assigned_register(part); reg >= 0 && std::cmp_less(reg, outer_locals)) {
+      in.fail_at(of_closure, "this closure changes its own copy of a variable; leave out 'move'");
+    }
+  });
   end_argument();
   names = outer;
   loops_ = std::move(outer_loops);

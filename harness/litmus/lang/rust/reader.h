@@ -26,6 +26,7 @@ struct Operand {
   // What holds the value of a Some or an Ok, and that of an Err, once `expr` has been evaluated. At most one each.
   std::vector<Operand> payload;
   std::vector<Operand> error;
+  bool is_element = false;  ///< a place that an index gave
 
   [[nodiscard]] bool is_in_memory() const { return kind == Kind::place && expr.as<Load>() != nullptr; }
   /// It refers to something that has no address.
@@ -137,6 +138,8 @@ class Reader : public ThreadBuilder {
   /// To `type`, where a `_` is to be inferred. That was written at `offset`.
   Operand cast(Operand operand, Type type, size_t offset);
   Operand read_borrow(size_t start);
+  /// Of a place in memory that is not accessed here.
+  Expr checked_address(Operand place);
   Operand read_postfix();
   Operand read_element(Operand array, const Position& start);
   Operand read_primary();
@@ -151,7 +154,7 @@ class Reader : public ThreadBuilder {
   // macros.cpp
 
   Operand read_macro(const std::string& name, const Position& start);
-  void read_printed_argument(Steps& steps, Steps& loads);
+  void read_printed_argument(bool is_address, Steps& steps, Steps& loads);
 
   // calls.cpp
 
@@ -178,7 +181,7 @@ class Reader : public ThreadBuilder {
   // blocks.cpp
 
   std::optional<Operand> accept_block_expression();
-  void note_constant();
+  void note_constant(size_t start_of_block);
   Expr read_let();
   Operand read_if();
   Operand read_match();

@@ -53,6 +53,8 @@ TEST_CASE("herd's habits hold only in herd's form") {
   CHECK(meaning("C t\n{}\nP0(int* x) { r0 = 2; int r1; *x = r0 + r1; }") == "[x]=2;");
   CHECK_THAT(in_cpp("r0 = 2;"), says("'r0' is not declared"));
   CHECK_THAT(in_cpp("int r; x = r;"), says("has no value"));
+  CHECK(meaning("C t\nint x;\nint f() { if (x) return 1; }\nvoid P0() { f(); }") == "[x]=0;");
+  CHECK_THAT(meaning("C++ t\nint x;\nint f() { if (x) return 1; }\nvoid P0() { f(); }"), says("has no value"));
   CHECK(in_cpp("int r; if (y) r = 3; x = r;") == "[x]=3;");
   CHECK_THAT(meaning("C t\nint x;\nint f(int a) { if (a) return 1; }\nvoid P0() { x = f(0); }"), !says("[x]"));
   CHECK(meaning("C++ t\nstd::atomic<int> x{2};\nvoid P0() { auto* p = &x; --*p; }\nvoid P1() { --x; }") == "[x]=0;");
@@ -66,6 +68,8 @@ TEST_CASE("a macro means what its text means, or is refused") {
              says("race"));
   CHECK_THAT(meaning("C t\nint x;\nvoid P0() {\n#if 0\nx = 1;\n#endif\n}"), says("#if"));
   CHECK_THAT(meaning("C t\nint x;\nvoid P0() { // \\\nx = 1;\n}"), says("backslash"));
+  CHECK_THAT(meaning("C t\nint x;\nvoid P0() { /* *\\ \n/ x = 1; /* */ }"), says("backslash"));
+  CHECK(meaning("C t\nstatic_assert(1, \"\");\n#define u 5\nint x;\nvoid P0() { x = 1u + u; }") == "[x]=6;");
 }
 
 TEST_CASE("a capture by value is not shared") {
@@ -80,7 +84,12 @@ TEST_CASE("a capture by value is not shared") {
 TEST_CASE("Rust refuses what would change the meaning of other code") {
   CHECK_THAT(in_rust("#[cfg(any())] { x = 1; }"), says("'cfg' is not supported"));
   CHECK_THAT(in_rust("", "use std::sync::atomic::Ordering::Relaxed as SeqCst;"), says("'as' is not supported"));
-  CHECK_THAT(in_rust("x = K; const K: i64 = 2;", "const K: i64 = 1;"), says("another meaning"));
+  CHECK_THAT(in_rust("x = K; const K: i64 = 2;", "const K: i64 = 1;"), says("used before this"));
+  CHECK(in_rust("const K: i64 = 2; x = K;", "const K: i64 = 1;") == "[x]=2;");
+  CHECK_THAT(in_rust("let mut n = 0; A.fetch_update(SeqCst, SeqCst, move |v| { n = 1; None });",
+                     "static A: AtomicU8 = AtomicU8::new(0);"),
+             says("own copy"));
+  CHECK_THAT(in_rust("x = !&B as i64;", "static B: bool = true;"), says("is a reference"));
   CHECK_THAT(in_rust("/* /* */ x = 1; // */\n"), says("comment inside a comment"));
   CHECK_THAT(in_rust("x = (&A == &B) as i64;", "static A: u8 = 1; static B: u8 = 1;"), says("references refer to"));
   CHECK_THAT(meaning("Rust t\nfn P0() { fence(SeqCst); }\nfn fence(o: Ordering) {}", ""), says("t.litmus:3"));
@@ -102,6 +111,19 @@ TEST_CASE("Rust's Options, Results and patterns have their own parts") {
   CHECK(in_rust("for _ in u64::MAX - 1..=u64::MAX { x += 1; }") == "[x]=2;");
 }
 
+TEST_CASE("an index of Rust that is out of range is a fault, even if nothing is accessed") {
+  const std::string array = "static mut A: [u32; 2] = [0; 2];";
+  CHECK(in_rust("let mut i = 0; i += 1; let r = &mut A[i]; *r = 3; x = A[1] as i64;", array) == "[x]=3;");
+  CHECK_THAT(in_rust("let mut i = 1; i += 1; let r = &A[i];", array), says("this line can"));
+  CHECK_THAT(in_rust("let mut i = 1; i += 1; let _ = A[i];", array), says("this line can"));
+  CHECK_THAT(in_rust("A[1 << 62] = 1;", array), says("out of range"));
+}
+
+TEST_CASE("a type in Rust's main tells that of a thread's value") {
+  CHECK(meaning("Rust t\nlet a = thread::spawn(|| !0); let r: u8 = a.join().unwrap();", "0:a") == "0:a=255;");
+  CHECK(meaning("Rust t\nlet a: JoinHandle<u8> = thread::spawn(|| !0); a.join();", "0:a") == "0:a=255;");
+}
+
 TEST_CASE("Rust reads a place when the language does, and once") {
   const auto beside_a_store = [](const std::string& code) {
     return meaning("Rust t\nstatic mut x: u32 = 0;\nfn P0() { unsafe { x = 1; } }\nfn P1() { unsafe { " + code +
@@ -109,6 +131,8 @@ TEST_CASE("Rust reads a place when the language does, and once") {
   };
   CHECK_THAT(beside_a_store("println!(\"{x}\");"), says("race"));
   CHECK_THAT(beside_a_store("println!(\"{}\", &x);"), says("race"));
+  CHECK(beside_a_store("let w = 4; println!(\"{w:w$} {:p}\", &x);") == "[x]=1;");
+  CHECK_THAT(beside_a_store("println!(\"{:?}\", Some(&x));"), says("print that by itself"));
   CHECK(beside_a_store("let _ = x; println!(\"{{x}}\");") == "[x]=1;");
   CHECK(in_rust("let mut i = 0; A[{ i += 1; i }] += 1; x = i as i64;", "static mut A: [u8; 3] = [0; 3];") == "[x]=1;");
   CHECK(in_rust("let mut p = &raw mut A; let r = &mut p; *r = &raw mut x; *p = 4;", "static mut A: i64 = 0;") ==

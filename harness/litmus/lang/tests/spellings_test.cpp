@@ -38,6 +38,7 @@ TEST_CASE("each builtin reaches a compiler of C or C++ by its own name") {
 
 TEST_CASE("an operator on an atomic stays one, and const stays") {
   CHECK_THAT(write_bodies(in_c("a |= 2"), c::language, "t"), says("|=") && !says("fetch_or"));
+  CHECK_THAT(write_bodies(in_c("r = --a"), c::language, "t"), says("(--*"));
   CHECK_THAT(write_bodies(in_c("const atomic_int* p = &a; r = atomic_load(p)"), c::language, "t"), says(" const*)"));
 }
 
@@ -55,7 +56,7 @@ TEST_CASE("what a compiler lacks has a stand-in that is named") {
           return true;
         }) == Clauses{"a loop of compare-exchanges stood in for __atomic_fetch_max on line 3"});
   CHECK(stand_ins(in_c("a *= 3"), c::language, never) ==
-        Clauses{"a loop of compare-exchanges stood in for the update on line 3"});
+        Clauses{"a loop of compare-exchanges stood in for the operator on line 3"});
 }
 
 }  // namespace weakspot::lang::spellings
