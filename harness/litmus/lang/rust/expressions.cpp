@@ -14,6 +14,13 @@ int precedence_of(const Infix& infix) {
   return is_comparison(*infix.op) ? 3 : infix.precedence + (infix.precedence <= 5 ? 1 : 0);
 }
 
+bool is_narrow(const Expr& index) {
+  if (index.as<Convert>()) return index.operands[0].type.size() <= 4;
+  const auto* compute = index.as<Compute>();
+  return compute && (compute->op == Operator::remainder || compute->op == Operator::bit_and) &&
+         constant_in(index.operands[1]).value_or(Literal{INT64_MAX}).value <= INT32_MAX;
+}
+
 Operand as_bool(Expr truth) { return {converted(std::move(truth), bool_type)}; }
 
 std::optional<Tag> order_named(const ItemPath& path) {
@@ -232,6 +239,12 @@ Operand Reader::read_element(Operand array, const Position& start) {
     in.fail_at(start.offset, "this index is out of range");
   }
   in.expect("]");
+  if (!constant_in(index) && !is_narrow(index)) {
+    // Its upper bits would be lost when it is scaled, and it could then seem to be in range.
+    Steps first;
+    const Expr given = keep(std::move(index), first);
+    index = first.yield(binary(Operator::bit_or, given, binary(Operator::shift_right, given, constant(32, int_type))));
+  }
   Steps steps;
   sequence(base, index, steps);
   Expr address = steps.yield(binary(Operator::add, std::move(base), std::move(index)));

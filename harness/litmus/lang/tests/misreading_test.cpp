@@ -116,6 +116,7 @@ TEST_CASE("an index of Rust that is out of range is a fault, even if nothing is 
   CHECK(in_rust("let mut i = 0; i += 1; let r = &mut A[i]; *r = 3; x = A[1] as i64;", array) == "[x]=3;");
   CHECK_THAT(in_rust("let mut i = 1; i += 1; let r = &A[i];", array), says("this line can"));
   CHECK_THAT(in_rust("let mut i = 1; i += 1; let _ = A[i];", array), says("this line can"));
+  CHECK_THAT(in_rust("let i = 1 << 62; A[i] = 1;", array), says("this line can"));
   CHECK_THAT(in_rust("A[1 << 62] = 1;", array), says("out of range"));
 }
 
