@@ -162,7 +162,9 @@ TEST_CASE("what stood in for a spelling is part of the evidence, of a run and of
   if (GENERATE(false, true)) test.code = CompiledCode{"X86_64"};
   CHECK_THAT(TextReport({})(test), says("For this compiler, " + test.stand_ins[0]));
   CHECK_THAT(details_as_json("host", test), says(test.stand_ins[0]));
-  CHECK_THAT(as_text(Run{.tests = std::vector(9, test)}, {}), says(test.stand_ins[0]));
+  Run many;
+  many.tests.assign(9, test);
+  CHECK_THAT(as_text(many, {}), says(test.stand_ins[0]));
 }
 
 TEST_CASE("code that can end in its target is told from code that can end in a forbidden state") {
