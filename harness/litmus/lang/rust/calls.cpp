@@ -69,7 +69,7 @@ std::optional<Operand> Reader::accept_library_call(const ItemPath& path, size_t 
         .expr = Steps{{add_branch(held, std::move(given))}}.yield(constant(name == "Err" ? 0 : 1, bool_type)),
         .is_option = true,
         .is_result = name != "Some"};
-    if (held.variable) (name == "Err" ? option.error : option.payload) = {copied(*held.variable, start)};
+    if (held.variable) (name == "Err" ? option.error : option.payload).push_back(copied(*held.variable, start));
     return option;
   }
   if (name == "fence" || name == "compiler_fence") {
