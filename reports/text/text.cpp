@@ -54,8 +54,9 @@ std::string TextReport::operator()(const TestRecord& test) {
     note_run(test);
   }
   if (layout() != Layout::each_in_full && !style_.is_quiet()) {
-    for (const std::string& clause : test.stand_ins)
+    for (const std::string& clause : test.stand_ins) {
       stand_ins_.push_back(printable(fmt::format("In {}, {}", test.title_with_toolchain(), clause)));
+    }
   }
   if (layout() == Layout::faults_only) return {};
   if (layout() == Layout::a_line_each) return on_one_line(test, names_toolchains_, style_);

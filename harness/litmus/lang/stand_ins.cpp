@@ -27,8 +27,9 @@ std::vector<std::string> stand_ins(const litmus::Test& test, const Language& lan
   const auto visit = [&](const litmus::Expr& expr) {
     if (!tags_of(expr).has(litmus::Tag::atomic) && !expr.as<litmus::Fence>()) return;
     if (tags_of(expr).has(litmus::Tag::load_store)) add("an acquire", "memory_order_load_store", expr.line);
-    if (expr.spelling == Spelling::in_loop)
+    if (expr.spelling == Spelling::in_loop) {
       add(loop_of_compare_exchanges, test.dialect->name == "Rust" ? "fetch_update" : "the operator", expr.line);
+    }
     if (const std::optional<std::string> stand_in = language.stand_in_for(expr, has_symbol)) {
       add(*stand_in, own_name_of(expr), expr.line);
     }

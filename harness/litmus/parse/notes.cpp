@@ -41,8 +41,9 @@ bool starts_as_sentence(std::string_view line) {
 /// Whether a line of prose may be the first part of what comes next in a source language, as `thread_local` may.
 bool may_go_on(std::string_view line, const Scanner& in) {
   if (sees_first_thread(in) || starts_as_sentence(line) || line.ends_with('.') || line.ends_with('?') ||
-      line.ends_with(':'))
+      line.ends_with(':')) {
     return false;
+  }
   if (!in.sees("{") || !in.starts_line()) return true;
   const size_t parenthesis = line.find('(');
   return line.ends_with('=') || (parenthesis > 0 && parenthesis < line.size() && line[parenthesis - 1] != ' ');

@@ -76,7 +76,7 @@ class CallWriter {
     if (spelling_ == Spelling::as_step) {
       return fmt::format(fmt::runtime(update_->yields_new_value ? "({1}{1}*{0})" : "(*{0}){1}{1}"), in[0], symbol);
     }
-    const std::string assignment = fmt::format("(*{} {}= {})", in[0], symbol, in[1]);
+    std::string assignment = fmt::format("(*{} {}= {})", in[0], symbol, in[1]);
     if (atomics_ == Atomics::of_cpp || operation_.type.is_void()) return assignment;
     // clang 14 gives the value an atomic type, and cannot convert it.
     return fmt::format("({{ __typeof__({0}) value = {0}; *({1}*)&value; }})", assignment, spell(type_));

@@ -69,8 +69,9 @@ Expr assign(Scope& scope, Operand place, Expr value, size_t start) {
 
 Expr modify(Scope& scope, Operand target, Operator op, Expr operand, const Position& start) {
   Scanner& in = scope.in;
-  if (target.is_atomic())
+  if (target.is_atomic()) {
     return update(scope, std::move(target), {op, seq_cst, true}, std::move(operand), Spelling::as_operator, start);
+  }
   for (const Expr& address : target.expr.operands) {
     for_each_node(address, [&](const Expr& part) {
       if (is_access(part) || part.as<Set>()) {
@@ -91,8 +92,9 @@ Expr step_first(Scope& scope, Operand target, Operator op, const Position& start
 
 Expr step_afterwards(Scope& scope, Operand target, Operator op, const Position& start) {
   const Type type = target.expr.type;
-  if (target.is_atomic())
+  if (target.is_atomic()) {
     return update(scope, std::move(target), {op, seq_cst}, constant(1, int_type), Spelling::as_step, start);
+  }
   if (type == bool_type) scope.in.fail_at(start.offset, "'++' and '--' after a bool are not supported");
   const Expr step = constant(op == Operator::add ? 1 : -1, int_type);
   return converted(binary(Operator::subtract, modify(scope, std::move(target), Operator::add, step, start), step),

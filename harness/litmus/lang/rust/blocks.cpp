@@ -67,8 +67,9 @@ void Reader::note_constant(size_t start_of_block) {
     return at < before.size() && (std::isalnum(static_cast<unsigned char>(before[at])) != 0 || before[at] == '_');
   };
   for (size_t at = 0; (at = before.find(name, at + 1)) < before.size();) {
-    if (!is_in_name(at - 1) && !is_in_name(at + name.size()))
+    if (!is_in_name(at - 1) && !is_in_name(at + name.size())) {
       in.fail_at(in.offset(), "'{}' is used before this; define it first", name);
+    }
   }
   constants_.insert(name);
 }
@@ -120,8 +121,9 @@ Expr Reader::read_let() {
     unify(wanted, *value, start);
   }
   // `_` binds nothing, and so reads no place.
-  if (name == "_")
+  if (name == "_") {
     return !value ? Expr() : value->is_in_memory() ? checked_address(std::move(*value)) : std::move(value->expr);
+  }
   if (value && (!is_typed || value->is_alias())) return bind(name, std::move(*value), start);
   const Operand variable = variable_of(type.value_or(WrittenType()), start, name);
   names[name] = variable;

@@ -117,15 +117,17 @@ void Reader::read_printed_argument(bool is_address, Steps& steps, Steps& loads) 
     in.fail_at(start, "a named argument is not supported; leave out its name");
   }
   if (sees_tuple(in)) {
-    for (in.expect("("); !in.accept(")"); end_argument())
+    for (in.expect("("); !in.accept(")"); end_argument()) {
       steps.add(copied(behind_references(read_expression()), start).expr);
+    }
     return;
   }
   Operand it = read_expression();
   if (!is_address) it = behind_references(std::move(it));
   for (const std::vector<Operand>* part : {&it.payload, &it.error}) {
-    if (!part->empty() && is_reference(part->front().expr.type))
+    if (!part->empty() && is_reference(part->front().expr.type)) {
       in.fail_at(start, "this prints what a reference in it refers to; print that by itself");
+    }
   }
   if (!it.is_in_memory()) return steps.add(std::move(it.expr));
   Expr& address = it.expr.operands[0];

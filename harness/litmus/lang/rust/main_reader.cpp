@@ -77,8 +77,9 @@ void MainReader::read_action(const std::string& name, size_t start) {
   if (const size_t at = annotation.find("JoinHandle<");
       at < annotation.size() && results_.contains(static_cast<int>(threads_) - 1)) {
     const std::string_view type = annotation.substr(annotation.find('<', at) + 1);
-    if (const auto told = scalar_named(trim(type.substr(0, type.find('>')))))
+    if (const auto told = scalar_named(trim(type.substr(0, type.find('>'))))) {
       inference_.learn(results_.rbegin()->second.open, *told);
+    }
   }
   if (!name.empty()) names_[name] = {};
 }
