@@ -128,10 +128,10 @@ TEST_CASE("short runs on an idle machine are ok, and on a busy one a test is unj
     CHECK(session.weakspot("run SB+rlx MP+rlx --out r.jsonl " + limit) == 0);
   }
   const affinity::CpuList cpus = affinity::Machine::detect().numbers();
-  // At nice 19 beside two loops, a thread gets under 1% of its CPU. With all the time that is made up, that is less
-  // than a third of the 100 ms which a test of 1 s needs.
+  // At nice 19 beside three loops, a thread gets 0.5% of its CPU. With all the time that is made up, that is about a
+  // tenth of the 100 ms which a test of 1 s needs. The other CPU stays free, or else no batch would end.
   const int exit = session.shell_once(fmt::format(R"(
-    for cpu in {0} {0} {1} {1}; do taskset -c $cpu timeout 600 sh -c 'while :; do :; done' & done
+    for cpu in {1} {1} {1}; do taskset -c $cpu timeout 600 sh -c 'while :; do :; done' & done
     trap 'kill $(jobs -p)' EXIT
     nice -n 19 "$weakspot" run SB+rlx --cpus {0},{1} --time 1s --out r.jsonl)",
                                                   cpus[0], cpus[1]));
