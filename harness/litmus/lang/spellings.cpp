@@ -9,15 +9,6 @@ namespace {
 
 using namespace litmus;  // NOLINT(google-build-using-namespace): it names each kind of access
 
-bool computes(const Expr& operation) {
-  return operation.as<Update>() && operation.as<Update>()->op != Operator::replace;
-}
-
-bool takes_extreme(const Expr& operation) {
-  const auto* update = operation.as<Update>();
-  return update && (update->op == Operator::maximum || update->op == Operator::minimum);
-}
-
 /// The only one that its __sync builtin has.
 Tag order_of_sync(const Expr& operation) {
   return operation.as<Store>()                            ? Tag::release
@@ -51,6 +42,15 @@ std::string sync_name(const Expr& operation) {
 }
 
 }  // namespace
+
+bool computes(const Expr& operation) {
+  return operation.as<Update>() && operation.as<Update>()->op != Operator::replace;
+}
+
+bool takes_extreme(const Expr& operation) {
+  const auto* update = operation.as<Update>();
+  return update && (update->op == Operator::maximum || update->op == Operator::minimum);
+}
 
 std::string_view update_name(Operator op) {
   using enum Operator;

@@ -7,6 +7,11 @@
 
 namespace weakspot::lang {
 
+/// Whether it is an update, and no exchange.
+bool computes(const litmus::Expr& operation);
+/// Whether it is an update to the maximum or the minimum.
+bool takes_extreme(const litmus::Expr& operation);
+
 /// Such as "add" or "max", as in fetch_add. An exchange has no such name.
 std::string_view update_name(litmus::Operator op);
 

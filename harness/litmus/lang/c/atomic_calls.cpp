@@ -28,8 +28,7 @@ class CallWriter {
 
   std::string access(std::vector<std::string> in) {
     const Type type = accessed_type(operation_);
-    const bool computes = update_ != nullptr && update_->op != Operator::replace;
-    type_ = computes && (type.is_pointer() || type.is_bool) ? unsigned_type(type.size()) : type;
+    type_ = computes(operation_) && (type.is_pointer() || type.is_bool) ? unsigned_type(type.size()) : type;
     if (in.size() > 1) in.back() = fmt::format("({}){}", spell(type_), cast(in.back(), type, type_));
     in[0] = fmt::format("({}{}*){}", pointee(), qualifiers_of(operation_), in[0]);
     if (const auto* exchange = operation_.as<CompareExchange>()) return compare_exchange(*exchange, std::move(in));
@@ -37,7 +36,7 @@ class CallWriter {
     if (operation_.as<Store>() && !operation_.type.is_void()) {
       return fmt::format("({{ {} stored = {}; {}; stored; }})", spell(type), in[1], call({in[0], "stored"}));
     }
-    if (computes && update_->op == Operator::nand && type == bool_type) return nand_of_bool(in);
+    if (computes(operation_) && update_->op == Operator::nand && type == bool_type) return nand_of_bool(in);
     if (spelling_ == Spelling::generic_builtin) return by_address(in);
     if (spelling_ == Spelling::flag || spelling_ == Spelling::flag_builtin || (is_sync() && operation_.as<Store>())) {
       in.pop_back();  // these store their own value
@@ -145,8 +144,8 @@ std::string atomic_call(const Expr& operation, std::vector<std::string> operands
 std::string definitions_for(std::span<const Expr> statements) {
   std::set<std::string> definitions;
   const auto add = [&](const Expr& expr) {
+    if (!takes_extreme(expr)) return;
     const auto* update = expr.as<Update>();
-    if (!update || (update->op != Operator::maximum && update->op != Operator::minimum)) return;
     const std::string name = name_in_c(expr, spelling_for_c(expr));
     definitions.insert(render("c/templates/extreme.c.mustache",
                               {{"name", name},
@@ -162,10 +161,12 @@ std::string definitions_for(std::span<const Expr> statements) {
 std::optional<std::string> stand_in_for(const Expr& operation, const HasSymbol& has_symbol) {
   const Spelling spelling = spelling_for_c(operation);
   const std::string name = name_in_c(operation, spelling);
-  if (operation.as<Update>() && has_symbol(symbol_if_lacking(name))) return std::string(loop_of_compare_exchanges);
-  if (const auto* update = operation.as<Update>(); update && update->op != Operator::replace) {
+  if (takes_extreme(operation) && has_symbol(symbol_if_lacking(name))) return std::string(loop_of_compare_exchanges);
+  if (computes(operation)) {
     if (operation.type.is_pointer()) return name + " on an integer";
-    if (update->op == Operator::nand && operation.type == bool_type) return "__atomic_fetch_xor or an exchange";
+    if (operation.as<Update>()->op == Operator::nand && operation.type == bool_type) {
+      return "__atomic_fetch_xor or an exchange";
+    }
   }
   const bool is_kept = spelling == operation.spelling || operation.spelling == Spelling::as_operator ||
                        operation.spelling == Spelling::as_step || operation.spelling == Spelling::in_loop;

@@ -10,9 +10,7 @@ std::string why_not_expressible(const litmus::Test& test) {
   std::string found;
   for (const litmus::Thread& thread : test.threads) {
     for_each_node(thread.body, [&](const litmus::Expr& expr) {
-      const auto* update = expr.as<litmus::Update>();
-      if (update != nullptr && update->op != litmus::Operator::replace && accessed_type(expr).size() > 8 &&
-          spelling_for_c(expr) < litmus::Spelling::builtin) {
+      if (computes(expr) && accessed_type(expr).size() > 8 && spelling_for_c(expr) < litmus::Spelling::builtin) {
         found = fmt::format("std::atomic has no arithmetic on 128 bits (line {})", expr.line);
       }
     });

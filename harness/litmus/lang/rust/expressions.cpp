@@ -220,8 +220,7 @@ Operand Reader::dereference(Operand pointer, size_t start) {
 }
 
 Operand Reader::behind_references(Operand operand) {
-  while (operand.is_alias() || (is_reference(operand.expr.type) &&
-                                !(operand.is_in_memory() && is_compound(operand.expr.operands[0].type.pointee())))) {
+  while (operand.is_alias() || (is_reference(operand.expr.type) && !operand.is_compound_place())) {
     operand = dereference(std::move(operand), in.offset());
   }
   return operand;

@@ -60,9 +60,9 @@ std::optional<Operand> Reader::accept_method_of(Operand receiver, const ItemPath
   receiver = behind_references(std::move(receiver));
   if (receiver.is_option) return accept_option_method(name, std::move(receiver), start.line);
   const bool is_pointer = receiver.expr.type.is_pointer();
-  if (receiver.is_in_memory() && (!is_pointer || is_compound(receiver.expr.operands[0].type.pointee()))) {
+  if (receiver.is_in_memory() && (!is_pointer || receiver.is_compound_place())) {
     if (std::optional<Operand> result = accept_atomic_method(name, receiver.expr.operands[0])) return result;
-    if (is_compound(receiver.expr.operands[0].type.pointee())) return std::nullopt;
+    if (receiver.is_compound_place()) return std::nullopt;
   }
   receiver = scalar(std::move(receiver), start.offset);
   if (!is_pointer) return accept_integer_method(name, std::move(receiver));

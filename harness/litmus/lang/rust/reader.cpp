@@ -80,7 +80,7 @@ Operand Reader::scalar(Operand operand, size_t start) const {
     in.fail_at(start, "a reference to a local can only be passed to a function");
   }
   if (operand.is_option) in.fail_at(start, "this is an Option or a Result; use is_ok(), unwrap() or match");
-  if (operand.is_in_memory() && is_compound(operand.expr.operands[0].type.pointee())) {
+  if (operand.is_compound_place()) {
     const Expr& address = operand.expr.operands[0];
     const std::string name =
         address.as<AddressOf>() ? builder.test.locations[address.as<AddressOf>()->location].name : "x";

@@ -29,6 +29,9 @@ struct Operand {
   bool is_element = false;  ///< a place that an index gave
 
   [[nodiscard]] bool is_in_memory() const { return kind == Kind::place && expr.as<Load>() != nullptr; }
+  [[nodiscard]] bool is_compound_place() const {
+    return is_in_memory() && is_compound(expr.operands[0].type.pointee());
+  }
   /// It refers to something that has no address.
   [[nodiscard]] bool is_alias() const { return kind == Kind::address_of_local || kind == Kind::address_of_value; }
 };
